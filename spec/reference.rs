@@ -1,0 +1,558 @@
+//! A decoder for the `.hz` format that follows FORMAT.md section by section.
+//!
+//! It is written to be read: it takes one bit at a time, and keeps all of its input and output in
+//! memory. `rustc -O reference.rs` builds a filter from standard input to standard output.
+
+#![forbid(unsafe_code)]
+
+use std::collections::VecDeque;
+use std::io::{self, Read, Write};
+use std::process::ExitCode;
+
+/// Section 5: the reasons to reject a stream. `as u8` gives the number of the rule.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Rule {
+    Truncated = 1,
+    Foreign = 2,
+    TrailingData = 3,
+    UnknownVersion = 4,
+    UnknownAlgorithm = 5,
+    UnknownKind = 6,
+    MisplacedKind = 7,
+    DecodedLength = 8,
+    StoredLength = 9,
+    BlockCheck = 10,
+    BodyTooShort = 11,
+    BodyTooLong = 12,
+    Padding = 13,
+    SymbolCount = 14,
+    NodeCount = 15,
+    ChildIndex = 16,
+    OneChild = 17,
+    ReusedNode = 18,
+    UnreachableNode = 19,
+    DuplicateLeaf = 20,
+    EntryPoint = 21,
+    Stride = 22,
+    MisplacedEos = 23,
+    KnownByte = 24,
+    TableIndex = 25,
+    LengthCode = 26,
+    TableCode = 27,
+    TotalLength = 28,
+    DataCrc = 29,
+}
+
+fn require(holds: bool, rule: Rule) -> Result<(), Rule> {
+    if holds { Ok(()) } else { Err(rule) }
+}
+
+// Section 1: conventions.
+
+/// Reads a stream or a body. A field of whole bytes only ever follows a byte border.
+struct Reader<'a> {
+    unread: &'a [u8],
+    current_byte: u8,
+    bits_read: usize,
+    /// Running out of bytes breaks one rule in a stream and another in a body.
+    overrun: Rule,
+}
+
+impl<'a> Reader<'a> {
+    fn new(unread: &'a [u8], overrun: Rule) -> Self {
+        Reader { unread, current_byte: 0, bits_read: 0, overrun }
+    }
+
+    fn bytes(&mut self, count: usize) -> Result<&'a [u8], Rule> {
+        let (taken, rest) = self.unread.split_at_checked(count).ok_or(self.overrun)?;
+        self.unread = rest;
+        Ok(taken)
+    }
+
+    fn byte(&mut self) -> Result<u8, Rule> {
+        Ok(self.bytes(1)?[0])
+    }
+
+    fn little_endian(&mut self, size: usize) -> Result<u64, Rule> {
+        Ok(self.bytes(size)?.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte)))
+    }
+
+    /// Unlike in DEFLATE, the most significant bit of a byte comes first.
+    fn bit(&mut self) -> Result<usize, Rule> {
+        let index = self.bits_read % 8;
+        if index == 0 {
+            self.current_byte = self.byte()?;
+        }
+        self.bits_read += 1;
+        Ok(usize::from(self.current_byte >> (7 - index) & 1))
+    }
+
+    fn bits(&mut self, count: u32) -> Result<usize, Rule> {
+        (0..count).try_fold(0, |value, _| Ok(value << 1 | self.bit()?))
+    }
+
+    fn padding(&mut self) -> Result<(), Rule> {
+        let count = (8 - self.bits_read % 8) % 8;
+        require(self.bits(count as u32)? == 0, Rule::Padding)
+    }
+}
+
+static CRC_TABLE: [u32; 256] = {
+    let mut table = [0; 256];
+    let mut byte = 0;
+    while byte < 256 {
+        let (mut crc, mut bit) = (byte as u32, 0);
+        while bit < 8 {
+            crc = if crc & 1 == 1 { crc >> 1 ^ 0xEDB8_8320 } else { crc >> 1 };
+            bit += 1;
+        }
+        table[byte] = crc;
+        byte += 1;
+    }
+    table
+};
+
+/// The CRC-32 of `parts`, joined.
+fn crc32(parts: &[&[u8]]) -> u32 {
+    let step = |crc: u32, &byte: &u8| crc >> 8 ^ CRC_TABLE[usize::from(crc as u8 ^ byte)];
+    !parts.iter().copied().flatten().fold(!0, step)
+}
+
+// Sections 2 and 3: streams, frames and blocks.
+
+const MAGIC: [u8; 4] = [0xC8, 0x55, 0x46, 0x5A];
+const MAX_DECODED_LENGTH: usize = 4_194_304;
+const MAX_STORED_LENGTH: usize = 8_388_608;
+
+const STORED: u8 = 1;
+const RUN: u8 = 2;
+const STATIC: u8 = 3;
+const PLANES: u8 = 4;
+const ADAPTIVE: u8 = 5;
+const FGK: u8 = 6;
+const CONTEXT: u8 = 7;
+const END_RECORD: u8 = 255;
+
+/// Appends the data of `stream` to `output`. After an error, `output` has gained only the blocks
+/// that passed every rule.
+pub fn decode(stream: &[u8], output: &mut Vec<u8>) -> Result<(), Rule> {
+    let mut stream = Reader::new(stream, Rule::Truncated);
+    decode_frame(&mut stream, Rule::Foreign, output)?;
+    loop {
+        match stream.unread {
+            [] => return Ok(()),
+            [0, rest @ ..] => stream.unread = rest,
+            _ => decode_frame(&mut stream, Rule::TrailingData, output)?,
+        }
+    }
+}
+
+fn decode_frame(stream: &mut Reader, wrong_magic: Rule, output: &mut Vec<u8>) -> Result<(), Rule> {
+    let frame_header = stream.unread;
+    // Byte by byte, because a short stream is truncated only if it is right as far as it goes.
+    for expected in MAGIC {
+        require(stream.byte()? == expected, wrong_magic)?;
+    }
+    require(stream.byte()? == 1, Rule::UnknownVersion)?;
+    let kinds: &[u8] = match stream.byte()? {
+        1 => &[STORED, RUN, STATIC, PLANES],
+        2 => &[ADAPTIVE],
+        4 => &[FGK],
+        8 => &[STORED, RUN, CONTEXT, PLANES],
+        _ => return Err(Rule::UnknownAlgorithm),
+    };
+    let mut frame = Frame { kinds, adaptive_tree: Tree::adaptive() };
+    let frame_start = output.len();
+    let mut previous_check = 0u32;
+    loop {
+        let block_header = stream.unread;
+        let kind = stream.byte()?;
+        if kind == END_RECORD {
+            break;
+        }
+        frame.check_kind(kind)?;
+        let decoded_length = stream.little_endian(3)? as usize;
+        require((1..=MAX_DECODED_LENGTH).contains(&decoded_length), Rule::DecodedLength)?;
+        let stored_length = stream.little_endian(3)? as usize;
+        require(stored_length <= MAX_STORED_LENGTH, Rule::StoredLength)?;
+        let block_check = stream.little_endian(4)? as u32;
+        let body = stream.bytes(stored_length)?;
+
+        // The body comes first, and the position counts from the frame's start, not the stream's.
+        let position = ((output.len() - frame_start) as u64).to_le_bytes();
+        let previous = previous_check.to_le_bytes();
+        let covered = [body, &frame_header[..6], &position, &previous, &block_header[..7]];
+        require(block_check == crc32(&covered), Rule::BlockCheck)?;
+        previous_check = block_check;
+
+        output.extend(frame.decode_body(kind, body, decoded_length)?);
+    }
+    let data = &output[frame_start..];
+    require(stream.little_endian(8)? == data.len() as u64, Rule::TotalLength)?;
+    require(stream.little_endian(4)? as u32 == crc32(&[data]), Rule::DataCrc)
+}
+
+// Section 4: bodies.
+
+struct Frame {
+    kinds: &'static [u8],
+    adaptive_tree: Tree,
+}
+
+impl Frame {
+    fn check_kind(&self, kind: u8) -> Result<(), Rule> {
+        require((STORED..=CONTEXT).contains(&kind), Rule::UnknownKind)?;
+        require(self.kinds.contains(&kind), Rule::MisplacedKind)
+    }
+
+    fn decode_body(&mut self, kind: u8, body: &[u8], length: usize) -> Result<Vec<u8>, Rule> {
+        let body = &mut Reader::new(body, Rule::BodyTooShort);
+        let data = match kind {
+            STORED => body.bytes(length)?.to_vec(),
+            RUN => vec![body.byte()?; length],
+            STATIC => decode_static(body, length)?,
+            PLANES => self.decode_planes(body, length)?,
+            ADAPTIVE => decode_adaptive(body, length, &mut self.adaptive_tree)?,
+            FGK => decode_fgk(body, length)?,
+            CONTEXT => decode_context(body, length)?,
+            _ => return Err(Rule::UnknownKind),
+        };
+        body.padding()?;
+        require(body.unread.is_empty(), Rule::BodyTooLong)?;
+        Ok(data)
+    }
+
+    /// Section 4.4.
+    fn decode_planes(&mut self, body: &mut Reader, length: usize) -> Result<Vec<u8>, Rule> {
+        let stride = usize::from(body.byte()?);
+        require(matches!(stride, 2 | 4 | 8) && stride <= length, Rule::Stride)?;
+        let mut data = vec![0; length];
+        for plane in 0..stride {
+            let kind = body.byte()?;
+            self.check_kind(kind)?;
+            // Planes do not nest, which also bounds the recursion.
+            require(kind != PLANES, Rule::MisplacedKind)?;
+            let stored_length = body.little_endian(3)? as usize;
+            let plane_length = (length + stride - 1 - plane) / stride;
+            let plane_data = self.decode_body(kind, body.bytes(stored_length)?, plane_length)?;
+            for (index, byte) in plane_data.into_iter().enumerate() {
+                data[index * stride + plane] = byte;
+            }
+        }
+        Ok(data)
+    }
+}
+
+// Section 4.3: static.
+
+struct StaticNode {
+    value: u8,
+    children: Option<[usize; 2]>,
+}
+
+fn decode_static(body: &mut Reader, length: usize) -> Result<Vec<u8>, Rule> {
+    let entry_points = read_entry_points(body)?;
+    require(body.little_endian(4)? == length as u64, Rule::SymbolCount)?;
+    let nodes = read_nodes(body)?;
+    check_tree(&nodes)?;
+    decode_shares(body, length, &entry_points, |body, _| {
+        // Test before reading: a root that is a leaf takes no bits.
+        let mut node = &nodes[0];
+        while let Some(children) = &node.children {
+            node = &nodes[children[body.bit()?]];
+        }
+        Ok(node.value)
+    })
+}
+
+fn read_nodes(body: &mut Reader) -> Result<Vec<StaticNode>, Rule> {
+    let node_count = body.little_endian(2)?;
+    require((1..=511).contains(&node_count), Rule::NodeCount)?;
+    let allowed = -1..node_count as i16;
+    let mut nodes = Vec::new();
+    for _ in 0..node_count {
+        let value = body.byte()?;
+        let left = body.little_endian(2)? as i16;
+        let right = body.little_endian(2)? as i16;
+        require(allowed.contains(&left) && allowed.contains(&right), Rule::ChildIndex)?;
+        require((left == -1) == (right == -1), Rule::OneChild)?;
+        let children = (left != -1).then_some([left as usize, right as usize]);
+        nodes.push(StaticNode { value, children });
+    }
+    Ok(nodes)
+}
+
+/// Section 4.3.1. The rules hold for every node, also for one that no code in the payload visits.
+fn check_tree(nodes: &[StaticNode]) -> Result<(), Rule> {
+    let mut is_child = vec![false; nodes.len()];
+    for child in nodes.iter().filter_map(|node| node.children).flatten() {
+        require(child != 0 && !is_child[child], Rule::ReusedNode)?;
+        is_child[child] = true;
+    }
+    // One parent each is not enough: nodes can form a cycle apart from the root. The check above
+    // keeps this walk out of any cycle.
+    let (mut pending, mut reached) = (vec![0], 0);
+    while let Some(index) = pending.pop() {
+        reached += 1;
+        pending.extend(nodes[index].children.iter().flatten());
+    }
+    require(reached == nodes.len(), Rule::UnreachableNode)?;
+    let mut has_leaf = [false; 256];
+    for leaf in nodes.iter().filter(|node| node.children.is_none()) {
+        require(!has_leaf[usize::from(leaf.value)], Rule::DuplicateLeaf)?;
+        has_leaf[usize::from(leaf.value)] = true;
+    }
+    Ok(())
+}
+
+/// Section 4.3.2. Returns the first bit of every share, so also the 0 that is not stored.
+fn read_entry_points(body: &mut Reader) -> Result<Vec<u64>, Rule> {
+    let mut entry_points = vec![0];
+    for _ in 0..body.byte()? {
+        entry_points.push(body.little_endian(4)?);
+    }
+    Ok(entry_points)
+}
+
+/// Decodes a payload. `decode_byte` is given the byte before it in the same share, if any.
+fn decode_shares(
+    body: &mut Reader,
+    length: usize,
+    entry_points: &[u64],
+    decode_byte: impl Fn(&mut Reader, Option<u8>) -> Result<u8, Rule>,
+) -> Result<Vec<u8>, Rule> {
+    let payload_start = body.bits_read;
+    let mut data = Vec::new();
+    for (share, &entry_point) in entry_points.iter().enumerate() {
+        // An empty share has an entry point too.
+        require(entry_point == (body.bits_read - payload_start) as u64, Rule::EntryPoint)?;
+        // Multiply first: i × (N / S) is another number.
+        let share_end = (share + 1) * length / entry_points.len();
+        let mut previous = None;
+        while data.len() < share_end {
+            let byte = decode_byte(body, previous)?;
+            data.push(byte);
+            previous = Some(byte);
+        }
+    }
+    Ok(data)
+}
+
+// Sections 4.5 and 4.6: adaptive and FGK.
+
+const ROOT: usize = 1;
+const RESCALE_WEIGHT: u32 = 16384;
+
+fn decode_adaptive(body: &mut Reader, length: usize, tree: &mut Tree) -> Result<Vec<u8>, Rule> {
+    let mut data = Vec::new();
+    for _ in 0..length {
+        data.push(tree.decode_byte(body)?);
+        // Also after a block's last byte, so EOS may be coded with the rescaled tree.
+        if tree.weights[ROOT] >= RESCALE_WEIGHT {
+            tree.rescale();
+        }
+    }
+    require(tree.contents[tree.read_leaf(body)?] == Content::Eos, Rule::MisplacedEos)?;
+    Ok(data)
+}
+
+fn decode_fgk(body: &mut Reader, length: usize) -> Result<Vec<u8>, Rule> {
+    let mut tree = Tree::fgk();
+    (0..length).map(|_| tree.decode_byte(body)).collect()
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Content {
+    Byte(u8),
+    Eos,
+    /// ESC or NYT. It stays in the tree when all 256 bytes have a leaf.
+    Escape,
+    /// Holds the even child, 2k. This k has nothing to do with the node's own number.
+    Inner(usize),
+}
+
+/// The vectors are indexed by node number, so their element 0 is not a node.
+struct Tree {
+    contents: Vec<Content>,
+    weights: Vec<u32>,
+    parents: Vec<usize>,
+    bit_to_even_child: usize,
+}
+
+impl Tree {
+    fn adaptive() -> Tree {
+        let contents = vec![Content::Escape, Content::Inner(2), Content::Eos, Content::Escape];
+        let weights = vec![u32::MAX, 2, 1, 1];
+        Tree { contents, weights, parents: vec![0, 0, ROOT, ROOT], bit_to_even_child: 0 }
+    }
+
+    fn fgk() -> Tree {
+        let contents = vec![Content::Escape; 2];
+        Tree { contents, weights: vec![u32::MAX, 0], parents: vec![0, 0], bit_to_even_child: 1 }
+    }
+
+    fn read_leaf(&self, body: &mut Reader) -> Result<usize, Rule> {
+        let mut node = ROOT;
+        while let Content::Inner(even_child) = self.contents[node] {
+            node = even_child + (body.bit()? ^ self.bit_to_even_child);
+        }
+        Ok(node)
+    }
+
+    fn decode_byte(&mut self, body: &mut Reader) -> Result<u8, Rule> {
+        let node = self.read_leaf(body)?;
+        let byte = match self.contents[node] {
+            Content::Byte(byte) => byte,
+            Content::Escape => {
+                let byte = body.bits(8)? as u8;
+                require(!self.contents.contains(&Content::Byte(byte)), Rule::KnownByte)?;
+                // The new leaf already counts its byte, so the update starts at its parent.
+                self.contents[node] = Content::Inner(node + 1);
+                self.contents.extend([Content::Byte(byte), Content::Escape]);
+                self.weights.extend([1, self.weights[node]]);
+                self.parents.extend([node, node]);
+                byte
+            }
+            _ => return Err(Rule::MisplacedEos),
+        };
+        self.update(node);
+        Ok(byte)
+    }
+
+    fn update(&mut self, mut current: usize) {
+        while current != ROOT {
+            // Up to the current node, weights never rise with the number, so bisection will do.
+            let weight = self.weights[current];
+            let mut lowest = current;
+            if self.weights[current - 1] == weight {
+                lowest = self.weights[..current].partition_point(|&other| other > weight);
+                // Only in FGK can a parent weigh no more than its child: the sibling of NYT.
+                if lowest == self.parents[current] {
+                    lowest += 1;
+                }
+                // Parents stay with the numbers, and children move with the nodes.
+                let (moved_up, moved_down) = (self.contents[current], self.contents[lowest]);
+                self.place(lowest, moved_up);
+                self.place(current, moved_down);
+            }
+            self.weights[lowest] += 1;
+            current = self.parents[lowest];
+        }
+        self.weights[ROOT] += 1;
+    }
+
+    fn place(&mut self, number: usize, content: Content) {
+        self.contents[number] = content;
+        if let Content::Inner(even_child) = content {
+            self.parents[even_child..even_child + 2].fill(number);
+        }
+    }
+
+    fn rescale(&mut self) {
+        let numbers = (ROOT..self.contents.len()).rev();
+        let mut leaves = VecDeque::new();
+        for number in numbers.clone() {
+            if !matches!(self.contents[number], Content::Inner(_)) {
+                leaves.push_back(((self.weights[number] / 2).max(1), self.contents[number]));
+            }
+        }
+        let mut inner_nodes = VecDeque::new();
+        let first_weight = |queue: &VecDeque<(u32, _)>| queue.front().map_or(u32::MAX, |n| n.0);
+        for number in numbers {
+            // A tie goes to the leaf. The other choice is as good a tree, but has other codes.
+            let take_leaf = first_weight(&leaves) <= first_weight(&inner_nodes);
+            let queue = if take_leaf { &mut leaves } else { &mut inner_nodes };
+            let (weight, content) = queue.pop_front().expect("there is a node for each number");
+            self.weights[number] = weight;
+            self.place(number, content);
+            if number & 1 == 0 {
+                inner_nodes.push_back((weight + self.weights[number + 1], Content::Inner(number)));
+            }
+        }
+    }
+}
+
+// Section 4.7: context.
+
+const MAX_CODE_LENGTH: usize = 12;
+
+fn decode_context(body: &mut Reader, length: usize) -> Result<Vec<u8>, Rule> {
+    let entry_points = read_entry_points(body)?;
+    let last_table = body.bits(5)?;
+    let mut alphabet = Vec::new();
+    for byte in 0..256 {
+        if body.bit()? == 1 {
+            alphabet.push(byte);
+        }
+    }
+    let index_width = usize::BITS - last_table.leading_zeros();
+    let mut context_map = [0; 256];
+    for &byte in &alphabet {
+        context_map[byte] = body.bits(index_width)?;
+        require(context_map[byte] <= last_table, Rule::TableIndex)?;
+    }
+    let lengths = (0..=MAX_CODE_LENGTH).map(|_| body.bits(3)).collect::<Result<Vec<_>, _>>()?;
+    let length_code = Code::new(&lengths, Rule::LengthCode)?;
+    // A table that nothing uses must be complete all the same.
+    let mut tables = Vec::new();
+    for _ in 0..=last_table {
+        let mut lengths = [0; 256];
+        for &byte in &alphabet {
+            lengths[byte] = usize::from(length_code.read_symbol(body)?);
+        }
+        tables.push(Code::new(&lengths, Rule::TableCode)?);
+    }
+    body.padding()?;
+    decode_shares(body, length, &entry_points, |body, previous| {
+        // A share starts with table 0, not with the table for byte 0.
+        tables[previous.map_or(0, |byte| context_map[usize::from(byte)])].read_symbol(body)
+    })
+}
+
+/// A complete canonical code.
+struct Code {
+    /// Each list is in rising order. The list for length 0 is empty.
+    symbols_by_length: [Vec<u8>; MAX_CODE_LENGTH + 1],
+}
+
+impl Code {
+    fn new(lengths: &[usize], incomplete: Rule) -> Result<Code, Rule> {
+        let mut code = Code { symbols_by_length: Default::default() };
+        let mut code_space = 0;
+        for (symbol, &length) in lengths.iter().enumerate().filter(|&(_, &length)| length != 0) {
+            code.symbols_by_length[length].push(symbol as u8);
+            code_space += 1 << (MAX_CODE_LENGTH - length);
+        }
+        // Unlike DEFLATE, there is no exception for a code of one symbol or none.
+        require(code_space == 1 << MAX_CODE_LENGTH, incomplete)?;
+        Ok(code)
+    }
+
+    fn read_symbol(&self, body: &mut Reader) -> Result<u8, Rule> {
+        // `rank` is the bits so far, less the first code of their length. A complete code leaves
+        // no pattern unused, so the loop ends by the greatest length.
+        let (mut length, mut rank) = (0, 0);
+        while rank >= self.symbols_by_length[length].len() {
+            rank = (rank - self.symbols_by_length[length].len()) << 1 | body.bit()?;
+            length += 1;
+        }
+        Ok(self.symbols_by_length[length][rank])
+    }
+}
+
+/// Decodes standard input to standard output. On an error, prints one line and exits with 1.
+#[allow(dead_code)] // Unused where this file is a module.
+pub fn main() -> ExitCode {
+    let Err(error) = filter() else { return ExitCode::SUCCESS };
+    eprintln!("reference: {error}");
+    ExitCode::FAILURE
+}
+
+fn filter() -> io::Result<()> {
+    let (mut stream, mut data) = (Vec::new(), Vec::new());
+    io::stdin().read_to_end(&mut stream)?;
+    let verdict = decode(&stream, &mut data);
+    io::stdout().write_all(&data)?;
+    io::stdout().flush()?;
+    verdict.map_err(|rule| io::Error::other(format!("breaks rule {} ({rule:?})", rule as u8)))
+}
