@@ -1,0 +1,97 @@
+//! Section 4: decodes a body of any kind.
+
+use super::block::{Block, Kind};
+use super::fields::{Fields, Observer};
+use super::{context_body, planes, static_body};
+use crate::bits::BitReader;
+use crate::buffer::Buffer;
+use crate::error::Error;
+use crate::huffman::dynamic::{DynamicTree, Variant};
+use crate::huffman::kernel::Cpu;
+use crate::huffman::kernel::decode::TableDecoder;
+
+/// Decodes blocks, and keeps its memory from one to the next. It takes those of an adaptive frame
+/// in order, and all others in any.
+pub struct BodyDecoder {
+    cpu: Cpu,
+    tables: TableDecoder,
+    planes: Buffer,
+    tree: Option<Box<DynamicTree>>,
+}
+
+impl BodyDecoder {
+    /// Allocates nothing yet.
+    pub fn new(cpu: Cpu) -> Self {
+        Self { cpu, tables: TableDecoder::new(cpu), planes: Buffer::default(), tree: None }
+    }
+
+    /// Verifies a block, and fills `output`, which has its `decoded_length`.
+    pub fn decode(&mut self, block: &Block, body: &[u8], output: &mut [u8]) -> Result<(), Error> {
+        block.verify(body)?;
+        self.decode_unverified(block, body, output, None)
+    }
+
+    /// Like `decode`, but leaves `block_check` to the caller.
+    pub fn decode_unverified(
+        &mut self,
+        block: &Block,
+        body: &[u8],
+        output: &mut [u8],
+        observer: Observer,
+    ) -> Result<(), Error> {
+        let mut fields: Fields = Fields::of_body(body, block.body_offset(), observer);
+        match block.kind {
+            Kind::Planes => planes::read(
+                self.cpu,
+                &mut self.planes,
+                block.place.method,
+                &mut fields,
+                output,
+                |kind, fields, plane| read_plain(&mut self.tables, kind, fields, plane),
+            )?,
+            Kind::Fgk => read_dynamic(&mut DynamicTree::new(Variant::Fgk), &mut fields, output)?,
+            Kind::Adaptive => {
+                self.tree.take_if(|_| block.place.position == 0);
+                let tree =
+                    self.tree.get_or_insert_with(|| DynamicTree::new(Variant::Adaptive).into());
+                read_dynamic(tree, &mut fields, output)?;
+            }
+            kind => return read_plain(&mut self.tables, kind, fields, output),
+        }
+        fields.finish()
+    }
+}
+
+/// Reads a whole body of a kind that a plane can have.
+fn read_plain(
+    tables: &mut TableDecoder,
+    kind: Kind,
+    mut fields: Fields,
+    output: &mut [u8],
+) -> Result<(), Error> {
+    match kind {
+        Kind::Stored => output.copy_from_slice(fields.bytes("data", output.len())?),
+        Kind::Run => output.fill(fields.number("run_byte", 1)? as u8),
+        Kind::Static => static_body::read(tables, &mut fields, output)?,
+        Kind::Context => context_body::read(tables, &mut fields, output)?,
+        Kind::Planes | Kind::Adaptive | Kind::Fgk => unreachable!("{kind} is no kind of plane"),
+    }
+    fields.finish()
+}
+
+/// Sections 4.5 and 4.6.
+fn read_dynamic(
+    tree: &mut DynamicTree,
+    fields: &mut Fields,
+    output: &mut [u8],
+) -> Result<(), Error> {
+    let mut reader: BitReader = BitReader::new(fields.rest(), 0);
+    match tree.decode(&mut reader, output) {
+        // Past the end the reader gives zeros, and what they seem to mean says nothing.
+        _ if reader.is_overrun() => Err(fields.shortage()),
+        Err(damage) => {
+            Err(damage.at(fields.offset() + reader.position_bits().saturating_sub(1) as u64 / 8))
+        }
+        Ok(()) => fields.payload(reader.position_bits()),
+    }
+}

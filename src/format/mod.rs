@@ -1,0 +1,19 @@
+//! Bytes to and from values, as `spec/FORMAT.md` defines them. No I/O, and no choices.
+//!
+//! | Section | File |
+//! | --- | --- |
+//! | 2, frames | `frame` |
+//! | 3, blocks | `block` |
+//! | 4, bodies: stored, run, adaptive and FGK | `body` |
+//! | 4.3, static | `static_body`, with the entry points in `shares` |
+//! | 4.4, planes | `planes` |
+//! | 4.7, context | `context_body` |
+
+pub mod block;
+pub mod body;
+pub mod context_body;
+pub mod fields;
+pub mod frame;
+pub mod planes;
+pub mod shares;
+pub mod static_body;

@@ -1,0 +1,44 @@
+//! How often each byte occurs.
+
+use super::kernel::count;
+
+/// Counts for one block.
+pub type Histogram = [u32; 256];
+
+/// Counts for input of any length.
+pub type Counts = [u64; 256];
+
+/// Counts every byte of a block.
+pub fn of_block(block: &[u8]) -> Histogram {
+    let mut histogram: Histogram = [0; 256];
+    for piece in block.chunks(count::MAX_PIECE_BYTES) {
+        let mut lanes: count::Lanes = count::NO_COUNTS;
+        count::count_all(piece, &mut lanes);
+        for lane in &lanes {
+            add(&mut histogram, lane);
+        }
+    }
+    histogram
+}
+
+/// Adds `part` to `sum`, byte by byte.
+#[inline(always)]
+pub fn add<Sum, Part>(sum: &mut [Sum; 256], part: &[Part; 256])
+where
+    Sum: std::ops::AddAssign + From<Part>,
+    Part: Copy,
+{
+    for (total, &count) in sum.iter_mut().zip(part) {
+        *total += Sum::from(count);
+    }
+}
+
+/// The same counts, in the type that the tree builders take.
+pub fn widen(histogram: &Histogram) -> Counts {
+    histogram.map(u64::from)
+}
+
+/// The bytes that occur, by rising value.
+pub fn alphabet<Count: Default + PartialEq>(counts: &[Count; 256]) -> impl Iterator<Item = u8> {
+    (0..=u8::MAX).filter(|&byte: &u8| counts[usize::from(byte)] != Count::default())
+}

@@ -1,0 +1,11 @@
+//! Huffman coding, with no knowledge of the container.
+
+pub mod builder;
+pub mod code;
+pub mod context;
+pub mod dynamic;
+pub mod histogram;
+pub mod kernel;
+pub mod limit;
+pub mod shannon_fano;
+pub mod tree;

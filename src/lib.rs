@@ -1,0 +1,67 @@
+//! A very fast Huffman compressor, with a checked and specified format.
+//!
+//! | To compress | To decompress | |
+//! | --- | --- | --- |
+//! | [`compress`], [`compress_into`] | [`decompress`], [`decompress_into`] | In memory |
+//! | [`Encoder`] | [`Decoder`] | Streams of any length, in bounded memory |
+//!
+//! [`Options`] chooses how to compress, and [`Error`] tells why a stream was refused.
+//!
+//! ```
+//! let samples: Vec<u8> = (0..50_000_u16).flat_map(|n| (n % 900).to_le_bytes()).collect();
+//! let packed = hufz::compress(&samples, &hufz::Options::new());
+//! assert!(packed.len() < samples.len() * 7 / 10);
+//! assert_eq!(hufz::decompress(&packed, samples.len())?, samples);
+//! # Ok::<(), hufz::Error>(())
+//! ```
+//!
+//! With `default-features = false`, the crate builds without the dependencies of its commands.
+//!
+//! # Map of the source
+//!
+//! Each module uses only those below it.
+//!
+//! | Module | Job |
+//! | --- | --- |
+//! | `stream` | Whole streams: in memory, over `Read` and `Write`, and on several threads |
+//! | `plan` | The encoder's choices: where to split, which stride, which tables |
+//! | `format` | Bytes to and from values, as `spec/FORMAT.md` defines them |
+//! | `huffman` | Histograms, trees, codes and the adaptive coders; the hot loops are in `kernel` |
+//! | `bits`, `buffer`, `error`, `options` | What all of them share |
+
+mod bits;
+mod buffer;
+mod error;
+mod format;
+mod huffman;
+mod options;
+mod plan;
+mod stream;
+
+pub use error::{Damage, Error};
+pub use options::{Algorithm, Level, Options, Stride};
+pub use stream::decoder::Decoder;
+pub use stream::encoder::Encoder;
+pub use stream::one_shot::{compress, compress_into, decompress, decompress_into};
+
+/// Not part of the API, and free to change in any release. It exists because the package's own
+/// binaries, tests and fuzzers are separate crates.
+#[doc(hidden)]
+pub mod __private {
+    pub mod bits {
+        pub use crate::bits::*;
+    }
+    pub mod format {
+        pub use crate::format::*;
+    }
+    pub mod huffman {
+        pub use crate::huffman::*;
+    }
+    pub mod stream {
+        pub use crate::stream::*;
+    }
+}
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct ReadmeExamples;

@@ -1,0 +1,99 @@
+//! Estimates of coded size, in bits. They use integers only, so every machine chooses alike.
+
+use crate::format::static_body::NODE_BYTES;
+use crate::huffman::histogram::Histogram;
+use crate::huffman::kernel::Cpu;
+
+/// The fraction bits in a `log2`.
+pub const LOG_FRACTION_BITS: u32 = 12;
+
+/// The base-2 logarithm of 1 to 2^24, within 0.002. Other values give a number that means nothing.
+///
+/// Such a value converts to `f32` exactly, which is just a way to normalise it that has vector
+/// instructions. A cubic then stands for the logarithm of the mantissa.
+#[inline(always)]
+pub fn log2(value: u32) -> u32 {
+    let float: u32 = (value as i32 as f32).to_bits();
+    let mantissa: u32 = float >> 8 & 0x7FFF;
+    let arch: u32 = (mantissa * (0x8000 - mantissa)) >> 15;
+    let correction: u32 =
+        (arch * (13_853 - ((mantissa * 5_217) >> 15))) >> (30 - LOG_FRACTION_BITS);
+    (float >> (23 - LOG_FRACTION_BITS))
+        .wrapping_sub(127 << LOG_FRACTION_BITS)
+        .wrapping_add(correction)
+}
+
+#[inline(always)]
+fn weighted_log(count: u32) -> u64 {
+    u64::from(count) * u64::from(log2(count))
+}
+
+/// What a Huffman code makes of one histogram.
+#[derive(Clone, Copy, Debug)]
+pub struct Estimate {
+    /// The bytes counted.
+    pub total: u64,
+    /// The different bytes among them.
+    pub symbols: u64,
+    /// The bits of their codes.
+    pub payload_bits: u64,
+}
+
+impl Estimate {
+    /// For fewer than 2^24 bytes.
+    pub fn of(cpu: Cpu, histogram: &Histogram) -> Self {
+        let (total, symbols, most, logs): (u32, u32, u32, u64) = cpu.run(
+            #[inline(always)]
+            || {
+                histogram.iter().fold((0, 0, 0, 0), |(total, symbols, most, logs), &count: &u32| {
+                    let symbols: u32 = symbols + u32::from(count > 0);
+                    (total + count, symbols, count.max(most), logs + weighted_log(count))
+                })
+            },
+        );
+        let entropy =
+            |total: u32, logs: u64| weighted_log(total).saturating_sub(logs) >> LOG_FRACTION_BITS;
+        // No code is shorter than a bit, so a byte that makes up half the data splits off first.
+        let payload_bits: u64 = if 2 * most > total {
+            u64::from(total) + entropy(total - most, logs - weighted_log(most))
+        } else {
+            entropy(total, logs)
+        };
+        Self { total: total.into(), symbols: symbols.into(), payload_bits }
+    }
+}
+
+/// What a table costs. The prices include some bytes for the time that building it takes.
+#[derive(Clone, Copy, Debug)]
+pub struct Prices {
+    /// For any table.
+    pub table_bits: u64,
+    /// For each byte that it has a code for.
+    pub symbol_bits: u64,
+    /// A code must save one byte in this many, or the data is stored.
+    pub min_gain_divisor: u64,
+}
+
+impl Prices {
+    /// Two nodes to a symbol, and a byte for how much a sample flatters its own histogram.
+    pub const NODES: Self = Self {
+        table_bits: 8 * 160,
+        symbol_bits: 8 * (2 * NODE_BYTES as u64 + 1),
+        min_gain_divisor: 128,
+    };
+    /// The alphabet and the length code, and packed lengths.
+    pub const PACKED: Self = Self { table_bits: 8 * 90, symbol_bits: 3, min_gain_divisor: 2048 };
+
+    /// The bits with a table, or as a run.
+    pub fn coded_bits(self, estimate: Estimate) -> u64 {
+        match estimate.symbols {
+            ..=1 => 0,
+            symbols => self.table_bits + symbols * self.symbol_bits + estimate.payload_bits,
+        }
+    }
+
+    /// The bits below which a code is worth its time, for `total` bytes.
+    pub fn stored_bits(self, total: u64) -> u64 {
+        8 * total - 8 * total / self.min_gain_divisor
+    }
+}

@@ -1,0 +1,183 @@
+//! The encoder's choices: where to split, which stride, which tables.
+//!
+//! The input is cut into chunks of a fixed size, and each is planned by itself. That, and integer
+//! arithmetic, is why neither threads nor read sizes nor the processor change the output.
+
+mod blocks;
+mod cluster;
+mod contexts;
+mod cost;
+mod emit;
+mod runs;
+mod survey;
+
+use crate::bits::BitWriter;
+use crate::format::block::{self, Kind};
+use crate::format::frame::Method;
+use crate::huffman::dynamic::{DynamicTree, Variant};
+use crate::huffman::kernel::Cpu;
+use crate::options::{Algorithm, Level, Options};
+use blocks::{BlockPlan, Planner};
+use contexts::ContextPlanner;
+use cost::Prices;
+use emit::Emitter;
+use std::ops::Range;
+use survey::Survey;
+
+/// The bytes in every chunk but the last, unless a flush cuts one short.
+pub const CHUNK_BYTES: usize = 1 << 20;
+
+/// Up to this length, `Algorithm::Auto` also tries an adaptive frame.
+const MAX_ADAPTIVE_TRIAL_BYTES: usize = 64 << 10;
+/// Below this, a sample is too small to trust, and counting every byte takes little time.
+const MIN_SAMPLED_BYTES: usize = 64 << 10;
+
+/// How finely a frame with tables is analysed.
+struct Effort {
+    prices: Prices,
+    /// Blocks start at multiples of this. A whole piece is counted in 16 bits.
+    piece_bytes: usize,
+    /// A shorter run saves less than the table of the block after it costs.
+    min_run_bytes: usize,
+}
+
+const STATIC_EFFORT: Effort =
+    Effort { prices: Prices::NODES, piece_bytes: 32 << 10, min_run_bytes: 16 << 10 };
+const CONTEXT_EFFORT: Effort =
+    Effort { prices: Prices::PACKED, piece_bytes: 8 << 10, min_run_bytes: 8 << 10 };
+
+/// Turns chunks into unsealed blocks. It takes the chunks of an adaptive frame in order, and all
+/// others in any.
+pub struct ChunkEncoder {
+    cpu: Cpu,
+    options: Options,
+    survey: Survey,
+    contexts: ContextPlanner,
+    emitter: Emitter,
+    adaptive: Option<Box<DynamicTree>>,
+}
+
+impl ChunkEncoder {
+    /// Allocates nothing yet.
+    pub fn new(cpu: Cpu, options: &Options) -> Self {
+        Self {
+            cpu,
+            options: options.clone(),
+            survey: Survey::new(cpu),
+            contexts: ContextPlanner::new(cpu),
+            emitter: Emitter::new(cpu),
+            adaptive: None,
+        }
+    }
+
+    /// Appends the blocks for up to `CHUNK_BYTES`, and returns the method of the frame they need.
+    /// That is the same for all chunks, unless one `is_whole_input`.
+    pub fn encode(&mut self, chunk: &[u8], is_whole_input: bool, output: &mut Vec<u8>) -> Method {
+        assert!(chunk.len() <= CHUNK_BYTES);
+        let Options { algorithm, level, stride } = self.options;
+        let method: Method = match (algorithm, level) {
+            (Algorithm::Adaptive, _) => Method::Adaptive,
+            (Algorithm::Fgk, _) => Method::Fgk,
+            (Algorithm::Context, _) | (Algorithm::Auto, Level::Best) => Method::Context,
+            (Algorithm::Static | Algorithm::Auto, _) => Method::Static,
+        };
+        if chunk.is_empty() {
+            return method;
+        }
+        let start: usize = output.len();
+        let forced_stride: usize =
+            stride.forced().filter(|&forced| forced <= chunk.len()).unwrap_or(1);
+        match algorithm {
+            Algorithm::Static => self.emitter.exact(forced_stride, chunk, output),
+            Algorithm::Fgk => {
+                append_dynamic(&mut DynamicTree::new(Variant::Fgk), Kind::Fgk, chunk, output)
+            }
+            Algorithm::Adaptive => self.append_adaptive(chunk, output),
+            Algorithm::Auto | Algorithm::Context => self.append_cheapest(method, chunk, output),
+        }
+
+        let is_short: bool = is_whole_input && chunk.len() <= MAX_ADAPTIVE_TRIAL_BYTES;
+        if algorithm == Algorithm::Auto && is_short && forced_stride == 1 {
+            let middle: usize = output.len();
+            self.append_adaptive(chunk, output);
+            if output.len() - middle < middle - start {
+                output.drain(start..middle);
+                return Method::Adaptive;
+            }
+            output.truncate(middle);
+        }
+        method
+    }
+
+    fn append_adaptive(&mut self, chunk: &[u8], output: &mut Vec<u8>) {
+        let tree = self.adaptive.get_or_insert_with(|| DynamicTree::new(Variant::Adaptive).into());
+        append_dynamic(tree, Kind::Adaptive, chunk, output);
+    }
+
+    fn append_cheapest(&mut self, method: Method, chunk: &[u8], output: &mut Vec<u8>) {
+        let start: usize = output.len();
+        let effort: &Effort =
+            if method == Method::Static { &STATIC_EFFORT } else { &CONTEXT_EFFORT };
+        let is_fast: bool = method == Method::Static && self.options.level == Level::Fast;
+        let mut done: usize = 0;
+        for run in if is_fast { Vec::new() } else { runs::find(chunk, effort.min_run_bytes) } {
+            self.append_stretch(method, effort, is_fast, &chunk[done..run.start], output);
+            done = run.end;
+            block::append(output, run.len(), |output| emit::write_run(&chunk[run], output));
+        }
+        self.append_stretch(method, effort, is_fast, &chunk[done..], output);
+        // This is what bounds the growth of any input.
+        if output.len() - start > block::HEADER_BYTES + chunk.len() {
+            output.truncate(start);
+            block::append(output, chunk.len(), |output| emit::write_stored(chunk, output));
+        }
+    }
+
+    /// Appends the blocks for the data between two runs.
+    fn append_stretch(
+        &mut self,
+        method: Method,
+        effort: &Effort,
+        is_fast: bool,
+        data: &[u8],
+        output: &mut Vec<u8>,
+    ) {
+        if data.is_empty() {
+            return;
+        }
+        let is_sampled: bool = method == Method::Static && data.len() > MIN_SAMPLED_BYTES;
+        let mut spans: Vec<Range<usize>> = self.survey.count(data, effort.piece_bytes, is_sampled);
+        let mut stride: Option<usize> = self.options.stride.forced();
+        if is_fast {
+            spans = std::iter::once(0..spans.len()).collect();
+            stride = stride.or(Some(1));
+        } else {
+            spans = self.survey.merge(spans, effort.prices);
+        }
+        let regions: Option<Vec<Range<usize>>> = (method == Method::Context)
+            .then(|| self.survey.merge(spans.clone(), contexts::REGION_PRICES));
+
+        let survey: &Survey = &self.survey;
+        let planner: Planner = Planner { cpu: self.cpu, survey, prices: effort.prices, stride };
+        let plan_region = |region: Range<usize>| -> Vec<BlockPlan> {
+            let first_from = |piece: usize| spans.partition_point(|span| span.start < piece);
+            let within: Range<usize> = first_from(region.start)..first_from(region.end);
+            self.contexts.plan(planner, data, region, &spans[within])
+        };
+        let plans: Vec<BlockPlan> = match regions {
+            Some(regions) => regions.into_iter().flat_map(plan_region).collect(),
+            None => planner.plan_all(&spans),
+        };
+        for plan in plans {
+            let bytes: &[u8] = &data[survey.bytes_of(&plan.span)];
+            self.emitter.planned(method, &plan.models, survey.is_sampled(), bytes, output);
+        }
+    }
+}
+
+fn append_dynamic(tree: &mut DynamicTree, kind: Kind, chunk: &[u8], output: &mut Vec<u8>) {
+    block::append(output, chunk.len(), |output: &mut Vec<u8>| {
+        tree.encode(chunk, &mut BitWriter::new(output));
+        kind
+    });
+}

@@ -1,0 +1,209 @@
+//! Decompresses a source, or a range of its data, on several threads.
+
+use super::pipeline::{self, Fault, Fed};
+use super::records::{Record, RecordReader};
+use super::source::{Source, Stoppable};
+use crate::buffer::Buffer;
+use crate::error::Error;
+use crate::format::block::{Block, Kind};
+use crate::format::body::BodyDecoder;
+use crate::format::frame::{self, End, Method};
+use crate::huffman::kernel::Cpu;
+use crc32fast::Hasher;
+use std::io::{self, BufReader, Write};
+use std::ops::Range;
+use std::sync::atomic::AtomicBool;
+
+/// The range that stands for all data.
+pub const EVERYTHING: Range<u64> = 0..u64::MAX;
+
+/// A job takes no further block once it has this many bytes, stored or decoded,
+const JOB_BYTES: usize = 512 << 10;
+/// or this many blocks.
+const JOB_BLOCKS: usize = 1024;
+
+/// Neighbouring blocks of one frame.
+#[derive(Default)]
+struct Job {
+    blocks: Vec<Block>,
+    /// Where the first block's data starts, in the data of the whole stream.
+    position: u64,
+    bodies: Buffer,
+    stored_bytes: usize,
+    /// The end of the frame, if it follows, and whether no block of the frame was hopped over.
+    end: Option<(End, bool)>,
+    decoded: Buffer,
+    /// The bytes in `decoded` that have been verified.
+    sound_bytes: usize,
+    data_crc: Hasher,
+    damage: Option<Error>,
+}
+
+impl Job {
+    fn needs_order(&self) -> bool {
+        self.blocks.first().is_some_and(|block: &Block| block.kind == Kind::Adaptive)
+    }
+
+    fn decode(&mut self, decoder: &mut BodyDecoder) {
+        (self.sound_bytes, self.data_crc) = (0, Hasher::new());
+        let mut bodies: &[u8] = self.bodies.first(self.stored_bytes);
+        let decoded_bytes: usize = self.blocks.iter().map(|block| block.decoded_length).sum();
+        let decoded: &mut [u8] = self.decoded.first_mut(decoded_bytes);
+        let decode_block = |block: &Block| -> Result<(), Error> {
+            let body: &[u8];
+            (body, bodies) = bodies.split_at(block.stored_length);
+            let output: &mut [u8] = &mut decoded[self.sound_bytes..][..block.decoded_length];
+            decoder.decode(block, body, output)?;
+            self.data_crc.update(output);
+            self.sound_bytes += output.len();
+            Ok(())
+        };
+        self.damage = self.blocks.iter().try_for_each(decode_block).err();
+    }
+}
+
+/// Writes the bytes of the data that lie in `range`, each block as soon as it is verified. It hops
+/// over the blocks before the range, and reads none after it.
+pub fn decompress(
+    source: &mut impl Source,
+    output: &mut (impl Write + Send),
+    range: Range<u64>,
+    threads: usize,
+) -> Result<(), Fault> {
+    let stop: AtomicBool = AtomicBool::new(false);
+    let mut feeder = Feeder {
+        records: RecordReader::new(BufReader::new(Stoppable { source, stop: &stop })),
+        range: range.clone(),
+        position: 0,
+        is_frame_whole: true,
+        waiting: None,
+        error: None,
+    };
+    let new_worker = || {
+        let mut decoder: BodyDecoder = BodyDecoder::new(Cpu::detect());
+        move |job: &mut Job| {
+            if !job.needs_order() {
+                job.decode(&mut decoder);
+            }
+        }
+    };
+    let mut ordered_decoder: BodyDecoder = BodyDecoder::new(Cpu::detect());
+    let mut data_crc: Hasher = Hasher::new();
+    let write = |job: &mut Job| -> Result<(), Fault> {
+        if job.needs_order() {
+            job.decode(&mut ordered_decoder);
+        }
+        let within =
+            |place: u64| place.saturating_sub(job.position).min(job.sound_bytes as u64) as usize;
+        let wanted: &[u8] = &job.decoded.first(within(range.end))[within(range.start)..];
+        output.write_all(wanted).and_then(|()| output.flush()).map_err(Fault::Output)?;
+        data_crc.combine(&job.data_crc);
+        let verdict: Result<(), Error> = match (job.damage.take(), job.end) {
+            (Some(damage), _) => Err(damage),
+            (None, None) => Ok(()),
+            (None, Some((end, is_whole))) => {
+                let crc: u32 = std::mem::take(&mut data_crc).finalize();
+                if is_whole { end.verify(crc) } else { Ok(()) }
+            }
+        };
+        verdict.map_err(|error: Error| Fault::Input(error.into()))
+    };
+    pipeline::run(threads, &stop, |job: &mut Job| feeder.feed(job), new_worker, write)
+}
+
+/// The reading stage.
+struct Feeder<S> {
+    records: RecordReader<BufReader<S>>,
+    range: Range<u64>,
+    /// Where the next block's data starts, in the data of the whole stream.
+    position: u64,
+    is_frame_whole: bool,
+    /// A block whose body had not arrived when the last job left.
+    waiting: Option<Block>,
+    /// An error that came after the last job's blocks.
+    error: Option<io::Error>,
+}
+
+impl<S: Source> Feeder<S> {
+    fn feed(&mut self, job: &mut Job) -> io::Result<Fed> {
+        job.blocks.clear();
+        (job.stored_bytes, job.end) = (0, None);
+        if self.error.is_none() {
+            self.error = self.gather(job).err();
+        }
+        if job.blocks.is_empty() && job.end.is_none() {
+            return self.error.take().map_or(Ok(Fed::Nothing), Err);
+        }
+        let is_plenty: bool = self.position - job.position >= JOB_BYTES as u64 / 8;
+        Ok(if is_plenty { Fed::Plenty } else { Fed::Little })
+    }
+
+    /// Once the job has a block, this waits for no input, so that the block goes out at once.
+    fn gather(&mut self, job: &mut Job) -> io::Result<()> {
+        job.position = self.position;
+        loop {
+            let is_past_range: bool = self.position >= self.range.end || self.range.is_empty();
+            if is_past_range && self.records.offset() > 0 {
+                return Ok(());
+            }
+            let has_blocks: bool = !job.blocks.is_empty();
+            let job_bytes: usize = job.stored_bytes.max((self.position - job.position) as usize);
+            let is_full: bool = job_bytes >= JOB_BYTES || job.blocks.len() == JOB_BLOCKS;
+            if has_blocks && (is_full || !self.records.has_ready(frame::END_BYTES)) {
+                return Ok(());
+            }
+            let record: Option<Record> = match self.waiting.take() {
+                Some(block) => Some(Record::Block(block)),
+                None => self.records.next(None)?,
+            };
+            match record {
+                None => return Ok(()),
+                Some(Record::Start(method)) => {
+                    self.is_frame_whole = true;
+                    if method == Method::Adaptive && self.position < self.range.start {
+                        self.hop_frame_before_range()?;
+                    }
+                }
+                Some(Record::End(end)) => {
+                    job.end = Some((end, self.is_frame_whole));
+                    return Ok(());
+                }
+                Some(Record::Block(block)) => {
+                    let block_end: u64 = self.position + block.decoded_length as u64;
+                    if block_end <= self.range.start && block.kind != Kind::Adaptive {
+                        self.records.skip_body(&block)?;
+                        self.is_frame_whole = false;
+                    } else if has_blocks && !self.records.has_ready(block.stored_length) {
+                        self.waiting = Some(block);
+                        return Ok(());
+                    } else {
+                        let bodies: &mut [u8] =
+                            job.bodies.first_mut(job.stored_bytes + block.stored_length);
+                        self.records.read_body(&mut bodies[job.stored_bytes..])?;
+                        job.stored_bytes += block.stored_length;
+                        job.blocks.push(block);
+                    }
+                    self.position = block_end;
+                }
+            }
+            if job.blocks.is_empty() {
+                job.position = self.position;
+            }
+        }
+    }
+
+    /// An adaptive frame is needed from its start or not at all, and only its end tells which.
+    fn hop_frame_before_range(&mut self) -> io::Result<()> {
+        let Some(start) = self.records.bookmark() else { return Ok(()) };
+        let mut position: u64 = self.position;
+        while let Some(Record::Block(block)) = self.records.next(None)? {
+            position += block.decoded_length as u64;
+            if position > self.range.start {
+                return self.records.rewind(start);
+            }
+            self.records.skip_body(&block)?;
+        }
+        self.position = position;
+        Ok(())
+    }
+}

@@ -1,0 +1,186 @@
+//! Runs jobs on several threads, and finishes them in the order in which they were read.
+//!
+//! All threads are alike: each reads a job, works on it, and writes whatever is next in line. So a
+//! job mostly stays in one core's cache, and nothing is handed over while all goes well. A fixed
+//! number of jobs circulates, which bounds the memory however slow the output is.
+
+use std::collections::BTreeMap;
+use std::io;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, Scope};
+
+/// A thread can start its next job while its last one waits in line.
+const JOBS_PER_THREAD: usize = 2;
+const STACK_BYTES: usize = 512 << 10;
+
+/// Which side an error came from.
+#[derive(Debug)]
+pub enum Fault {
+    /// The input could not be read, or is not a valid stream.
+    Input(io::Error),
+    /// The output could not be written.
+    Output(io::Error),
+}
+
+/// What the reading stage made of a job.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Fed {
+    /// The input has ended, and the job is unused.
+    Nothing,
+    /// Too little to start another thread for.
+    Little,
+    Plenty,
+}
+
+struct Intake<Read> {
+    read: Read,
+    next_number: u64,
+    threads_to_start: usize,
+    /// Set once there is nothing more to read.
+    outcome: Option<io::Result<()>>,
+}
+
+struct Board<Job> {
+    spare: Vec<Job>,
+    finished: BTreeMap<u64, Job>,
+    next_to_write: u64,
+    fault: Option<Fault>,
+}
+
+struct Pipeline<'a, Job, Read, NewWorker, Write> {
+    intake: Mutex<Intake<Read>>,
+    new_worker: NewWorker,
+    write: Mutex<Write>,
+    board: Mutex<Board<Job>>,
+    job_freed: Condvar,
+    stop: &'a AtomicBool,
+}
+
+/// Reads, works and writes until the input ends or a stage fails. All jobs before a fault are
+/// written. `stop` is set when writing fails, for a `read` that waits to see.
+pub(super) fn run<Job: Default + Send, Worker: FnMut(&mut Job)>(
+    threads: usize,
+    stop: &AtomicBool,
+    read: impl FnMut(&mut Job) -> io::Result<Fed> + Send,
+    new_worker: impl Fn() -> Worker + Sync,
+    write: impl FnMut(&mut Job) -> Result<(), Fault> + Send,
+) -> Result<(), Fault> {
+    let threads_to_start: usize = threads.saturating_sub(1);
+    let spare: Vec<Job> = (0..JOBS_PER_THREAD * threads.max(1)).map(|_| Job::default()).collect();
+    let pipeline = Pipeline {
+        intake: Mutex::new(Intake { read, next_number: 0, threads_to_start, outcome: None }),
+        new_worker,
+        write: Mutex::new(write),
+        board: Mutex::new(Board {
+            spare,
+            finished: BTreeMap::new(),
+            next_to_write: 0,
+            fault: None,
+        }),
+        job_freed: Condvar::new(),
+        stop,
+    };
+    thread::scope(|scope: &Scope| pipeline.serve(scope));
+    match (lock(&pipeline.board).fault.take(), lock(&pipeline.intake).outcome.take()) {
+        (Some(fault), _) => Err(fault),
+        (None, outcome) => outcome.unwrap_or(Ok(())).map_err(Fault::Input),
+    }
+}
+
+/// A panic stops all threads and goes on to the caller, so poison has nothing to add.
+fn lock<Value>(mutex: &Mutex<Value>) -> MutexGuard<'_, Value> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Runs its closure also when the thread unwinds.
+struct OnExit<Action: Fn()>(Action);
+
+impl<Action: Fn()> Drop for OnExit<Action> {
+    fn drop(&mut self) {
+        self.0();
+    }
+}
+
+impl<Job, Read, NewWorker, Worker, Write> Pipeline<'_, Job, Read, NewWorker, Write>
+where
+    Job: Send,
+    Read: FnMut(&mut Job) -> io::Result<Fed> + Send,
+    NewWorker: Fn() -> Worker + Sync,
+    Worker: FnMut(&mut Job),
+    Write: FnMut(&mut Job) -> Result<(), Fault> + Send,
+{
+    fn serve<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
+        // A thread leaves only when no more can be read, so the others need not wait for a job.
+        let _release_others = OnExit(|| self.halt(&lock(&self.board)));
+        let mut work: Worker = (self.new_worker)();
+        while let Some(mut job) = self.take_spare() {
+            let Some((number, starts_thread)) = self.feed(&mut job) else { return };
+            if starts_thread {
+                // If the system refuses a thread, those that run do its share.
+                let builder: thread::Builder = thread::Builder::new().stack_size(STACK_BYTES);
+                let _ = builder.spawn_scoped(scope, || self.serve(scope));
+            }
+            work(&mut job);
+            self.hand_in(number, job);
+        }
+    }
+
+    /// Takes the board as proof that no thread is between testing `stop` and waiting.
+    fn halt(&self, _board: &Board<Job>) {
+        self.stop.store(true, Ordering::Relaxed);
+        self.job_freed.notify_all();
+    }
+
+    fn take_spare(&self) -> Option<Job> {
+        let mut board: MutexGuard<Board<Job>> = lock(&self.board);
+        while !self.stop.load(Ordering::Relaxed) {
+            match board.spare.pop() {
+                Some(job) => return Some(job),
+                None => board = self.job_freed.wait(board).unwrap_or_else(PoisonError::into_inner),
+            }
+        }
+        None
+    }
+
+    /// Reads into `job`, and returns its number and whether to start another thread.
+    fn feed(&self, job: &mut Job) -> Option<(u64, bool)> {
+        let mut intake: MutexGuard<Intake<Read>> = lock(&self.intake);
+        if intake.outcome.is_some() {
+            return None;
+        }
+        match (intake.read)(job) {
+            Ok(fed @ (Fed::Little | Fed::Plenty)) => {
+                let starts_thread: bool = fed == Fed::Plenty && intake.threads_to_start > 0;
+                intake.threads_to_start -= usize::from(starts_thread);
+                intake.next_number += 1;
+                Some((intake.next_number - 1, starts_thread))
+            }
+            ended => {
+                intake.outcome = Some(ended.map(drop));
+                None
+            }
+        }
+    }
+
+    fn hand_in(&self, number: u64, job: Job) {
+        let mut board: MutexGuard<Board<Job>> = lock(&self.board);
+        board.finished.insert(number, job);
+        loop {
+            // The number moves on only after a sound write, so one thread writes at a time, and
+            // none after a fault.
+            let next: u64 = board.next_to_write;
+            let Some(mut job) = board.finished.remove(&next) else { return };
+            drop(board);
+            let written: Result<(), Fault> = lock(&self.write)(&mut job);
+            board = lock(&self.board);
+            if let Err(fault) = written {
+                board.fault = Some(fault);
+                return self.halt(&board);
+            }
+            board.next_to_write += 1;
+            board.spare.push(job);
+            self.job_freed.notify_one();
+        }
+    }
+}
