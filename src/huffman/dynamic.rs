@@ -1,14 +1,18 @@
 //! The two adaptive coders. They share one numbered tree, whose weights never rise with the number.
 
-use crate::bits::{BitReader, BitWriter};
+use crate::bits::{BitReader, BitWriter, WORD_BITS};
 use crate::error::Damage;
 use std::collections::VecDeque;
+use std::mem::take;
 
 /// The root's weight at which `Variant::Adaptive` halves all weights.
 pub const RESCALE_WEIGHT: u32 = 16384;
 
-/// The most bytes that one FGK tree may code. It keeps each code, with a new byte, within a word.
+/// The most bytes that one FGK tree may code.
 pub const MAX_FGK_BYTES: usize = 1 << 22;
+
+/// A node d levels up from a leaf weighs at least Fibonacci(d), and Fibonacci(34) exceeds any root.
+const MAX_DEPTH: u32 = 33;
 
 /// A power of two above the 515 nodes, so that a mask can stand in for a bounds check.
 const SLOTS: usize = 1024;
@@ -25,6 +29,13 @@ pub enum Variant {
     Adaptive,
     /// Faller, Gallager and Knuth, with NYT.
     Fgk,
+}
+
+impl Variant {
+    /// All ones where the even child is under bit 1.
+    fn bit_flips(self) -> u64 {
+        u64::from(self == Self::Fgk).wrapping_neg()
+    }
 }
 
 /// What stands at a node.
@@ -60,6 +71,17 @@ pub struct Sent {
     pub new_byte: Option<u8>,
 }
 
+impl Sent {
+    /// The code and any new byte as one number, and its length.
+    #[inline(always)]
+    pub fn bits(self) -> (u64, u32) {
+        match self.new_byte {
+            Some(byte) => (self.code << 8 | u64::from(byte), self.length + 8),
+            None => (self.code, self.length),
+        }
+    }
+}
+
 /// The model that encoder and decoder both keep.
 #[derive(Clone)]
 pub struct DynamicTree {
@@ -93,7 +115,7 @@ impl DynamicTree {
 
     /// The weight and content of each node, from number 1 on.
     pub fn nodes(&self) -> impl Iterator<Item = (u32, Content)> {
-        let flip: usize = self.bit_flip() as usize;
+        let flip: usize = self.variant.bit_flips() as usize & 1;
         (ROOT..=self.last_node()).map(move |node: usize| {
             let content: u16 = self.contents[node];
             let content: Content = match content ^ LEAF {
@@ -110,13 +132,17 @@ impl DynamicTree {
     #[inline(always)]
     pub fn step(&mut self, byte: u8, observe: impl FnMut(Change)) -> Sent {
         let leaf: usize = usize::from(self.leaves[usize::from(byte)]);
-        let (sent, current): (Sent, usize) = if leaf == 0 {
+        if leaf == 0 {
             let escape: Sent = self.code_of(self.last_node());
-            (Sent { new_byte: Some(byte), ..escape }, self.split_escape(byte.into()))
-        } else {
-            (self.code_of(leaf), leaf)
-        };
-        self.update(current, observe);
+            let current: usize = self.split_escape(byte.into());
+            self.update(current, observe);
+            return Sent { new_byte: Some(byte), ..escape };
+        }
+        let mut has_tie: bool = false;
+        let sent: Sent = Self::climb(&self.parents, self.variant, leaf, |node: usize| {
+            has_tie |= Self::add_one(&mut self.weights, node);
+        });
+        self.settle(leaf, has_tie, observe);
         sent
     }
 
@@ -129,12 +155,17 @@ impl DynamicTree {
     /// Writes the codes of `data`, then EOS where the variant has it.
     pub fn encode(&mut self, data: &[u8], writer: &mut BitWriter) {
         assert!(self.variant == Variant::Adaptive || data.len() <= MAX_FGK_BYTES);
-        for &byte in data {
-            let sent: Sent = self.step(byte, |_| ());
-            writer.put(sent.code, sent.length);
-            if sent.new_byte.is_some() {
-                writer.put(byte.into(), 8);
+        // Codes gather in a register, since a `put` for each would take a fifth of the time.
+        for group in data.chunks(6) {
+            let (mut pending, mut pending_bits): (u64, u32) = (0, 0);
+            for &byte in group {
+                let (code, length): (u64, u32) = self.step(byte, |_| ()).bits();
+                if pending_bits + length > WORD_BITS {
+                    writer.put(take(&mut pending), take(&mut pending_bits));
+                }
+                (pending, pending_bits) = (pending << length | code, pending_bits + length);
             }
+            writer.put(pending, pending_bits);
         }
         if let Some(eos) = self.end() {
             writer.put(eos.code, eos.length);
@@ -144,24 +175,40 @@ impl DynamicTree {
     /// Fills `output`, then reads EOS where the variant has it.
     pub fn decode(&mut self, reader: &mut BitReader, output: &mut [u8]) -> Result<(), Damage> {
         assert!(self.variant == Variant::Adaptive || output.len() <= MAX_FGK_BYTES);
+        // The bits at the reader, of which the top `fresh_bits` are sure to be real.
+        let (mut bits, mut fresh_bits): (u64, u32) = (0, 0);
         for slot in output {
-            let mut current: usize = self.read_leaf(reader);
-            let symbol: u16 = self.contents[current % SLOTS] ^ LEAF;
-            *slot = symbol as u8;
-            if symbol == EOS {
-                return Err(Damage::MisplacedEos);
-            } else if symbol == ESCAPE {
-                *slot = reader.take(8) as u8;
-                if self.leaves[usize::from(*slot)] != 0 {
-                    return Err(Damage::KnownByte);
-                }
-                current = self.split_escape((*slot).into());
+            if fresh_bits < MAX_DEPTH {
+                (bits, fresh_bits) = (reader.peek() ^ self.variant.bit_flips(), WORD_BITS);
             }
-            self.update(current, |_| ());
+            let mut has_tie: bool = false;
+            let (leaf, length) = Self::descend(&self.contents, &mut bits, |node: usize| {
+                has_tie |= Self::add_one(&mut self.weights, node);
+            });
+            reader.consume(length);
+            fresh_bits -= length;
+            match self.contents[leaf % SLOTS] ^ LEAF {
+                EOS => return Err(Damage::MisplacedEos),
+                ESCAPE => {
+                    (*slot, fresh_bits) = (reader.take(8) as u8, 0);
+                    if self.leaves[usize::from(*slot)] != 0 {
+                        return Err(Damage::KnownByte);
+                    }
+                    self.take_back(leaf);
+                    self.step(*slot, |_| ());
+                }
+                byte => {
+                    *slot = byte as u8;
+                    self.settle(leaf, has_tie, |_| ());
+                }
+            }
         }
-        if self.variant == Variant::Adaptive && self.contents[self.read_leaf(reader)] != LEAF | EOS
-        {
-            return Err(Damage::MisplacedEos);
+        if self.variant == Variant::Adaptive {
+            let (leaf, length) = Self::descend(&self.contents, &mut reader.peek(), |_| ());
+            reader.consume(length);
+            if self.contents[leaf] != LEAF | EOS {
+                return Err(Damage::MisplacedEos);
+            }
         }
         Ok(())
     }
@@ -170,34 +217,76 @@ impl DynamicTree {
         usize::from(self.leaves[usize::from(ESCAPE)])
     }
 
-    /// 1 where the even child is under bit 1.
-    fn bit_flip(&self) -> u64 {
-        u64::from(self.variant == Variant::Fgk)
-    }
-
-    #[inline(always)]
     fn code_of(&self, leaf: usize) -> Sent {
+        Self::climb(&self.parents, self.variant, leaf, |_| ())
+    }
+
+    /// Finds the code of `leaf`, and visits each node on the way but the root.
+    #[inline(always)]
+    fn climb(
+        parents: &[u16; SLOTS],
+        variant: Variant,
+        leaf: usize,
+        mut visit: impl FnMut(usize),
+    ) -> Sent {
         let (mut node, mut code, mut length): (usize, u64, u32) = (leaf, 0, 0);
-        while node != ROOT {
-            code |= (node as u64 & 1) << length;
+        while (ROOT + 1..SLOTS).contains(&node) {
+            visit(node);
+            code = (code | node as u64 & 1).rotate_right(1);
             length += 1;
-            node = usize::from(self.parents[node % SLOTS]);
+            node = usize::from(parents[node]);
         }
-        code ^= self.bit_flip().wrapping_neg() & ((1 << length) - 1);
-        Sent { code, length, new_byte: None }
+        Sent {
+            code: (code ^ variant.bit_flips()).unbounded_shr(64 - length),
+            length,
+            new_byte: None,
+        }
+    }
+
+    /// Shifts a code out of `bits`, and visits each node on the way but the root. Returns the leaf
+    /// and the length of the code.
+    #[inline(always)]
+    fn descend(
+        contents: &[u16; SLOTS],
+        bits: &mut u64,
+        mut visit: impl FnMut(usize),
+    ) -> (usize, u32) {
+        let (mut node, mut length): (usize, u32) = (ROOT, 0);
+        // Only a leaf's content is this large, so the test also stands in for a bounds check.
+        while let even_child @ ..SLOTS = usize::from(contents[node]) {
+            node = even_child | (*bits >> 63) as usize;
+            visit(node);
+            *bits <<= 1;
+            length += 1;
+        }
+        (node, length)
+    }
+
+    /// Adds 1 to a weight, and says whether the node before weighed the same.
+    ///
+    /// Most bytes swap nothing, so the walk that codes a byte also counts it. Only after such a
+    /// tie does `settle` take that back, and update the tree by the book.
+    #[inline(always)]
+    fn add_one(weights: &mut [u32; SLOTS], node: usize) -> bool {
+        let weight: u32 = weights[node % SLOTS];
+        weights[node % SLOTS] = weight + 1;
+        weights[(node - 1) % SLOTS] == weight
     }
 
     #[inline(always)]
-    fn read_leaf(&self, reader: &mut BitReader) -> usize {
-        let mut bits: u64 = reader.peek() ^ self.bit_flip().wrapping_neg();
-        let (mut node, mut length): (usize, u32) = (ROOT, 0);
-        while self.contents[node % SLOTS] & LEAF == 0 {
-            node = usize::from(self.contents[node % SLOTS]) + (bits >> 63) as usize;
-            bits <<= 1;
-            length += 1;
+    fn settle(&mut self, leaf: usize, has_tie: bool, observe: impl FnMut(Change)) {
+        if has_tie {
+            self.take_back(leaf);
+            self.update(leaf, observe);
+        } else {
+            self.update_root(observe);
         }
-        reader.consume(length);
-        node
+    }
+
+    fn take_back(&mut self, leaf: usize) {
+        Self::climb(&self.parents, self.variant, leaf, |node: usize| {
+            self.weights[node % SLOTS] -= 1
+        });
     }
 
     /// Puts `content` at `node`, and points its symbol or its children back there.
@@ -223,7 +312,6 @@ impl DynamicTree {
         node
     }
 
-    #[inline(always)]
     fn update(&mut self, mut node: usize, mut observe: impl FnMut(Change)) {
         while node != ROOT {
             let weight: u32 = self.weights[node % SLOTS];
@@ -245,6 +333,11 @@ impl DynamicTree {
             self.weights[node % SLOTS] = weight + 1;
             node = usize::from(self.parents[node % SLOTS]);
         }
+        self.update_root(observe);
+    }
+
+    #[inline(always)]
+    fn update_root(&mut self, mut observe: impl FnMut(Change)) {
         self.weights[ROOT] += 1;
         if self.weights[ROOT] == RESCALE_WEIGHT && self.variant == Variant::Adaptive {
             self.rescale();

@@ -10,14 +10,10 @@ pub type Counts = [u64; 256];
 
 /// Counts every byte of a block.
 pub fn of_block(block: &[u8]) -> Histogram {
+    let mut lanes: count::Lanes = count::NO_COUNTS;
+    count::count_all(block, &mut lanes);
     let mut histogram: Histogram = [0; 256];
-    for piece in block.chunks(count::MAX_PIECE_BYTES) {
-        let mut lanes: count::Lanes = count::NO_COUNTS;
-        count::count_all(piece, &mut lanes);
-        for lane in &lanes {
-            add(&mut histogram, lane);
-        }
-    }
+    lanes.iter().for_each(|lane: &Histogram| add(&mut histogram, lane));
     histogram
 }
 

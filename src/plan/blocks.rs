@@ -2,9 +2,10 @@
 
 use super::cluster::Clusters;
 use super::cost::{Estimate, Prices};
-use super::survey::{PlaneCounts, Survey};
+use super::survey::Survey;
 use crate::huffman::histogram::{self, Histogram};
 use crate::huffman::kernel::Cpu;
+use crate::huffman::kernel::count::Lanes;
 use std::ops::Range;
 
 /// A wider stride must save one bit in this many, since planes take time to part and to join.
@@ -13,15 +14,19 @@ const MIN_STRIDE_GAIN_DIVISOR: u64 = 256;
 /// How to code a block without planes, or one plane.
 pub enum Model {
     Stored,
-    /// One table for these counts, or a run if just one byte occurs.
-    Table(Box<Histogram>),
+    /// One table for these counts, or a run if just one byte occurs. A sample may lack a byte.
+    Table {
+        counts: Box<Histogram>,
+        is_sampled: bool,
+    },
     Contexts(Clusters),
 }
 
 /// How to code one block.
 pub struct BlockPlan {
     /// Its pieces in the survey.
-    pub span: Range<usize>,
+    span: Range<usize>,
+    pub block_bytes: usize,
     /// One for each plane, or a single one for no planes.
     pub models: Vec<Model>,
     /// The estimated size of each.
@@ -51,7 +56,7 @@ pub struct Planner<'a> {
 impl Planner<'_> {
     /// The cheapest plan for one block.
     pub fn plan(self, span: Range<usize>) -> BlockPlan {
-        let mut counts: PlaneCounts = self.survey.plane_counts(&span);
+        let mut counts: Lanes = self.survey.plane_counts(&span);
         let block_bytes: usize = self.survey.bytes_of(&span).len();
         let mut best: Option<BlockPlan> = None;
         for stride in [8, 4, 2, 1] {
@@ -79,7 +84,7 @@ impl Planner<'_> {
                 && previous.stride() == plan.stride()
                 && !matches!(
                     (&previous.models[..], &plan.models[..]),
-                    ([Model::Table(_)], [Model::Table(_)])
+                    ([Model::Table { .. }], [Model::Table { .. }])
                 )
             {
                 let fixed: Self = Self { stride: Some(plan.stride()), ..self };
@@ -99,11 +104,17 @@ impl Planner<'_> {
         let choose = |counts: &Histogram| -> (Model, u64) {
             let estimate: Estimate = Estimate::of(self.cpu, counts);
             match (self.prices.coded_bits(estimate), self.prices.stored_bits(estimate.total)) {
-                (coded, stored) if coded < stored => (Model::Table(Box::new(*counts)), coded),
+                (coded, stored) if coded < stored => (
+                    Model::Table {
+                        counts: Box::new(*counts),
+                        is_sampled: self.survey.is_sampled(),
+                    },
+                    coded,
+                ),
                 (_, stored) => (Model::Stored, stored),
             }
         };
         let (models, model_bits) = planes.iter().map(choose).unzip();
-        BlockPlan { span, models, model_bits }
+        BlockPlan { block_bytes: self.survey.bytes_of(&span).len(), span, models, model_bits }
     }
 }

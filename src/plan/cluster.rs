@@ -3,6 +3,7 @@
 use super::cost::{self, Estimate, LOG_FRACTION_BITS, Prices};
 use crate::huffman::context::MAX_TABLES;
 use crate::huffman::histogram::{self, Histogram};
+use crate::huffman::kernel::weigh::{self, PerTable};
 use crate::huffman::kernel::{Cpu, count};
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -117,34 +118,25 @@ impl Clusterer {
 
     /// One round of k-means: moves each context to the table that codes it in the fewest bits.
     fn reassign(&self, contexts: &mut [Context], histograms: &[Histogram]) -> Vec<Histogram> {
-        let mut lengths: Vec<[u32; MAX_TABLES]> = vec![[0; MAX_TABLES]; 256];
-        let lengths: &mut [[u32; MAX_TABLES]; 256] = lengths.first_chunk_mut().expect("just made");
+        let mut lengths: [PerTable; 256] = [[0; MAX_TABLES]; 256];
+        for (table, counts) in histograms.iter().enumerate() {
+            let column: [u32; 256] = self.cpu.run(
+                #[inline(always)]
+                || ideal_lengths(counts),
+            );
+            lengths.iter_mut().zip(column).for_each(|(row, length)| row[table] = length);
+        }
         let mut new_index: [Option<usize>; MAX_TABLES] = [None; MAX_TABLES];
         let mut tables_used: usize = 0;
-        self.cpu.run(
-            #[inline(always)]
-            || {
-                for (table, counts) in histograms.iter().enumerate() {
-                    let column: [u32; 256] = ideal_lengths(counts);
-                    lengths.iter_mut().zip(column).for_each(|(row, length)| row[table] = length);
-                }
-                for context in contexts.iter_mut() {
-                    let mut costs: [u32; MAX_TABLES] = [0; MAX_TABLES];
-                    for &follower in &self.followers[context.followers.clone()] {
-                        for (cost, length) in
-                            costs.iter_mut().zip(&lengths[usize::from(follower as u8)])
-                        {
-                            *cost += (follower >> 8) * length;
-                        }
-                    }
-                    let cheapest = (0..histograms.len()).min_by_key(|&table: &usize| costs[table]);
-                    context.table = *new_index[cheapest.unwrap_or(0)].get_or_insert_with(|| {
-                        tables_used += 1;
-                        tables_used - 1
-                    });
-                }
-            },
-        );
+        for context in contexts.iter_mut() {
+            let costs: PerTable =
+                weigh::costs(self.cpu, &self.followers[context.followers.clone()], &lengths);
+            let cheapest = (0..histograms.len()).min_by_key(|&table: &usize| costs[table]);
+            context.table = *new_index[cheapest.unwrap_or(0)].get_or_insert_with(|| {
+                tables_used += 1;
+                tables_used - 1
+            });
+        }
         self.gather(contexts)
     }
 }

@@ -3,6 +3,7 @@
 use super::blocks::{BlockPlan, Model, Planner};
 use super::cluster::{Clusterer, Clusters};
 use super::cost::{Estimate, Prices};
+use super::survey::Survey;
 use crate::buffer::Buffer;
 use crate::huffman::histogram::Histogram;
 use crate::huffman::kernel::{Cpu, planes};
@@ -15,6 +16,10 @@ pub const REGION_PRICES: Prices =
 
 /// Several tables must save one bit in this many, since they decode at half the speed of one.
 const MIN_GAIN_DIVISOR: u64 = 256;
+/// Where contexts save one bit in this many, short blocks are not even tried.
+const CLEAR_GAIN_DIVISOR: u64 = 16;
+/// Packed tables are cheap enough for blocks this short.
+const FINE_PIECE_BYTES: usize = 8 << 10;
 /// Below this, there is no room for a second table.
 const MIN_BYTES: usize = 64;
 /// The pairs that `may_have_contexts` looks at.
@@ -25,40 +30,70 @@ pub struct ContextPlanner {
     cpu: Cpu,
     clusterer: Clusterer,
     planes: Buffer,
+    fine: Survey,
 }
 
 impl ContextPlanner {
     pub fn new(cpu: Cpu) -> Self {
-        Self { cpu, clusterer: Clusterer::new(cpu), planes: Buffer::default() }
+        Self {
+            cpu,
+            clusterer: Clusterer::new(cpu),
+            planes: Buffer::default(),
+            fine: Survey::new(cpu),
+        }
     }
 
-    /// The cheapest plans for `region`, which consists of `spans`. `data` is all that was surveyed.
+    /// The cheapest plans for `data`, whose rough survey has been cut into `spans`, and those
+    /// joined into `regions`.
     pub fn plan(
         &mut self,
-        planner: Planner,
+        rough: Planner,
         data: &[u8],
-        region: Range<usize>,
         spans: &[Range<usize>],
+        regions: &[Range<usize>],
     ) -> Vec<BlockPlan> {
-        let bytes: &[u8] = &data[planner.survey.bytes_of(&region)];
-        let mut whole: BlockPlan = planner.plan(region.clone());
-        self.add_contexts(&mut whole, bytes);
-        if whole.stride() > 1 && planner.stride.is_none() {
-            let mut flat: BlockPlan = Planner { stride: Some(1), ..planner }.plan(region);
-            // Where planes alone gain much, the data is numbers, and bytes say little of the next.
-            if whole.bits() > flat.bits() - flat.bits() / 16
-                || whole.bits() < 4 * bytes.len() as u64
-            {
-                self.add_contexts(&mut flat, bytes);
+        let total_bits = |plans: &[BlockPlan]| -> u64 { plans.iter().map(BlockPlan::bits).sum() };
+        let first_from = |piece: usize| spans.partition_point(|span| span.start < piece);
+        let mut plans: Vec<BlockPlan> = Vec::new();
+        for region in regions {
+            let bytes: &[u8] = &data[rough.survey.bytes_of(region)];
+            let whole: BlockPlan = self.plan_whole(rough, region, bytes);
+            let rough_bits: u64 = total_bits(
+                &rough.plan_all(&spans[first_from(region.start)..first_from(region.end)]),
+            );
+            if whole.bits() > rough_bits - rough_bits / CLEAR_GAIN_DIVISOR {
+                let pieces: Vec<Range<usize>> = self.fine.count(bytes, FINE_PIECE_BYTES, false);
+                let fine_spans: Vec<Range<usize>> = self.fine.merge(pieces, rough.prices);
+                let parts: Vec<BlockPlan> =
+                    Planner { survey: &self.fine, ..rough }.plan_all(&fine_spans);
+                let has_contexts: bool =
+                    whole.models.iter().any(|model| matches!(model, Model::Contexts(_)));
+                if !has_contexts || total_bits(&parts) < whole.bits() {
+                    plans.extend(parts);
+                    continue;
+                }
             }
-            whole = std::cmp::min_by_key(flat, whole, BlockPlan::bits);
+            plans.push(whole);
         }
-        let parts: Vec<BlockPlan> = planner.plan_all(spans);
-        if parts.iter().map(BlockPlan::bits).sum::<u64>() < whole.bits() {
-            parts
-        } else {
-            vec![whole]
+        plans
+    }
+
+    /// The cheapest single block for `region`, which holds `bytes`.
+    fn plan_whole(&mut self, planner: Planner, region: &Range<usize>, bytes: &[u8]) -> BlockPlan {
+        let mut planes: BlockPlan = planner.plan(region.clone());
+        self.add_contexts(&mut planes, bytes);
+        if planes.stride() == 1 || planner.stride.is_some() {
+            return planes;
         }
+        let mut flat: BlockPlan = Planner { stride: Some(1), ..planner }.plan(region.clone());
+        // Where planes gain much and still leave noise, the data is numbers, and one byte says
+        // little of the next.
+        let is_numbers: bool = planes.bits() < flat.bits() - flat.bits() / 16
+            && planes.bits() > 4 * bytes.len() as u64;
+        if !is_numbers {
+            self.add_contexts(&mut flat, bytes);
+        }
+        std::cmp::min_by_key(flat, planes, BlockPlan::bits)
     }
 
     /// Gives contexts to each plane of `plan` that they shrink.

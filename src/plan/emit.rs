@@ -34,24 +34,17 @@ impl Emitter {
         Self { cpu, tables: TableEncoder::new(cpu), planes: Buffer::default() }
     }
 
-    /// Appends a block with one model to a plane. `is_sampled` says that their counts may lack a byte.
-    pub fn planned(
-        &mut self,
-        method: Method,
-        models: &[Model],
-        is_sampled: bool,
-        data: &[u8],
-        output: &mut Vec<u8>,
-    ) {
+    /// Appends a block with one model to a plane.
+    pub fn planned(&mut self, method: Method, models: &[Model], data: &[u8], output: &mut Vec<u8>) {
         let cpu: Cpu = self.cpu;
         self.block(models.len(), data, output, |tables, index, plane, output| {
             let start: usize = output.len();
             let kind: Kind = match &models[index] {
                 Model::Stored => return write_stored(plane, output),
                 Model::Contexts(clusters) => write_contexts(tables, clusters, plane, output),
-                Model::Table(counts) => {
+                Model::Table { counts, is_sampled } => {
                     let mut counts: Histogram = **counts;
-                    if is_sampled {
+                    if *is_sampled {
                         scan::add_missed_bytes(cpu, plane, &mut counts);
                     }
                     if histogram::alphabet(&counts).nth(1).is_none() {

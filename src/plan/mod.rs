@@ -32,19 +32,8 @@ const MAX_ADAPTIVE_TRIAL_BYTES: usize = 64 << 10;
 /// Below this, a sample is too small to trust, and counting every byte takes little time.
 const MIN_SAMPLED_BYTES: usize = 64 << 10;
 
-/// How finely a frame with tables is analysed.
-struct Effort {
-    prices: Prices,
-    /// Blocks start at multiples of this. A whole piece is counted in 16 bits.
-    piece_bytes: usize,
-    /// A shorter run saves less than the table of the block after it costs.
-    min_run_bytes: usize,
-}
-
-const STATIC_EFFORT: Effort =
-    Effort { prices: Prices::NODES, piece_bytes: 32 << 10, min_run_bytes: 16 << 10 };
-const CONTEXT_EFFORT: Effort =
-    Effort { prices: Prices::PACKED, piece_bytes: 8 << 10, min_run_bytes: 8 << 10 };
+/// The survey counts pieces of this length, and blocks start at their borders.
+const PIECE_BYTES: usize = 32 << 10;
 
 /// Turns chunks into unsealed blocks. It takes the chunks of an adaptive frame in order, and all
 /// others in any.
@@ -116,16 +105,19 @@ impl ChunkEncoder {
 
     fn append_cheapest(&mut self, method: Method, chunk: &[u8], output: &mut Vec<u8>) {
         let start: usize = output.len();
-        let effort: &Effort =
-            if method == Method::Static { &STATIC_EFFORT } else { &CONTEXT_EFFORT };
-        let is_fast: bool = method == Method::Static && self.options.level == Level::Fast;
+        // A shorter run saves less than the tables of the block after it cost.
+        let runs: Vec<Range<usize>> = match (method, self.options.level) {
+            (Method::Static, Level::Fast) => Vec::new(),
+            (Method::Static, _) => runs::find(chunk, 16 << 10),
+            _ => runs::find(chunk, 8 << 10),
+        };
         let mut done: usize = 0;
-        for run in if is_fast { Vec::new() } else { runs::find(chunk, effort.min_run_bytes) } {
-            self.append_stretch(method, effort, is_fast, &chunk[done..run.start], output);
+        for run in runs {
+            self.append_stretch(method, &chunk[done..run.start], output);
             done = run.end;
             block::append(output, run.len(), |output| emit::write_run(&chunk[run], output));
         }
-        self.append_stretch(method, effort, is_fast, &chunk[done..], output);
+        self.append_stretch(method, &chunk[done..], output);
         // This is what bounds the growth of any input.
         if output.len() - start > block::HEADER_BYTES + chunk.len() {
             output.truncate(start);
@@ -134,44 +126,34 @@ impl ChunkEncoder {
     }
 
     /// Appends the blocks for the data between two runs.
-    fn append_stretch(
-        &mut self,
-        method: Method,
-        effort: &Effort,
-        is_fast: bool,
-        data: &[u8],
-        output: &mut Vec<u8>,
-    ) {
+    fn append_stretch(&mut self, method: Method, mut data: &[u8], output: &mut Vec<u8>) {
         if data.is_empty() {
             return;
         }
-        let is_sampled: bool = method == Method::Static && data.len() > MIN_SAMPLED_BYTES;
-        let mut spans: Vec<Range<usize>> = self.survey.count(data, effort.piece_bytes, is_sampled);
-        let mut stride: Option<usize> = self.options.stride.forced();
-        if is_fast {
-            spans = std::iter::once(0..spans.len()).collect();
-            stride = stride.or(Some(1));
-        } else {
-            spans = self.survey.merge(spans, effort.prices);
+        for plan in self.plan_stretch(method, data) {
+            let bytes: &[u8];
+            (bytes, data) = data.split_at(plan.block_bytes);
+            self.emitter.planned(method, &plan.models, bytes, output);
         }
-        let regions: Option<Vec<Range<usize>>> = (method == Method::Context)
-            .then(|| self.survey.merge(spans.clone(), contexts::REGION_PRICES));
+    }
 
-        let survey: &Survey = &self.survey;
-        let planner: Planner = Planner { cpu: self.cpu, survey, prices: effort.prices, stride };
-        let plan_region = |region: Range<usize>| -> Vec<BlockPlan> {
-            let first_from = |piece: usize| spans.partition_point(|span| span.start < piece);
-            let within: Range<usize> = first_from(region.start)..first_from(region.end);
-            self.contexts.plan(planner, data, region, &spans[within])
-        };
-        let plans: Vec<BlockPlan> = match regions {
-            Some(regions) => regions.into_iter().flat_map(plan_region).collect(),
-            None => planner.plan_all(&spans),
-        };
-        for plan in plans {
-            let bytes: &[u8] = &data[survey.bytes_of(&plan.span)];
-            self.emitter.planned(method, &plan.models, survey.is_sampled(), bytes, output);
+    fn plan_stretch(&mut self, method: Method, data: &[u8]) -> Vec<BlockPlan> {
+        let (cpu, stride): (Cpu, Option<usize>) = (self.cpu, self.options.stride.forced());
+        let survey: &mut Survey = &mut self.survey;
+        let pieces: Vec<Range<usize>> =
+            survey.count(data, PIECE_BYTES, data.len() > MIN_SAMPLED_BYTES);
+        if method == Method::Static && self.options.level == Level::Fast {
+            let planner: Planner =
+                Planner { cpu, survey, prices: Prices::NODES, stride: stride.or(Some(1)) };
+            return vec![planner.plan(0..pieces.len())];
         }
+        let spans: Vec<Range<usize>> = survey.merge(pieces, Prices::NODES);
+        if method == Method::Static {
+            return Planner { cpu, survey, prices: Prices::NODES, stride }.plan_all(&spans);
+        }
+        let regions: Vec<Range<usize>> = survey.merge(spans.clone(), contexts::REGION_PRICES);
+        let planner: Planner = Planner { cpu, survey, prices: Prices::PACKED, stride };
+        self.contexts.plan(planner, data, &spans, &regions)
     }
 }
 

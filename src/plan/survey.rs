@@ -6,13 +6,13 @@ use crate::huffman::kernel::Cpu;
 use crate::huffman::kernel::count::{self, Lanes, SAMPLE_RATIO};
 use std::ops::Range;
 
-/// The counts for each plane at the widest stride. Those of narrower strides are their sums.
-pub type PlaneCounts = [Histogram; 8];
+/// The `Lanes` of one piece, in half the room.
+type PieceLanes = [[u16; 256]; 8];
 
 /// The counts of the pieces of one stretch, in memory that serves one stretch after another.
 pub struct Survey {
     cpu: Cpu,
-    pieces: Vec<Lanes>,
+    pieces: Vec<PieceLanes>,
     /// At the first piece of each span, the counts of the whole span.
     span_counts: Vec<Histogram>,
     piece_bytes: usize,
@@ -37,24 +37,27 @@ impl Survey {
         let piece_count: usize = ((data.len() + piece_bytes / 2) / piece_bytes).max(1);
         (self.piece_bytes, self.total_bytes, self.is_sampled) =
             (piece_bytes, data.len(), is_sampled);
-        self.pieces.resize(piece_count, count::NO_COUNTS);
+        self.pieces.resize(piece_count, [[0; 256]; 8]);
+        let mut lanes: Lanes = count::NO_COUNTS;
         self.span_counts.resize(piece_count, [0; 256]);
         for index in 0..piece_count {
             let piece: &[u8] = &data[self.bytes_of(&(index..index + 1))];
-            let lanes: &mut Lanes = &mut self.pieces[index];
-            *lanes = count::NO_COUNTS;
             if is_sampled {
-                count::count_sample(piece, lanes);
+                count::count_sample(piece, &mut lanes);
             } else {
-                count::count_all(piece, lanes);
+                count::count_all(piece, &mut lanes);
             }
-            let counts: &mut Histogram = &mut self.span_counts[index];
+            let (kept, sums) = (&mut self.pieces[index], &mut self.span_counts[index]);
             self.cpu.run(
                 #[inline(always)]
                 || {
-                    for (byte, count) in counts.iter_mut().enumerate() {
-                        let sum: u16 = lanes.iter().map(|lane: &[u16; 256]| lane[byte]).sum();
-                        *count = u32::from(sum) * scale(is_sampled);
+                    for (byte, sum) in sums.iter_mut().enumerate() {
+                        let mut counted: u32 = 0;
+                        for (lane, kept) in lanes.iter_mut().zip(kept.iter_mut()) {
+                            kept[byte] = lane[byte] as u16;
+                            counted += std::mem::take(&mut lane[byte]);
+                        }
+                        *sum = counted * scale(is_sampled);
                     }
                 },
             );
@@ -77,9 +80,9 @@ impl Survey {
         }
     }
 
-    /// The counts of the planes of a span.
-    pub fn plane_counts(&self, span: &Range<usize>) -> PlaneCounts {
-        let mut counts: PlaneCounts = [[0; 256]; 8];
+    /// The counts of the eight planes of a span. Those of a narrower stride are their sums.
+    pub fn plane_counts(&self, span: &Range<usize>) -> Lanes {
+        let mut counts: Lanes = [[0; 256]; 8];
         self.cpu.run(
             #[inline(always)]
             || {

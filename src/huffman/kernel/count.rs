@@ -1,14 +1,15 @@
 //! Counting bytes, and pairs of bytes.
 
+use super::pin;
+use crate::huffman::histogram::Histogram;
+
 /// Eight histograms: byte i is counted in lane i mod 8. Neighbours then never wait for the same
-/// counter, and the lanes are also the histograms of the planes.
-pub type Lanes = [[u16; 256]; 8];
+/// counter, and the lanes are also the histograms of the planes. Counters of 16 bits would take
+/// half the room and twice the time.
+pub type Lanes = [Histogram; 8];
 
 /// Lanes before any counting.
 pub const NO_COUNTS: Lanes = [[0; 256]; 8];
-
-/// The most bytes that one `Lanes` can count.
-pub const MAX_PIECE_BYTES: usize = 8 * (u16::MAX as usize);
 
 /// `count_sample` reads one byte in this many.
 pub const SAMPLE_RATIO: usize = 8;
@@ -42,15 +43,20 @@ pub fn count_sample(piece: &[u8], lanes: &mut Lanes) {
 
 /// Adds each two neighbours to `pairs`, at 256 times the first plus the second.
 pub fn count_pairs(block: &[u8], pairs: &mut [u32; 1 << 16]) {
-    let mut count = |pair: &[u8]| pairs[usize::from(u16::from_be_bytes([pair[0], pair[1]]))] += 1;
-    // Four distant places in turn, so that a run of one byte does not wait on a single counter.
-    let quarter: usize = block.len().saturating_sub(1) / 4;
-    let part = |index: usize| block[index * quarter..].windows(2).take(quarter);
-    for (((first, second), third), fourth) in part(0).zip(part(1)).zip(part(2)).zip(part(3)) {
-        count(first);
-        count(second);
-        count(third);
-        count(fourth);
+    const PAIRS_PER_WORD: usize = 7;
+    // Two distant places in turn, so that a run of one byte does not wait on a single counter.
+    let half: usize = block.len().saturating_sub(1) / (2 * PAIRS_PER_WORD) * PAIRS_PER_WORD;
+    for place in (0..half).step_by(PAIRS_PER_WORD) {
+        let mut words: [u64; 2] = [place, half + place]
+            .map(|start| u64::from_be_bytes(*block[start..].first_chunk().expect("a whole word")));
+        for _ in 0..PAIRS_PER_WORD {
+            for word in &mut words {
+                pairs[usize::from(*word as u16)] += 1;
+                *word = pin(*word >> 8);
+            }
+        }
     }
-    block[4 * quarter..].windows(2).for_each(count);
+    for pair in block[2 * half..].windows(2) {
+        pairs[usize::from(u16::from_be_bytes([pair[0], pair[1]]))] += 1;
+    }
 }

@@ -1,6 +1,6 @@
 //! The decoding loop: several cursors take turns, so that each hides the others' table latency.
 
-use super::Cpu;
+use super::{Cpu, pin};
 use crate::bits::BitReader;
 use std::array::from_fn;
 use std::ops::Range;
@@ -130,8 +130,8 @@ fn finish<T: Table>(
     reader.position_bits()
 }
 
-/// A word is loaded with its lowest bit set. Codes are shifted out at the top, so the place of that
-/// marker tells how many bits are used, and the steps need not count them.
+/// A word gets its lowest bit set when it is loaded. Codes are shifted out at the top, so the place
+/// of that marker tells how many bits are used, and the steps need not count them.
 ///
 /// # Safety
 /// Each cursor's `end` is within `output`, and `rounds` is at most its `safe_rounds`.
@@ -144,35 +144,52 @@ unsafe fn run_rounds<T: Table, const CURSORS: usize>(
     output: &mut [u8],
 ) {
     let output_base: *mut u8 = output.as_mut_ptr();
-    let mut inputs: [*const u8; CURSORS] =
-        from_fn(|slot| payload.as_ptr().wrapping_add(cursors[slot].position_bits / 8));
     let mut outputs: [*mut u8; CURSORS] =
         from_fn(|slot| output_base.wrapping_add(cursors[slot].next));
-    let mut words: [u64; CURSORS] = from_fn(|slot| 1 << (cursors[slot].position_bits % 8));
+    let mut words: [u64; CURSORS] = [1; CURSORS];
     let mut contexts: [T::Context; CURSORS] = from_fn(|slot| cursors[slot].context);
+    let mut positions: [usize; CURSORS] = from_fn(|slot| cursors[slot].position_bits);
     // These are needed once a round. Left in memory, they free the registers for the rest.
-    let inputs: &mut [*const u8; CURSORS] = std::hint::black_box(&mut inputs);
+    std::hint::black_box(&mut positions);
     for _ in 0..rounds {
         for slot in 0..CURSORS {
-            let used_bits: u32 = words[slot].trailing_zeros();
+            let position: usize = positions[slot] + words[slot].trailing_zeros() as usize;
+            positions[slot] = position;
             // SAFETY: `safe_rounds` leaves 8 bytes of the payload after the start of every round.
-            let word: [u8; 8] = unsafe {
-                inputs[slot] = inputs[slot].add(used_bits as usize / 8);
-                inputs[slot].cast::<[u8; 8]>().read()
-            };
-            words[slot] = (u64::from_be_bytes(word) | 1) << (used_bits % 8);
+            let word: [u8; 8] =
+                unsafe { payload.as_ptr().add(position / 8).cast::<[u8; 8]>().read() };
+            words[slot] = pin(u64::from_be_bytes(word) << (position % 8) | 1);
         }
-        for _ in 0..steps_per_round::<T>() {
-            for slot in 0..CURSORS {
-                // SAFETY: `safe_rounds` leaves `STEP_BYTES` of the share for every step.
-                unsafe { table.step(&mut words[slot], &mut contexts[slot], &mut outputs[slot]) };
-            }
-        }
+        repeat(
+            steps_per_round::<T>(),
+            #[inline(always)]
+            || {
+                for slot in 0..CURSORS {
+                    // SAFETY: `safe_rounds` leaves `STEP_BYTES` of the share for every step.
+                    unsafe {
+                        table.step(&mut words[slot], &mut contexts[slot], &mut outputs[slot])
+                    };
+                    words[slot] = pin(words[slot]);
+                }
+            },
+        );
     }
     for (slot, cursor) in cursors.iter_mut().enumerate() {
-        let input_bytes: usize = inputs[slot].addr() - payload.as_ptr().addr();
-        cursor.position_bits = input_bytes * 8 + words[slot].trailing_zeros() as usize;
+        cursor.position_bits = positions[slot] + words[slot].trailing_zeros() as usize;
         cursor.next = outputs[slot].addr() - output_base.addr();
         cursor.context = contexts[slot];
+    }
+}
+
+/// A loop of 4 or 5 turns, unrolled. The compiler finds the body too long to do that itself.
+#[inline(always)]
+fn repeat(turns: usize, mut body: impl FnMut()) {
+    assert!(matches!(turns, 4 | 5));
+    body();
+    body();
+    body();
+    body();
+    if turns == 5 {
+        body();
     }
 }

@@ -1,6 +1,7 @@
 //! The lookup tables of the decoder: one byte to a step, up to four, and one in context.
 
 use super::cursors::Table;
+use super::pin;
 use crate::huffman::code::{Code, CodeTable, MAX_CODE_BITS};
 use crate::huffman::context::ContextCode;
 
@@ -40,8 +41,8 @@ unsafe impl<const BITS: usize> Table for Singles<'_, BITS> {
 
     #[inline(always)]
     fn decode_one(&self, bits: u64, (): &mut ()) -> (u8, u32) {
-        let entry: u32 = self.0[(bits >> (64 - BITS)) as usize].into();
-        ((entry >> 8) as u8, entry)
+        let entry: u64 = pin(self.0[(bits >> (64 - BITS)) as usize].into());
+        ((entry >> 8) as u8, entry as u32)
     }
 }
 
@@ -99,8 +100,8 @@ const MAX_BYTES: usize = 4;
 struct Level {
     /// The bytes, the first one lowest.
     bytes: [u32; 2 * ENTRIES],
-    /// The bits of all their codes, and the number of bytes.
-    sizes: [[u8; 2]; 2 * ENTRIES],
+    /// The number of bytes, above the bits of all their codes.
+    sizes: [u16; 2 * ENTRIES],
 }
 
 /// Up to four bytes to a step.
@@ -143,7 +144,7 @@ impl Level {
     #[inline(always)]
     fn clear(&mut self, range: std::ops::Range<usize>) {
         self.bytes[range.clone()].fill(0);
-        self.sizes[range].fill([0; 2]);
+        self.sizes[range].fill(0);
     }
 
     #[inline(always)]
@@ -162,7 +163,7 @@ impl Level {
             let size: u16 = u16::from_le_bytes([code.length, 1]);
             for (entry, rest) in self.sizes[start..][..count].iter_mut().zip(&below.sizes[count..])
             {
-                *entry = (u16::from_le_bytes(*rest) + size).to_le_bytes();
+                *entry = rest + size;
             }
         }
     }
@@ -184,13 +185,15 @@ unsafe impl Table for Multiples {
 
     #[inline(always)]
     unsafe fn step(&self, bits: &mut u64, (): &mut (), output: &mut *mut u8) {
-        let index: usize = ENTRIES + (*bits >> (64 - INDEX_BITS)) as usize;
-        let level: &Level = &self.levels[0];
-        *bits = bits.wrapping_shl(level.sizes[index][0].into());
+        let index: usize = (*bits >> (64 - INDEX_BITS)) as usize;
+        let (bytes, sizes) = (&self.levels[0].bytes[ENTRIES..], &self.levels[0].sizes[ENTRIES..]);
+        let size: u64 = pin(sizes[index].into());
+        *bits = bits.wrapping_shl(size as u32);
         // SAFETY: the caller vouches for `MAX_BYTES` bytes, and no entry counts more.
         unsafe {
-            output.cast::<[u8; MAX_BYTES]>().write(level.bytes[index].to_le_bytes());
-            *output = output.add(level.sizes[index][1].into());
+            output.cast::<[u8; MAX_BYTES]>().write(bytes[index].to_le_bytes());
+            *output = output.add(size as usize >> 8);
+            *output = output.with_addr(pin(output.addr() as u64) as usize);
         }
     }
 }

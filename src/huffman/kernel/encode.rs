@@ -3,32 +3,28 @@
 //! One loop serves all tables. It merges a group of codes in a register and stores them at once.
 //! A group is as long as will nearly always fit, and one that does not is done a code at a time.
 
-use super::Cpu;
+use super::{Cpu, pin};
 use crate::bits::{BitWriter, WORD_BITS};
 use crate::huffman::code::{Code, CodeTable, MAX_CODE_BITS};
 use crate::huffman::context::{ContextCode, MAX_TABLES};
 
-/// The table of pairs pays when each entry that is filled serves this many bytes.
-const BYTES_PER_PAIR_ENTRY: usize = 3;
-/// With longer codes, too many pairs are common for the first-level cache.
-const MAX_PAIR_LENGTH_X16: u32 = 92;
+/// The table of pairs pays while it has at most this many entries to fill for each byte to code.
+const PAIR_ENTRIES_PER_BYTE: usize = 1;
 
 /// Finds the code for the bytes at one place.
 trait Lookup {
     /// The bytes that one code stands for.
     const STEP_BYTES: usize;
 
-    /// The code and its length, which is at most `MAX_CODE_BITS` for each byte.
+    /// The code, and a word whose low byte is its length: at most `MAX_CODE_BITS` for each byte.
     ///
     /// # Safety
     /// `STEP_BYTES` bytes at `place`, and the one before it, must be readable.
     unsafe fn code_at(&self, place: *const u8) -> (u64, u32);
 }
 
-struct Singles {
-    codes: [u64; 256],
-    lengths: [u8; 256],
-}
+/// Packed codes.
+struct Singles([u32; 256]);
 
 impl Lookup for Singles {
     const STEP_BYTES: usize = 1;
@@ -36,8 +32,7 @@ impl Lookup for Singles {
     #[inline(always)]
     unsafe fn code_at(&self, place: *const u8) -> (u64, u32) {
         // SAFETY: the caller vouches for the byte.
-        let byte: usize = usize::from(unsafe { place.read() });
-        (self.codes[byte], self.lengths[byte].into())
+        unpack(self.0[usize::from(unsafe { place.read() })])
     }
 }
 
@@ -48,7 +43,7 @@ fn pack(code: Code) -> u32 {
 
 #[inline(always)]
 fn unpack(entry: u32) -> (u64, u32) {
-    (u64::from(entry >> 8), entry & 0xFF)
+    (u64::from(entry >> 8), entry)
 }
 
 /// Packed codes, at the first byte plus 256 times the second. Pairs of bytes that have no code
@@ -106,19 +101,15 @@ impl TableEncoder {
         let length_x16: u32 = table.typical_length_x16();
         let code_of = |_: Option<u8>, byte: u8| -> Code { table.code(byte) };
         let block_bytes: usize = shares.iter().map(|share: &&[u8]| share.len()).sum();
-        if length_x16 <= MAX_PAIR_LENGTH_X16
-            && let Some(pairs) = self.fill_pairs(table, block_bytes / BYTES_PER_PAIR_ENTRY)
-        {
+        if let Some(pairs) = self.fill_pairs(table, block_bytes * PAIR_ENTRIES_PER_BYTE) {
             return match length_x16 {
                 ..=44 => encode_shares::<_, 8>(cpu, pairs, code_of, shares, writer),
                 45..=58 => encode_shares::<_, 6>(cpu, pairs, code_of, shares, writer),
-                _ => encode_shares::<_, 4>(cpu, pairs, code_of, shares, writer),
+                59..=88 => encode_shares::<_, 4>(cpu, pairs, code_of, shares, writer),
+                _ => encode_shares::<_, 3>(cpu, pairs, code_of, shares, writer),
             };
         }
-        let singles: &Singles = &Singles {
-            codes: std::array::from_fn(|byte: usize| table.code(byte as u8).bits.into()),
-            lengths: std::array::from_fn(|byte: usize| table.code(byte as u8).length),
-        };
+        let singles: &Singles = &Singles(packed_row(table));
         match length_x16 {
             ..=88 => encode_shares::<_, 8>(cpu, singles, code_of, shares, writer),
             _ => encode_shares::<_, 6>(cpu, singles, code_of, shares, writer),
@@ -143,7 +134,13 @@ impl TableEncoder {
                 previous.map_or(0, |previous| code.table_after()[usize::from(previous)]);
             code.tables()[usize::from(index)].code(byte)
         };
-        encode_shares::<_, 6>(self.cpu, &Contexts { row_after }, code_of, shares, writer)
+        let contexts: &Contexts = &Contexts { row_after };
+        let lengths_x16: u32 = code.tables().iter().map(CodeTable::typical_length_x16).sum();
+        match lengths_x16 / rows.len() as u32 {
+            ..=62 => encode_shares::<_, 11>(self.cpu, contexts, code_of, shares, writer),
+            63..=88 => encode_shares::<_, 8>(self.cpu, contexts, code_of, shares, writer),
+            _ => encode_shares::<_, 6>(self.cpu, contexts, code_of, shares, writer),
+        }
     }
 
     /// The table of pairs, unless that means filling more than `max_entries`.
@@ -155,10 +152,12 @@ impl TableEncoder {
             return None;
         }
         if self.pairs.is_empty() {
-            self.pairs = vec![0; 1 << 16];
+            self.pairs = vec![0; (1 << 16) + 16];
         }
         let firsts: [u32; 256] = packed_row(table);
-        let pairs: &mut [u32; 1 << 16] = self.pairs.first_chunk_mut()?;
+        // The rows compete for few cache sets, and would need more lines if they straddled them.
+        let aligned: usize = self.pairs.as_ptr().addr().wrapping_neg() % 64 / size_of::<u32>();
+        let pairs: &mut [u32; 1 << 16] = self.pairs[aligned..].first_chunk_mut()?;
         self.cpu.run(
             #[inline(always)]
             || {
@@ -215,6 +214,7 @@ fn encode_groups<Table: Lookup, const GROUP: usize>(
     writer: &mut BitWriter,
 ) -> usize {
     const { assert!(Table::STEP_BYTES as u32 * MAX_CODE_BITS as u32 <= WORD_BITS) };
+    const { assert!(GROUP * Table::STEP_BYTES * (MAX_CODE_BITS as usize) < 256) };
     let group_bytes: usize = GROUP * Table::STEP_BYTES;
     let total_bytes: usize = (data.len() - 1) / group_bytes * group_bytes;
     let Some(&last_word) = writer.bytes.last_chunk::<8>() else { return 0 };
@@ -227,9 +227,9 @@ fn encode_groups<Table: Lookup, const GROUP: usize>(
     // new bytes exist, and the last has `!rounded_bits % 8` bits spare.
     let mut rounded_bits: usize = 7 - writer.spare_bits as usize;
 
-    let mut append = |code: u64, length: u32| {
+    let mut append = |code: u64, length: u8| {
         history = history << length | code;
-        rounded_bits += length as usize;
+        rounded_bits += usize::from(length);
         let word: [u8; 8] = (history << (!rounded_bits % 8)).to_be_bytes();
         // SAFETY: the word ends at the last byte in use, and `reserve` has allowed for the longest
         // code for each byte of `data`.
@@ -244,15 +244,15 @@ fn encode_groups<Table: Lookup, const GROUP: usize>(
         let (mut merged, mut merged_bits): (u64, u32) = code_at(0);
         for step in 1..GROUP {
             let (code, length): (u64, u32) = code_at(step);
-            merged = merged << length | code;
-            merged_bits += length;
+            merged = pin(merged.wrapping_shl(length) | code);
+            merged_bits = merged_bits.wrapping_add(length);
         }
-        if merged_bits <= WORD_BITS {
-            append(merged, merged_bits);
+        if merged_bits as u8 <= WORD_BITS as u8 {
+            append(merged, merged_bits as u8);
         } else {
             for step in 0..std::hint::black_box(GROUP).min(GROUP) {
                 let (code, length): (u64, u32) = code_at(step);
-                append(code, length);
+                append(code, length as u8);
             }
         }
     }

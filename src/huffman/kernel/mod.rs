@@ -12,6 +12,7 @@ pub mod planes;
 pub mod scan;
 #[cfg(target_arch = "x86_64")]
 mod vector;
+pub mod weigh;
 
 /// Which build of the loops to run. Only `detect` can choose the tuned one, so holding a `Cpu`
 /// proves that the processor has its instructions.
@@ -54,4 +55,16 @@ impl Cpu {
 #[inline(never)]
 fn run_tuned<Output>(work: impl FnOnce() -> Output) -> Output {
     work()
+}
+
+/// Returns `value`, but hides that from the compiler, and keeps its place among memory accesses.
+/// Left to itself, the compiler moves the loads of an unrolled loop up until the registers run out.
+#[inline(always)]
+fn pin(#[allow(unused_mut)] mut value: u64) -> u64 {
+    #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
+    // SAFETY: it is only a comment.
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(reg) value, options(nostack, preserves_flags));
+    }
+    value
 }
