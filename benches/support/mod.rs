@@ -4,19 +4,13 @@ use std::fs;
 use std::path::PathBuf;
 use std::process::exit;
 
-/// One file of the corpus.
-pub struct Sample {
-    pub name: String,
-    pub data: Vec<u8>,
-}
-
 /// The arguments after `--`, without the flag that Cargo adds.
 pub fn arguments() -> Vec<String> {
     std::env::args().skip(1).filter(|argument: &String| argument != "--bench").collect()
 }
 
-/// The files of the folder that the first argument names, by name. Without one, prints `usage`.
-pub fn corpus(usage: &str) -> Vec<Sample> {
+/// The files with data in the folder that the first argument names, by name. Without one, prints `usage`.
+pub fn corpus(usage: &str) -> Vec<PathBuf> {
     let Some(folder) = arguments().into_iter().next() else {
         eprintln!("usage: {usage}");
         exit(0);
@@ -26,17 +20,13 @@ pub fn corpus(usage: &str) -> Vec<Sample> {
         exit(1);
     });
     let mut paths: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).collect();
+    paths.retain(|path| path.metadata().is_ok_and(|status| status.is_file() && status.len() > 0));
     paths.sort();
-    let read = |path: &PathBuf| -> Option<Sample> {
-        let data: Vec<u8> = fs::read(path).ok().filter(|data: &Vec<u8>| !data.is_empty())?;
-        Some(Sample { name: path.file_name()?.to_string_lossy().escape_debug().to_string(), data })
-    };
-    let samples: Vec<Sample> = paths.iter().filter_map(read).collect();
-    if samples.is_empty() {
+    if paths.is_empty() {
         eprintln!("{folder}: no files with data in it");
         exit(1);
     }
-    samples
+    paths
 }
 
 /// The middle value, which a noisy neighbour moves least.

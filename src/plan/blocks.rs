@@ -19,7 +19,7 @@ pub enum Model {
         counts: Box<Histogram>,
         is_sampled: bool,
     },
-    Contexts(Clusters),
+    Contexts(Box<Clusters>),
 }
 
 /// How to code one block.

@@ -108,7 +108,7 @@ impl ContextPlanner {
             if plane.len() >= MIN_BYTES && *bits > 0 && may_have_contexts(self.cpu, plane, *bits) {
                 let clusters: Clusters = self.clusterer.cluster(plane);
                 if clusters.bits < *bits - *bits / MIN_GAIN_DIVISOR {
-                    (*bits, *model) = (clusters.bits, Model::Contexts(clusters));
+                    (*bits, *model) = (clusters.bits, Model::Contexts(Box::new(clusters)));
                 }
             }
         }

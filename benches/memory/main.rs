@@ -2,14 +2,15 @@
 //!
 //! hufz's time is its whole job, with analysis, tables, allocation and both CRCs. huff0 has no CRC.
 
-#[path = "support/huff0.rs"]
 mod huff0;
+#[path = "../support/mod.rs"]
 mod support;
 
 use hufz::{Algorithm, Level, Options};
 use std::hint::black_box;
+use std::path::PathBuf;
 use std::time::Instant;
-use support::{Sample, median};
+use support::median;
 
 const USAGE: &str = "cargo bench --bench memory -- FOLDER [fast|best|static|adaptive|fgk]";
 const ROUNDS: usize = 21;
@@ -66,7 +67,7 @@ fn print_row(name: &str, row: &Row) {
 }
 
 fn main() {
-    let samples: Vec<Sample> = support::corpus(USAGE);
+    let paths: Vec<PathBuf> = support::corpus(USAGE);
     let options: Options = match support::arguments().get(1).map(String::as_str) {
         None => Options::new(),
         Some("fast") => Options::new().level(Level::Fast),
@@ -84,9 +85,11 @@ fn main() {
     );
     println!("| --- |{}", " ---: |".repeat(8));
     let mut rows: Vec<Row> = Vec::new();
-    for sample in &samples {
-        rows.push(measure(&sample.data, &options));
-        print_row(&sample.name, &rows[rows.len() - 1]);
+    for path in &paths {
+        rows.push(measure(&std::fs::read(path).expect("a readable file"), &options));
+        let name: String =
+            path.file_name().unwrap_or_default().to_string_lossy().escape_debug().collect();
+        print_row(&name, &rows[rows.len() - 1]);
     }
     let mean =
         |value: &dyn Fn(&Row) -> f64| rows.iter().map(value).sum::<f64>() / rows.len() as f64;

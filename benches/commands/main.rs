@@ -1,0 +1,85 @@
+//! Whole commands: hufz beside its peers, and against its own floors.
+//!
+//! The input is the files of a folder, joined ten times over. `targets` needs room in the temporary
+//! folder for 200 times the corpus, and takes the first file with `prose` in its name as prose.
+
+mod chart;
+mod peers;
+mod process;
+#[path = "../support/mod.rs"]
+mod support;
+mod targets;
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use tempfile::TempDir;
+
+const USAGE: &str = "cargo bench --bench commands -- FOLDER [peers [CHART.svg] | targets]";
+const HUFZ: &str = env!("CARGO_BIN_EXE_hufz");
+
+/// The files that the commands run on.
+struct Inputs {
+    folder: TempDir,
+    tenfold: PathBuf,
+    prose: Option<PathBuf>,
+}
+
+impl Inputs {
+    fn new(corpus: &[PathBuf]) -> io::Result<Self> {
+        let mut inputs: Self =
+            Self { folder: TempDir::new()?, tenfold: PathBuf::new(), prose: None };
+        inputs.tenfold = inputs.join("tenfold", corpus, 10)?;
+        let is_prose = |path: &&PathBuf| {
+            path.file_name().is_some_and(|name| name.to_string_lossy().contains("prose"))
+        };
+        if let Some(prose) = corpus.iter().find(is_prose) {
+            inputs.prose = Some(inputs.join("prose", std::slice::from_ref(prose), 1)?);
+        }
+        Ok(inputs)
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    fn join(&self, name: &str, parts: &[PathBuf], times: usize) -> io::Result<PathBuf> {
+        let mut joined: File = File::create(self.path(name))?;
+        for part in parts.iter().cycle().take(times * parts.len()) {
+            io::copy(&mut File::open(part)?, &mut joined)?;
+        }
+        joined.sync_all().map(|()| self.path(name))
+    }
+
+    fn prefix(&self, source: &Path, length: u64) -> io::Result<PathBuf> {
+        let path: PathBuf = self.path(&format!("first-{length}"));
+        io::copy(&mut File::open(source)?.take(length), &mut File::create(&path)?).map(|_| path)
+    }
+}
+
+fn run() -> io::Result<()> {
+    let inputs: Inputs = Inputs::new(&support::corpus(USAGE))?;
+    let arguments: Vec<String> = support::arguments();
+    let (wants_peers, wants_targets): (bool, bool) = match arguments.get(1).map(String::as_str) {
+        None => (true, true),
+        Some("peers") => (true, false),
+        Some("targets") => (false, true),
+        Some(_) => return Err(io::Error::other(format!("usage: {USAGE}"))),
+    };
+    if wants_peers {
+        let rows: Vec<peers::Row> = peers::measure(&inputs)?;
+        peers::print(&rows);
+        println!();
+        if let Some(path) = arguments.get(2) {
+            fs::write(path, chart::draw(&rows))?;
+        }
+    }
+    if wants_targets { targets::print(&inputs) } else { Ok(()) }
+}
+
+fn main() -> ExitCode {
+    run()
+        .inspect_err(|error| eprintln!("{error}"))
+        .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+}

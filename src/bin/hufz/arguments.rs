@@ -1,0 +1,196 @@
+//! The option definitions. The help, the man page and the completions all come from them.
+
+use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
+use clap::{Arg, ArgAction, Command, ValueHint, value_parser};
+use clap_complete::Shell;
+use hufz::{Algorithm, Level, Stride};
+use std::ffi::OsString;
+use std::ops::Range;
+use std::os::unix::ffi::OsStrExt;
+use std::path::PathBuf;
+
+/// Each level's flag, which is also its id.
+pub const LEVELS: [(&str, Level); 9] = [
+    ("1", Level::Fast),
+    ("2", Level::Fast),
+    ("3", Level::Default),
+    ("4", Level::Default),
+    ("5", Level::Default),
+    ("6", Level::Default),
+    ("7", Level::Best),
+    ("8", Level::Best),
+    ("9", Level::Best),
+];
+
+const ALGORITHMS: [(&str, Algorithm); 5] = [
+    ("auto", Algorithm::Auto),
+    ("static", Algorithm::Static),
+    ("adaptive", Algorithm::Adaptive),
+    ("fgk", Algorithm::Fgk),
+    ("context", Algorithm::Context),
+];
+
+const STRIDES: [(&str, Stride); 5] = [
+    ("auto", Stride::Auto),
+    ("1", Stride::One),
+    ("2", Stride::Two),
+    ("4", Stride::Four),
+    ("8", Stride::Eight),
+];
+
+const DESCRIPTION: &str = "\
+Compress or decompress with Huffman codes, very fast.
+
+Each FILE is replaced by FILE.hz, or the reverse with -d. With no FILE, or with -, hufz filters \
+standard input to standard output. Called as unhufz it implies -d, and as hzcat, -dc.";
+
+const EXIT_STATUS: &str = "\
+Exit status: 0 for success, 1 for an error, 2 for a warning (something was skipped, or an input \
+was kept because it grew).";
+
+fn flag(long: &'static str, help: &'static str) -> Arg {
+    Arg::new(long).long(long).help(help).action(ArgAction::SetTrue)
+}
+
+fn option(long: &'static str, value_name: &'static str, help: &'static str) -> Arg {
+    Arg::new(long).long(long).value_name(value_name).help(help)
+}
+
+fn one_of<Value>(choices: [(&'static str, Value); 5]) -> impl TypedValueParser<Value = Value>
+where
+    Value: Copy + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(choices.map(|(name, _)| name)).map(move |chosen: String| {
+        choices.iter().find(|(name, _)| *name == chosen).expect("a possible value").1
+    })
+}
+
+fn level_flag((id, _): (&'static str, Level)) -> Arg {
+    let flag: Arg = Arg::new(id).short(id.chars().next()).action(ArgAction::SetTrue);
+    match id {
+        "1" => flag.long("fast").help("No analysis; -2 is the same"),
+        "6" => {
+            flag.help("Planes, runs and block splitting; the default, and -3 to -5 are the same")
+        }
+        "9" => flag
+            .long("best")
+            .help("Also tables chosen by the previous byte; -7 and -8 are the same"),
+        _ => flag.hide(true),
+    }
+}
+
+pub fn command() -> Command {
+    Command::new("hufz")
+        .bin_name("hufz")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about("Compress or decompress with Huffman codes, very fast")
+        .long_about(DESCRIPTION)
+        .after_help(EXIT_STATUS)
+        .args_override_self(true)
+        .args(mode_options())
+        .args(file_options())
+        .args(LEVELS.map(level_flag))
+        .args(coding_options())
+        .arg(
+            option("completions", "SHELL", "Print completions for a shell")
+                .value_parser(value_parser!(Shell)),
+        )
+        .arg(flag("man", "Print the man page"))
+        .arg(
+            Arg::new("files")
+                .value_name("FILE")
+                .help("The files to work on; - is standard input")
+                .action(ArgAction::Append)
+                .value_parser(OsStringValueParser::new().map(PathBuf::from))
+                .value_hint(ValueHint::AnyPath),
+        )
+}
+
+fn mode_options() -> [Arg; 6] {
+    [
+        flag("decompress", "Decompress").short('d').alias("uncompress"),
+        flag("test", "Check compressed files, and write nothing").short('t'),
+        flag("list", "List sizes without decoding; with -v, also the method and the CRC")
+            .short('l'),
+        option(
+            "range",
+            "START:LENGTH",
+            "With -d, write only these bytes of the data to standard output. A number may end in \
+             K, M, G or T (powers of 1024). Without LENGTH, the range goes to the end",
+        )
+        .value_parser(parse_range),
+        flag("quiet", "No warnings and no progress")
+            .short('q')
+            .alias("silent")
+            .overrides_with("verbose"),
+        flag("verbose", "Report on each file").short('v'),
+    ]
+}
+
+fn file_options() -> [Arg; 9] {
+    [
+        flag("stdout", "Write to standard output, and keep the input")
+            .short('c')
+            .alias("to-stdout"),
+        option("output", "FILE", "Write to FILE, and keep the input")
+            .short('o')
+            .value_parser(value_parser!(PathBuf))
+            .allow_hyphen_values(true)
+            .overrides_with("stdout"),
+        flag("keep", "Keep the input").short('k'),
+        flag(
+            "force",
+            "Overwrite files, replace links and use a terminal; with -dc, pass plain data through",
+        )
+        .short('f'),
+        flag("recursive", "Work on the files in folders").short('r'),
+        option("suffix", "SUF", "Use SUF instead of .hz")
+            .short('S')
+            .value_parser(OsStringValueParser::new().try_map(check_suffix))
+            .allow_hyphen_values(true),
+        flag("no-name", "Changes nothing: names and times are never stored").short('n'),
+        flag("no-mmap", "Read files instead of mapping them"),
+        flag("no-sync", "Remove an input without waiting for its output to reach the disk"),
+    ]
+}
+
+fn coding_options() -> [Arg; 4] {
+    [
+        option("algorithm", "NAME", "The coding method; levels apply only to auto, the default")
+            .short('a')
+            .value_parser(one_of(ALGORITHMS)),
+        option("stride", "BYTES", "The bytes to a number, for planes")
+            .value_parser(one_of(STRIDES)),
+        option(
+            "threads",
+            "N",
+            "Use up to N threads, at most 64; 0 and the default mean one for each CPU, at most 16",
+        )
+        .short('T')
+        .value_parser(value_parser!(usize)),
+        option("flush-timeout", "MS", "Let no input byte wait longer than MS milliseconds")
+            .value_parser(value_parser!(u64)),
+    ]
+}
+
+fn check_suffix(suffix: OsString) -> Result<OsString, &'static str> {
+    let is_valid: bool = !suffix.is_empty() && !suffix.as_bytes().contains(&b'/');
+    is_valid.then_some(suffix).ok_or("a suffix is not empty and has no /")
+}
+
+fn parse_range(text: &str) -> Result<Range<u64>, String> {
+    let (start, length) = text.split_once(':').ok_or("expected START:LENGTH, such as 4096:100")?;
+    let start: u64 = parse_size(start)?;
+    let length: u64 = if length.is_empty() { u64::MAX } else { parse_size(length)? };
+    Ok(start..start.saturating_add(length))
+}
+
+fn parse_size(text: &str) -> Result<u64, String> {
+    let unit = ['K', 'M', 'G', 'T'].iter().position(|&unit: &char| text.ends_with(unit));
+    let (digits, factor): (&str, u64) = match unit {
+        Some(index) => (&text[..text.len() - 1], 1024 << (10 * index)),
+        None => (text, 1),
+    };
+    let size: Option<u64> = digits.parse::<u64>().ok().and_then(|count| count.checked_mul(factor));
+    size.ok_or(format!("'{text}' is not a number of bytes"))
+}

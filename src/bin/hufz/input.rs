@@ -1,0 +1,158 @@
+//! One input: a file, a pipe or a device, mapped or read, and watched for changes.
+
+use crate::mapping::Mapping;
+use crate::pipe::Flow;
+use crate::progress::Progress;
+use crate::shared::descriptor::Descriptor;
+use hufz::__private::format::frame::MAGIC;
+use hufz::__private::stream::source::{self, Source};
+use rustix::event::PollFlags;
+use std::collections::VecDeque;
+use std::fs::{File, Metadata};
+use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
+use std::os::fd::AsFd;
+use std::os::unix::fs::MetadataExt;
+use std::time::Duration;
+
+/// Below this, setting up a map costs more than it saves.
+const MIN_MAPPED_BYTES: u64 = 16 << 20;
+
+pub struct Input {
+    /// Escaped, for messages.
+    pub name: String,
+    /// The status when it was opened.
+    pub metadata: Metadata,
+    file: File,
+    /// Of a regular file, from its offset on. It is only a hint: under /proc it is 0.
+    expected_bytes: Option<u64>,
+    mapping: Option<Mapping>,
+    /// Bytes that were looked at, and are to be read again.
+    peeked: VecDeque<u8>,
+    flow: Flow,
+    /// A terminal can be read past its end, but must not be.
+    has_ended: bool,
+    progress: Option<Progress>,
+}
+
+impl Input {
+    pub fn new(name: String, mut file: File) -> io::Result<Self> {
+        let metadata: Metadata = file.metadata()?;
+        let offset: Option<u64> = metadata.is_file().then(|| file.stream_position().ok()).flatten();
+        Ok(Self {
+            name,
+            file,
+            expected_bytes: offset.map(|offset: u64| metadata.len().saturating_sub(offset)),
+            metadata,
+            mapping: None,
+            peeked: VecDeque::new(),
+            flow: Flow::default(),
+            has_ended: false,
+            progress: None,
+        })
+    }
+
+    /// Maps the file if it is large. Nothing may have been read yet, and it cannot seek afterwards.
+    pub fn map(&mut self) {
+        if let Some(bytes @ MIN_MAPPED_BYTES..) = self.expected_bytes {
+            self.mapping = Mapping::new(self.metadata.len() - bytes..self.metadata.len());
+        }
+    }
+
+    pub fn show_progress(&mut self) {
+        self.progress = Progress::new(&self.name, self.expected_bytes.filter(|&bytes| bytes > 0));
+    }
+
+    pub fn hide_progress(&mut self) {
+        self.progress = None;
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        self.expected_bytes.is_none() && self.file.is_terminal()
+    }
+
+    pub fn expected_bytes(&self) -> Option<u64> {
+        self.expected_bytes
+    }
+
+    pub fn bytes_read(&self) -> u64 {
+        self.flow.bytes
+    }
+
+    /// Looks at the first bytes, and leaves them to be read.
+    pub fn starts_with_magic(&mut self) -> io::Result<bool> {
+        let mut start: [u8; MAGIC.len()] = [0; MAGIC.len()];
+        let count: usize = source::fill(self, &mut start)?;
+        self.peeked.extend(&start[..count]);
+        Ok(start == MAGIC)
+    }
+
+    /// Whether a regular file is no longer as it was when it was opened.
+    pub fn has_changed(&self) -> io::Result<bool> {
+        let state = |status: &Metadata| (status.len(), status.mtime(), status.mtime_nsec());
+        Ok(self.metadata.is_file() && state(&self.file.metadata()?) != state(&self.metadata))
+    }
+
+    fn read_file(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if let Some(mapping) = &mut self.mapping {
+            if let Some(count) = mapping.read(&self.file, buffer) {
+                return Ok(count);
+            }
+            self.file.seek(SeekFrom::Start(mapping.offset()))?;
+            self.mapping = None;
+        }
+        let count: usize = Descriptor(self.file.as_fd()).read(buffer)?;
+        // A file that has grown was most likely appended to, and what was read is its true start.
+        // Any other change makes it a mix of old and new, which must not get an end record.
+        if count == 0 && self.has_changed()? && self.file.metadata()?.len() <= self.metadata.len() {
+            return Err(io::Error::other("the file changed while it was read"));
+        }
+        Ok(count)
+    }
+
+    fn update_progress(&mut self) {
+        if let Some(progress) = &mut self.progress {
+            progress.show(self.flow.bytes);
+        }
+    }
+}
+
+impl Read for Input {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if !self.peeked.is_empty() || self.has_ended || buffer.is_empty() {
+            return self.peeked.read(buffer);
+        }
+        let count: usize = self.read_file(buffer)?;
+        self.has_ended = count == 0;
+        self.flow.add(count, self.file.as_fd());
+        self.update_progress();
+        Ok(count)
+    }
+}
+
+impl Source for Input {
+    fn wait(&mut self, timeout: Duration) -> io::Result<bool> {
+        if self.expected_bytes.is_some() || self.has_ended || !self.peeked.is_empty() {
+            return Ok(true);
+        }
+        self.update_progress();
+        Descriptor(self.file.as_fd()).poll(PollFlags::IN, Some(timeout))
+    }
+
+    fn has_ready(&mut self, length: usize) -> bool {
+        self.expected_bytes.is_some()
+            || rustix::io::ioctl_fionread(&self.file).is_ok_and(|ready: u64| ready >= length as u64)
+    }
+
+    fn is_seekable(&self) -> bool {
+        self.expected_bytes.is_some() && self.mapping.is_none() && self.peeked.is_empty()
+    }
+
+    fn seek_by(&mut self, distance: i64) -> io::Result<i64> {
+        let left: u64 = self.file.metadata()?.len().saturating_sub(self.file.stream_position()?);
+        let moved: i64 = distance.min(left as i64);
+        self.file.seek_relative(moved)?;
+        self.flow.bytes = self.flow.bytes.saturating_add_signed(moved);
+        self.has_ended = false;
+        Ok(moved)
+    }
+}

@@ -1,0 +1,172 @@
+//! One output: a stream that is written in place, or a file that appears when it is complete.
+
+use crate::input::Input;
+use crate::pipe::Flow;
+use crate::report::Problem;
+use crate::settings::Settings;
+use crate::shared::descriptor::{self, Descriptor};
+use crate::shared::message;
+use crate::shared::pending::{self, Commit, Named, PendingFile};
+use rustix::fs::{Mode, Timespec, Timestamps};
+use rustix::io::Errno;
+use std::fs::{self, Metadata};
+use std::io::{self, IsTerminal, Write};
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+use std::os::unix::fs::{MetadataExt, fchown};
+use std::path::Path;
+
+pub const SAME_FILE: &str = "is also the output; nothing was written";
+const EXISTS: &str = "already exists; not overwritten (use -f)";
+
+enum Sink {
+    Nowhere,
+    Stream(OwnedFd),
+    File { pending: PendingFile, commit: Commit, inherited: Option<Box<Metadata>> },
+}
+
+pub struct Output {
+    /// Escaped, for messages.
+    pub name: String,
+    sink: Sink,
+    flow: Flow,
+}
+
+impl Output {
+    fn new(name: String, sink: Sink) -> Self {
+        Self { name, sink, flow: Flow::default() }
+    }
+
+    pub fn nowhere() -> Self {
+        Self::new(String::new(), Sink::Nowhere)
+    }
+
+    pub fn stdout(input: &Input) -> Result<Self, Problem> {
+        let stream: OwnedFd =
+            rustix::stdio::stdout().try_clone_to_owned().map_err(Problem::of("stdout"))?;
+        refuse_same_file(input, pending::metadata_of(stream.as_fd()))?;
+        Ok(Self::new("stdout".into(), Sink::Stream(stream)))
+    }
+
+    /// For `-o`. `inherits` says whether a file takes the input's mode, owner and times.
+    pub fn named(
+        path: &Path,
+        input: &Input,
+        inherits: bool,
+        settings: &Settings,
+    ) -> Result<Self, Problem> {
+        let name: String = message::escape(path);
+        refuse_same_file(input, fs::metadata(path))?;
+        match Named::open(path).map_err(Problem::of(&name))? {
+            Named::Stream(stream) => Ok(Self::new(name, Sink::Stream(stream))),
+            Named::File(path) => Self::file(&path, input, inherits, settings),
+        }
+    }
+
+    /// A regular file. With `-f` it may replace another, or a symbolic link, but nothing else.
+    pub fn file(
+        path: &Path,
+        input: &Input,
+        inherits: bool,
+        settings: &Settings,
+    ) -> Result<Self, Problem> {
+        let name: String = message::escape(path);
+        refuse_same_file(input, fs::metadata(path))?;
+        let replaces: bool = match fs::symlink_metadata(path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => false,
+            Err(error) => return Err(Problem::of(&name)(error)),
+            Ok(_) if !settings.is_forced => return Err(Problem::warning(&name, EXISTS)),
+            Ok(old) if old.is_file() || old.is_symlink() => true,
+            Ok(_) => return Err(Problem::error(&name, "is not a regular file; not overwritten")),
+        };
+        let mode: Mode = Mode::from_raw_mode(if inherits { 0o600 } else { 0o666 });
+        let pending: PendingFile = PendingFile::create(path, mode).map_err(Problem::of(&name))?;
+        let commit: Commit = Commit {
+            overwrites: settings.is_forced,
+            // Wherever this file takes the place of data, a crash must not lose both.
+            is_durable: settings.syncs && (replaces || !settings.keeps_input),
+        };
+        Ok(Self::new(
+            name,
+            Sink::File {
+                pending,
+                commit,
+                inherited: inherits.then(|| Box::new(input.metadata.clone())),
+            },
+        ))
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        matches!(&self.sink, Sink::Stream(stream) if stream.is_terminal())
+    }
+
+    pub fn is_file(&self) -> bool {
+        matches!(self.sink, Sink::File { .. })
+    }
+
+    pub fn bytes_written(&self) -> u64 {
+        self.flow.bytes
+    }
+
+    /// Until this has succeeded, a file does not exist under its name.
+    pub fn finish(self) -> Result<(), Problem> {
+        let finished: io::Result<()> = match self.sink {
+            Sink::Nowhere => Ok(()),
+            Sink::Stream(stream) => descriptor::close(stream),
+            Sink::File { pending, commit, inherited } => inherited
+                .map_or(Ok(()), |source: Box<Metadata>| inherit(pending.as_fd(), &source))
+                .and_then(|()| pending.commit(commit)),
+        };
+        finished.map_err(|error: io::Error| match error.kind() {
+            io::ErrorKind::AlreadyExists => Problem::warning(&self.name, EXISTS),
+            _ => Problem::of(&self.name)(error),
+        })
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, data: &[u8]) -> io::Result<usize> {
+        let descriptor: BorrowedFd = match &self.sink {
+            Sink::Nowhere => return Ok(data.len()),
+            Sink::Stream(stream) => stream.as_fd(),
+            Sink::File { pending, .. } => pending.as_fd(),
+        };
+        let count: usize = Descriptor(descriptor).write(data)?;
+        self.flow.add(count, descriptor);
+        Ok(count)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+fn refuse_same_file(input: &Input, output: io::Result<Metadata>) -> Result<(), Problem> {
+    match output {
+        Ok(output) if pending::is_same_file(&input.metadata, &output) => {
+            Err(Problem::error(&input.name, SAME_FILE))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Copies times, owner and mode, as far as we may and the file system has them.
+fn inherit(file: BorrowedFd, source: &Metadata) -> io::Result<()> {
+    let unless_refused = |result: rustix::io::Result<()>| match result {
+        Err(Errno::PERM | Errno::NOTSUP | Errno::NOSYS) => Ok(()),
+        result => result,
+    };
+    let times: Timestamps = Timestamps {
+        last_access: Timespec { tv_sec: source.atime(), tv_nsec: source.atime_nsec() as _ },
+        last_modification: Timespec { tv_sec: source.mtime(), tv_nsec: source.mtime_nsec() as _ },
+    };
+    unless_refused(rustix::fs::futimens(file, &times))?;
+    let mut mode: u32 = source.mode() & 0o7777;
+    if fchown(file, None, Some(source.gid())).is_err() {
+        // Our own group may have no more than everybody had.
+        mode &= !0o2070 | (mode & 0o007) << 3;
+    }
+    if fchown(file, Some(source.uid()), None).is_err() {
+        mode &= !0o4000;
+    }
+    Ok(unless_refused(rustix::fs::fchmod(file, Mode::from_raw_mode(mode as _)))?)
+}

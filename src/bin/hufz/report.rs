@@ -1,0 +1,61 @@
+//! How a file can fail, and what the user is told.
+
+use crate::settings::Verbosity;
+use crate::shared::message;
+use std::fmt::Display;
+use std::io;
+
+/// The outcomes, from best to worst.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    #[default]
+    Success,
+    Warning,
+    Error,
+}
+
+impl Status {
+    pub fn exit_code(self) -> u8 {
+        match self {
+            Self::Success => 0,
+            Self::Warning => 2,
+            Self::Error => 1,
+        }
+    }
+}
+
+/// Why a file was not done, or not done in full.
+pub struct Problem {
+    status: Status,
+    text: String,
+}
+
+impl Problem {
+    /// `name` has been escaped, here and below.
+    pub fn error(name: &str, cause: impl Display) -> Self {
+        Self { status: Status::Error, text: format!("{name}: {cause}") }
+    }
+
+    pub fn warning(name: &str, cause: impl Display) -> Self {
+        Self { status: Status::Warning, ..Self::error(name, cause) }
+    }
+
+    /// For `map_err`.
+    pub fn of(name: &str) -> impl Fn(io::Error) -> Self {
+        move |error: io::Error| Self::error(name, message::cause(&error))
+    }
+
+    pub fn report(self, verbosity: Verbosity) -> Status {
+        if self.status == Status::Error || verbosity != Verbosity::Quiet {
+            message::complain(self.text);
+        }
+        self.status
+    }
+}
+
+/// The space saved, as gzip states it.
+pub fn saving(stored_bytes: u64, decoded_bytes: u64) -> String {
+    let share: f64 =
+        if decoded_bytes == 0 { 1.0 } else { stored_bytes as f64 / decoded_bytes as f64 };
+    format!("{:5.1}%", 100.0 * (1.0 - share))
+}

@@ -1,0 +1,167 @@
+//! What the command line asks for.
+
+use crate::arguments::{self, LEVELS};
+use crate::names::DEFAULT_SUFFIX;
+use clap::ArgMatches;
+use clap::error::ErrorKind;
+use clap_complete::Shell;
+use hufz::Options;
+use rustix::process::{Resource, getrlimit};
+use std::ffi::{OsStr, OsString};
+use std::num::NonZeroUsize;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+use std::time::Duration;
+
+/// Beyond this, the threads only wait for the one that reads or writes.
+const MAX_DEFAULT_THREADS: usize = 16;
+const MAX_THREADS: usize = 64;
+/// The address space that a thread can take: its jobs at their largest, and an arena of `malloc`.
+const ADDRESS_BYTES_PER_THREAD: u64 = 160 << 20;
+
+pub enum Request {
+    Run(Box<Settings>),
+    Completions(Shell),
+    Man,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    Compress,
+    Decompress,
+    Test,
+    List,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub enum Destination {
+    /// A file goes to its own name with or without the suffix, and standard input to standard output.
+    Beside,
+    Stdout,
+    Named(PathBuf),
+    Nowhere,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Verbosity {
+    Quiet,
+    Normal,
+    Verbose,
+}
+
+pub struct Settings {
+    pub mode: Mode,
+    pub files: Vec<PathBuf>,
+    pub destination: Destination,
+    pub verbosity: Verbosity,
+    pub options: Options,
+    pub suffix: OsString,
+    pub range: Option<Range<u64>>,
+    pub flush_timeout: Option<Duration>,
+    pub keeps_input: bool,
+    pub is_forced: bool,
+    pub is_recursive: bool,
+    pub may_map: bool,
+    pub syncs: bool,
+    requested_threads: usize,
+    threads: OnceLock<usize>,
+}
+
+impl Request {
+    pub fn parse(arguments: Vec<OsString>) -> Result<Self, clap::Error> {
+        let called_as: OsString = arguments
+            .first()
+            .and_then(|path| Path::new(path).file_name())
+            .unwrap_or_default()
+            .into();
+        let matches: ArgMatches = arguments::command().try_get_matches_from(arguments)?;
+        if let Some(&shell) = matches.get_one::<Shell>("completions") {
+            return Ok(Self::Completions(shell));
+        } else if matches.get_flag("man") {
+            return Ok(Self::Man);
+        }
+        let settings: Settings = Settings::new(&matches, &called_as);
+        match settings.conflict() {
+            Some(text) => Err(arguments::command().error(ErrorKind::ArgumentConflict, text)),
+            None => Ok(Self::Run(Box::new(settings))),
+        }
+    }
+}
+
+impl Settings {
+    fn new(matches: &ArgMatches, called_as: &OsStr) -> Self {
+        let has = |id: &str| matches.get_flag(id);
+        let mode: Mode = match () {
+            () if has("list") => Mode::List,
+            () if has("test") => Mode::Test,
+            () if has("decompress") || called_as == "unhufz" || called_as == "hzcat" => {
+                Mode::Decompress
+            }
+            () => Mode::Compress,
+        };
+        let range: Option<Range<u64>> = matches.get_one("range").cloned();
+        let destination: Destination = match matches.get_one::<PathBuf>("output") {
+            _ if matches!(mode, Mode::Test | Mode::List) => Destination::Nowhere,
+            Some(path) if path.as_os_str() == "-" => Destination::Stdout,
+            Some(path) => Destination::Named(path.clone()),
+            None if has("stdout") || called_as == "hzcat" || range.is_some() => Destination::Stdout,
+            None => Destination::Beside,
+        };
+        let level =
+            LEVELS.iter().filter(|(id, _)| has(id)).max_by_key(|(id, _)| matches.index_of(id));
+        Self {
+            mode,
+            files: matches
+                .get_many("files")
+                .map_or(vec!["-".into()], |files| files.cloned().collect()),
+            keeps_input: has("keep") || destination != Destination::Beside,
+            destination,
+            verbosity: match () {
+                () if has("quiet") => Verbosity::Quiet,
+                () if has("verbose") => Verbosity::Verbose,
+                () => Verbosity::Normal,
+            },
+            options: Options::new()
+                .level(level.map(|&(_, level)| level).unwrap_or_default())
+                .algorithm(matches.get_one("algorithm").copied().unwrap_or_default())
+                .stride(matches.get_one("stride").copied().unwrap_or_default()),
+            suffix: matches.get_one("suffix").cloned().unwrap_or(DEFAULT_SUFFIX.into()),
+            range,
+            flush_timeout: matches.get_one("flush-timeout").copied().map(Duration::from_millis),
+            is_forced: has("force"),
+            is_recursive: has("recursive"),
+            may_map: !has("no-mmap"),
+            syncs: !has("no-sync"),
+            requested_threads: matches.get_one("threads").copied().unwrap_or(0),
+            threads: OnceLock::new(),
+        }
+    }
+
+    fn conflict(&self) -> Option<&'static str> {
+        let has_many_inputs: bool = self.files.len() > 1 || self.is_recursive;
+        if self.range.is_some() && matches!(self.mode, Mode::Compress | Mode::List) {
+            Some("--range needs -d or -t")
+        } else if matches!(self.destination, Destination::Named(_)) && has_many_inputs {
+            Some("-o takes one input; to join several, use -c")
+        } else {
+            None
+        }
+    }
+
+    /// The threads to use. Finding the CPUs takes longer than a small file does, so it is put off.
+    pub fn threads(&self) -> usize {
+        *self.threads.get_or_init(|| {
+            let wanted: usize = match self.requested_threads {
+                0 => std::thread::available_parallelism()
+                    .map_or(1, NonZeroUsize::get)
+                    .min(MAX_DEFAULT_THREADS),
+                count => count.min(MAX_THREADS),
+            };
+            let limits = [Resource::As, Resource::Data].map(|resource| getrlimit(resource).current);
+            let affordable: u64 =
+                limits.into_iter().flatten().min().unwrap_or(u64::MAX) / ADDRESS_BYTES_PER_THREAD;
+            (wanted as u64).min(affordable).max(1) as usize
+        })
+    }
+}

@@ -1,0 +1,7 @@
+//! What both commands need from the operating system: a sound start, safe output, clear messages.
+
+pub mod cleanup;
+pub mod descriptor;
+pub mod message;
+pub mod pending;
+pub mod start;

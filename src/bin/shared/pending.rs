@@ -1,0 +1,173 @@
+//! Output that appears under its name only when it is complete.
+
+use super::cleanup::{TemporaryName, Watch};
+use super::descriptor;
+use rustix::fs::{AtFlags, Mode, OFlags};
+use rustix::io::Errno;
+use std::ffi::OsString;
+use std::fs::{self, File, Metadata};
+use std::hash::{BuildHasher, RandomState};
+use std::io;
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
+use std::path::{Path, PathBuf};
+
+/// Opens a folder that may be written to but not listed.
+#[cfg(target_os = "linux")]
+const FOLDER_ACCESS: OFlags = OFlags::PATH;
+#[cfg(not(target_os = "linux"))]
+const FOLDER_ACCESS: OFlags = OFlags::RDONLY;
+
+/// A temporary file beside its target. It is removed when dropped, and by a fatal signal.
+///
+/// All names are taken relative to the open folder, so neither a long path nor a folder that is
+/// moved meanwhile gets in the way.
+pub struct PendingFile {
+    _watch: Watch,
+    folder: OwnedFd,
+    file: OwnedFd,
+    temporary: TemporaryName,
+    target: OsString,
+}
+
+/// How a `PendingFile` takes its name.
+#[derive(Clone, Copy)]
+pub struct Commit {
+    /// Whether a file of that name may be replaced.
+    pub overwrites: bool,
+    /// Whether data and name must be on the disk before `commit` returns.
+    pub is_durable: bool,
+}
+
+impl PendingFile {
+    /// Creates the file with `mode`, less the umask.
+    pub fn create(target: &Path, mode: Mode) -> io::Result<Self> {
+        let names_folder: bool = target.as_os_str().as_bytes().ends_with(b"/");
+        let name = target.file_name().filter(|_| !names_folder).ok_or(Errno::ISDIR)?;
+        let parent: &Path =
+            target.parent().filter(|path| *path != Path::new("")).unwrap_or(".".as_ref());
+        let folder: OwnedFd = rustix::fs::open(
+            parent,
+            FOLDER_ACCESS | OFlags::DIRECTORY | OFlags::CLOEXEC,
+            Mode::empty(),
+        )?;
+        loop {
+            let token: u32 = RandomState::new().hash_one(std::process::id()) as u32;
+            let temporary: TemporaryName = TemporaryName::new(token);
+            // Watched first, so that there is no moment at which a signal would leave it behind.
+            let watch: Watch = Watch::new(folder.as_fd(), token);
+            let flags: OFlags = OFlags::WRONLY | OFlags::CREATE | OFlags::EXCL | OFlags::CLOEXEC;
+            match rustix::fs::openat(&folder, temporary.as_c_str(), flags, mode) {
+                Err(Errno::EXIST) => {}
+                Err(error) => return Err(error.into()),
+                Ok(file) => {
+                    return Ok(Self {
+                        _watch: watch,
+                        folder,
+                        file,
+                        temporary,
+                        target: name.into(),
+                    });
+                }
+            }
+        }
+    }
+
+    /// Gives the file its name. It fails with `AlreadyExists` where it may not replace another.
+    pub fn commit(self, commit: Commit) -> io::Result<()> {
+        if commit.is_durable {
+            sync(self.file.as_fd())?;
+        }
+        descriptor::close(self.file.try_clone()?)?;
+        let (folder, from, to) = (&self.folder, self.temporary.as_c_str(), &self.target);
+        if commit.overwrites || !self.rename_if_free()? {
+            rustix::fs::renameat(folder, from, folder, to)?;
+        }
+        if commit.is_durable {
+            match rustix::fs::openat(folder, ".", OFlags::RDONLY | OFlags::CLOEXEC, Mode::empty()) {
+                Ok(readable) => sync(readable.as_fd())?,
+                Err(_) => rustix::fs::sync(),
+            }
+        }
+        Ok(())
+    }
+
+    /// Fails if the name is taken. Otherwise it renames, and says so, if that can be done in one step.
+    fn rename_if_free(&self) -> io::Result<bool> {
+        let (folder, to) = (&self.folder, &self.target);
+        #[cfg(any(target_os = "linux", target_vendor = "apple"))]
+        {
+            let flags = rustix::fs::RenameFlags::NOREPLACE;
+            if rustix::fs::renameat_with(folder, self.temporary.as_c_str(), folder, to, flags)
+                .is_ok()
+            {
+                return Ok(true);
+            }
+        }
+        match rustix::fs::statat(folder, to, AtFlags::SYMLINK_NOFOLLOW) {
+            Ok(_) => Err(Errno::EXIST.into()),
+            Err(_) => Ok(false),
+        }
+    }
+}
+
+impl AsFd for PendingFile {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.file.as_fd()
+    }
+}
+
+impl Drop for PendingFile {
+    /// After a commit, the name is gone and this does nothing.
+    fn drop(&mut self) {
+        let _ = rustix::fs::unlinkat(&self.folder, self.temporary.as_c_str(), AtFlags::empty());
+    }
+}
+
+fn sync(file: BorrowedFd) -> io::Result<()> {
+    match File::from(file.try_clone_to_owned()?).sync_all() {
+        // The file system has no such thing as a sync.
+        Err(error) if error.kind() == io::ErrorKind::InvalidInput => Ok(()),
+        result => result,
+    }
+}
+
+/// Whether writing to one would change what is read from the other.
+pub fn is_same_file(first: &Metadata, second: &Metadata) -> bool {
+    let are_disks: bool =
+        first.file_type().is_block_device() && second.file_type().is_block_device();
+    let holds_data: bool = first.is_file() || first.file_type().is_fifo();
+    (holds_data && (first.dev(), first.ino()) == (second.dev(), second.ino()))
+        || (are_disks && first.rdev() == second.rdev())
+}
+
+/// The status of an open descriptor.
+pub fn metadata_of(descriptor: BorrowedFd) -> io::Result<Metadata> {
+    File::from(descriptor.try_clone_to_owned()?).metadata()
+}
+
+/// What an output that the user has named turns out to be.
+pub enum Named {
+    /// Standard output, a FIFO or a device, which is written in place.
+    Stream(OwnedFd),
+    /// A regular file, present or not. A symbolic link has been followed to it.
+    File(PathBuf),
+}
+
+impl Named {
+    pub fn open(path: &Path) -> io::Result<Self> {
+        let Ok(existing) = fs::metadata(path) else { return Ok(Self::File(path.into())) };
+        let stdout: BorrowedFd = rustix::stdio::stdout();
+        if metadata_of(stdout).is_ok_and(|ours: Metadata| is_same_file(&ours, &existing)) {
+            Ok(Self::Stream(stdout.try_clone_to_owned()?))
+        } else if !existing.is_file() {
+            let flags: OFlags = OFlags::WRONLY | OFlags::NOCTTY | OFlags::CLOEXEC;
+            Ok(Self::Stream(rustix::fs::open(path, flags, Mode::empty())?))
+        } else if path.is_symlink() {
+            Ok(Self::File(fs::canonicalize(path)?))
+        } else {
+            Ok(Self::File(path.into()))
+        }
+    }
+}
