@@ -7,7 +7,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 /// Where the command starts to map a file.
-const FIRST_MAPPED_BYTES: u64 = 16 << 20;
+const FIRST_MAPPED_BYTES: u64 = 32 << 20;
 
 /// Prints the speed of `ours` as a multiple of that of `theirs`, unless that is not installed.
 fn compare(what: &str, floor: f64, ours: Job, theirs: Job, rounds: usize) -> io::Result<()> {

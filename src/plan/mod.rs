@@ -30,7 +30,7 @@ pub const CHUNK_BYTES: usize = 1 << 20;
 /// Up to this length, `Algorithm::Auto` also tries an adaptive frame.
 const MAX_ADAPTIVE_TRIAL_BYTES: usize = 64 << 10;
 /// Below this, a sample is too small to trust, and counting every byte takes little time.
-const MIN_SAMPLED_BYTES: usize = 64 << 10;
+const MIN_SAMPLED_BYTES: usize = 128 << 10;
 
 /// The survey counts pieces of this length, and blocks start at their borders.
 const PIECE_BYTES: usize = 32 << 10;

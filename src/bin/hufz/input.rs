@@ -15,7 +15,7 @@ use std::os::unix::fs::MetadataExt;
 use std::time::Duration;
 
 /// Below this, setting up a map costs more than it saves.
-const MIN_MAPPED_BYTES: u64 = 16 << 20;
+const MIN_MAPPED_BYTES: u64 = 32 << 20;
 
 pub struct Input {
     /// Escaped, for messages.

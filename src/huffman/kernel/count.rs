@@ -12,7 +12,7 @@ pub type Lanes = [Histogram; 8];
 pub const NO_COUNTS: Lanes = [[0; 256]; 8];
 
 /// `count_sample` reads one byte in this many.
-pub const SAMPLE_RATIO: usize = 8;
+pub const SAMPLE_RATIO: usize = 16;
 
 const PROBE_BYTES: usize = 32;
 const WINDOW_BYTES: usize = PROBE_BYTES * SAMPLE_RATIO;
