@@ -82,9 +82,9 @@ unsafe impl<const BITS: usize> Table for Contexts<'_, BITS> {
     #[inline(always)]
     fn decode_one(&self, bits: u64, entries: &mut *const u16) -> (u8, u32) {
         // SAFETY: a context comes from `first` or `after`, so it has an entry for every `BITS` bits.
-        let entry: u32 = unsafe { entries.add((bits >> (64 - BITS)) as usize).read() }.into();
-        *entries = self.after[(entry >> 8) as usize];
-        ((entry >> 8) as u8, entry)
+        let entry: u64 = pin(unsafe { entries.add((bits >> (64 - BITS)) as usize).read() }.into());
+        *entries = self.after[usize::from((entry >> 8) as u8)];
+        ((entry >> 8) as u8, entry as u32)
     }
 }
 
@@ -187,12 +187,13 @@ unsafe impl Table for Multiples {
     unsafe fn step(&self, bits: &mut u64, (): &mut (), output: &mut *mut u8) {
         let index: usize = (*bits >> (64 - INDEX_BITS)) as usize;
         let (bytes, sizes) = (&self.levels[0].bytes[ENTRIES..], &self.levels[0].sizes[ENTRIES..]);
+        // Pinned, its high byte is taken with a move. Shifts are what this loop is short of.
         let size: u64 = pin(sizes[index].into());
         *bits = bits.wrapping_shl(size as u32);
         // SAFETY: the caller vouches for `MAX_BYTES` bytes, and no entry counts more.
         unsafe {
             output.cast::<[u8; MAX_BYTES]>().write(bytes[index].to_le_bytes());
-            *output = output.add(size as usize >> 8);
+            *output = output.add(usize::from((size >> 8) as u8));
             *output = output.with_addr(pin(output.addr() as u64) as usize);
         }
     }

@@ -1,0 +1,159 @@
+//! `check`: is a given code a Huffman code?
+
+use crate::files::{self, Data, Failure};
+use crate::layouts::code_list::{self, Entry};
+use crate::shared::message::escape;
+use clap::ValueEnum;
+use hufz::__private::huffman::builder::{self, Ties};
+use serde_json::{Value, json};
+use std::io::{self, Write};
+
+const MAX_INPUT_BYTES: usize = 1 << 20;
+/// The exit status for a code that fails. 1 is for input that cannot be read.
+const NOT_OPTIMAL: u8 = 2;
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+The input has a line for each symbol: its name, its count or probability, and its code.
+
+    a  5/11  0
+    b  0.25  10
+
+Exit status: 0 for a prefix-free and optimal code, 2 for any other, 1 for an error.")]
+pub struct Arguments {
+    /// How to print the verdict
+    #[arg(long, default_value = "table")]
+    format: Format,
+    #[command(flatten)]
+    data: Data,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    Table,
+    Json,
+}
+
+pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
+    let (name, raw) = arguments.data.read_all(MAX_INPUT_BYTES, "check")?;
+    let entries: Vec<Entry> = code_list::parse(&raw).map_err(|cause| Failure::new(&name, cause))?;
+    let verdict: Verdict = Verdict::new(&entries);
+    files::print(|output: &mut dyn Write| match arguments.format {
+        Format::Table => verdict.write_text(output),
+        Format::Json => writeln!(output, "{:#}", verdict.json()),
+    })?;
+    Ok(if verdict.waste.is_empty() { 0 } else { NOT_OPTIMAL })
+}
+
+struct Verdict {
+    mean_length: f64,
+    optimal_mean_length: f64,
+    /// Why the code is not prefix-free.
+    clashes: Vec<String>,
+    /// Why it is not optimal.
+    waste: Vec<String>,
+}
+
+impl Verdict {
+    fn new(entries: &[Entry]) -> Self {
+        let mut by_code: Vec<&Entry> = entries.iter().collect();
+        by_code.sort_by_key(|entry| &entry.code);
+        let mut by_weight: Vec<&Entry> = entries.iter().collect();
+        by_weight.sort_by_key(|entry| (entry.weight, std::cmp::Reverse(entry.code.len())));
+        let weights: Vec<u64> = by_weight.iter().map(|entry| entry.weight).collect();
+        // A code that is written down has a bit, even for a lone symbol.
+        let depths = builder::leaf_depths(&builder::merge(&weights, Ties::LeavesFirst));
+        let best_lengths: Vec<usize> =
+            depths.into_iter().map(|depth: usize| depth.max(1)).collect();
+
+        let cost_of = |lengths: &[usize]| -> u128 {
+            weights
+                .iter()
+                .zip(lengths)
+                .map(|(&weight, &length)| u128::from(weight) * length as u128)
+                .sum()
+        };
+        let lengths: Vec<usize> = by_weight.iter().map(|entry| entry.code.len()).collect();
+        let (cost, optimum): (u128, u128) = (cost_of(&lengths), cost_of(&best_lengths));
+        let [mean_length, optimal_mean_length] =
+            [cost, optimum].map(|cost| cost as f64 / weights.iter().sum::<u64>() as f64);
+
+        let clashes: Vec<String> = clashes(&by_code);
+        let mut waste: Vec<String> = Vec::new();
+        if !clashes.is_empty() {
+            waste.push("a code that is not prefix-free is no Huffman code".into());
+        }
+        if cost > optimum {
+            waste.push(format!(
+                "its mean length is {mean_length:.4}, and the optimum is {optimal_mean_length:.4}"
+            ));
+            waste.extend(inversion(&by_weight));
+            waste.extend(spare_bit(&by_code).filter(|_| clashes.is_empty()));
+            let best = by_weight.iter().zip(best_lengths).rev();
+            let best: Vec<String> =
+                best.map(|(entry, length)| format!("{} {length}", escape(&entry.symbol))).collect();
+            waste.push(format!("optimal lengths are: {}", best.join(", ")));
+        }
+        Self { mean_length, optimal_mean_length, clashes, waste }
+    }
+
+    fn write_text(&self, output: &mut dyn Write) -> io::Result<()> {
+        for (question, reasons) in [("prefix-free", &self.clashes), ("optimal", &self.waste)] {
+            writeln!(output, "{question}: {}", if reasons.is_empty() { "yes" } else { "no" })?;
+            reasons.iter().try_for_each(|reason: &String| writeln!(output, "  {reason}"))?;
+        }
+        writeln!(
+            output,
+            "mean length: {:.4}\noptimum: {:.4}",
+            self.mean_length, self.optimal_mean_length
+        )
+    }
+
+    fn json(&self) -> Value {
+        json!({
+            "prefix_free": self.clashes.is_empty(), "optimal": self.waste.is_empty(),
+            "mean_length": self.mean_length, "optimal_mean_length": self.optimal_mean_length,
+            "reasons": self.clashes.iter().chain(&self.waste).cloned().collect::<Value>(),
+        })
+    }
+}
+
+/// In sorted order, a code that starts any other starts the next.
+fn clashes(by_code: &[&Entry]) -> Vec<String> {
+    let clash = |pair: &[&Entry]| -> Option<String> {
+        let (first, second) = (escape(&pair[0].symbol), escape(&pair[1].symbol));
+        let (code, longer) = (&pair[0].code, &pair[1].code);
+        match longer.strip_prefix(code)? {
+            "" => Some(format!("{first} and {second} have the same code, {code}")),
+            _ => Some(format!("the code of {first}, {code}, starts that of {second}, {longer}")),
+        }
+    };
+    by_code.windows(2).filter_map(clash).collect()
+}
+
+/// `by_weight` has equal weights by falling length, so a rise in length is a rise in weight too.
+fn inversion(by_weight: &[&Entry]) -> Option<String> {
+    let pair: &[&Entry] =
+        by_weight.windows(2).find(|pair| pair[0].code.len() < pair[1].code.len())?;
+    Some(format!(
+        "{} is commoner than {}, but has a longer code",
+        escape(&pair[1].symbol),
+        escape(&pair[0].symbol)
+    ))
+}
+
+/// A code whose last bit tells it from no other. Only its neighbours in order could need that bit.
+fn spare_bit(by_code: &[&Entry]) -> Option<String> {
+    by_code.iter().enumerate().find_map(|(index, entry)| {
+        let stem: &str = &entry.code[..entry.code.len() - 1];
+        let near: &[&Entry] = &by_code[index.saturating_sub(1)..by_code.len().min(index + 2)];
+        let is_alone: bool = near.iter().filter(|other| other.code.starts_with(stem)).count() == 1;
+        (is_alone && entry.weight > 0 && !stem.is_empty()).then(|| {
+            format!(
+                "{} could have the code {stem} instead of {}",
+                escape(&entry.symbol),
+                entry.code
+            )
+        })
+    })
+}

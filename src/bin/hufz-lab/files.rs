@@ -1,0 +1,174 @@
+//! The inputs and outputs of the subcommands.
+
+use crate::shared::descriptor::{self, Descriptor};
+use crate::shared::message;
+use crate::shared::pending::{self, Commit, Named, PendingFile};
+use rustix::fs::Mode;
+use std::ffi::OsString;
+use std::fmt;
+use std::fs::{self, File, Metadata};
+use std::io::{self, BufWriter, Read, Write};
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+/// One line for the user, in which their own text has been escaped.
+#[derive(Debug)]
+pub struct Failure(String);
+
+impl Failure {
+    pub fn new(name: &str, cause: impl fmt::Display) -> Self {
+        Self(format!("{name}: {}", message::escape(cause.to_string())))
+    }
+
+    /// For `map_err`.
+    pub fn of(name: &str) -> impl Fn(io::Error) -> Self {
+        move |error: io::Error| Self::new(name, message::cause(&error))
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
+/// An open file, or standard input for `-`.
+pub struct Input {
+    pub name: String,
+    pub file: File,
+    pub metadata: Metadata,
+}
+
+impl Input {
+    pub fn open(path: &Path) -> Result<Self, Failure> {
+        let (name, file): (String, io::Result<File>) = match path.as_os_str() == "-" {
+            true => ("stdin".into(), rustix::stdio::stdin().try_clone_to_owned().map(File::from)),
+            false => (message::escape(path), File::open(path)),
+        };
+        let file: File = file.map_err(Failure::of(&name))?;
+        let metadata: Metadata = file.metadata().map_err(Failure::of(&name))?;
+        Ok(Self { name, file, metadata })
+    }
+
+    pub fn reader(&self) -> Descriptor<'_> {
+        Descriptor(self.file.as_fd())
+    }
+
+    /// All of it, unless that is more than `limit` bytes, which is too large to `verb`.
+    pub fn read_all(&self, limit: usize, verb: &str) -> Result<Vec<u8>, Failure> {
+        let mut data: Vec<u8> = Vec::new();
+        let is_too_large: bool = self.metadata.is_file() && self.metadata.len() > limit as u64 || {
+            let mut allowed = self.reader().take(limit as u64 + 1);
+            allowed.read_to_end(&mut data).map_err(Failure::of(&self.name))? > limit
+        };
+        if is_too_large { Err(too_large(&self.name, limit, verb)) } else { Ok(data) }
+    }
+}
+
+fn too_large(name: &str, limit: usize, verb: &str) -> Failure {
+    Failure::new(name, format_args!("too large to {verb}; the limit is {limit} bytes"))
+}
+
+/// Data from the command line or from a file.
+#[derive(clap::Args)]
+#[group(required = true, multiple = false)]
+pub struct Data {
+    /// The input itself
+    #[arg(long, value_name = "STRING", allow_hyphen_values = true)]
+    pub text: Option<OsString>,
+    /// The file that holds the input; - is standard input
+    pub file: Option<PathBuf>,
+}
+
+impl Data {
+    /// The name for messages, and the raw bytes.
+    pub fn read_all(&self, limit: usize, verb: &str) -> Result<(String, Vec<u8>), Failure> {
+        match (&self.file, self.text.as_deref().unwrap_or_default().as_bytes()) {
+            (Some(path), _) => {
+                let input: Input = Input::open(path)?;
+                input.read_all(limit, verb).map(|data: Vec<u8>| (input.name, data))
+            }
+            (None, text) if text.len() > limit => Err(too_large("--text", limit, verb)),
+            (None, text) => Ok(("--text".into(), text.to_vec())),
+        }
+    }
+}
+
+enum Sink {
+    Stream(OwnedFd),
+    File(PendingFile),
+}
+
+/// A file that replaces any old one only at `finish`, or standard output for `-`.
+pub struct Output {
+    pub name: String,
+    sink: Sink,
+}
+
+impl Output {
+    /// Refuses to be one of `inputs`. A new file is no more readable than the first of them.
+    pub fn create(path: &Path, inputs: &[&Input]) -> Result<Self, Failure> {
+        let stdout: BorrowedFd = rustix::stdio::stdout();
+        let (name, old): (String, io::Result<Metadata>) = match path.as_os_str() == "-" {
+            true => ("stdout".into(), pending::metadata_of(stdout)),
+            false => (message::escape(path), fs::metadata(path)),
+        };
+        if old
+            .as_ref()
+            .is_ok_and(|old| inputs.iter().any(|input| pending::is_same_file(&input.metadata, old)))
+        {
+            return Err(Failure::new(&name, "is also an input; nothing was written"));
+        }
+        let sources = inputs.first().map(|input| &input.metadata).into_iter().chain(old.as_ref());
+        let mode: u32 = sources
+            .filter(|source| source.is_file())
+            .fold(0o666, |mode, source| mode & source.mode());
+        let open = || -> io::Result<Sink> {
+            if path.as_os_str() == "-" {
+                return stdout.try_clone_to_owned().map(Sink::Stream);
+            }
+            Ok(match Named::open(path)? {
+                Named::Stream(stream) => Sink::Stream(stream),
+                Named::File(path) => Sink::File(PendingFile::create(
+                    &path,
+                    Mode::from_raw_mode((mode | 0o600) as _),
+                )?),
+            })
+        };
+        let sink: Sink = open().map_err(Failure::of(&name))?;
+        Ok(Self { name, sink })
+    }
+
+    pub fn writer(&self) -> Descriptor<'_> {
+        Descriptor(match &self.sink {
+            Sink::Stream(stream) => stream.as_fd(),
+            Sink::File(file) => file.as_fd(),
+        })
+    }
+
+    /// Runs `write`, whose every error is one of this output, on a buffer.
+    pub fn fill(
+        &self,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), Failure> {
+        let mut buffered: BufWriter<Descriptor> = BufWriter::with_capacity(1 << 16, self.writer());
+        write(&mut buffered).and_then(|()| buffered.flush()).map_err(Failure::of(&self.name))
+    }
+
+    pub fn finish(self) -> Result<(), Failure> {
+        match self.sink {
+            Sink::Stream(stream) => descriptor::close(stream),
+            Sink::File(file) => file.commit(Commit { overwrites: true, is_durable: true }),
+        }
+        .map_err(Failure::of(&self.name))
+    }
+}
+
+/// Writes to standard output.
+pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+    let output: Output = Output::create("-".as_ref(), &[])?;
+    output.fill(write)?;
+    output.finish()
+}

@@ -1,0 +1,10 @@
+//! The files that the subcommands read and write, apart from `.hz`. Nothing here opens a file or
+//! depends on the rest of the command, so the fuzzers can include it.
+
+pub mod bare;
+pub mod bit_text;
+pub mod code_list;
+pub mod side_file;
+pub mod tally;
+pub mod typed;
+pub mod weight;
