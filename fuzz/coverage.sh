@@ -1,0 +1,34 @@
+#!/usr/bin/env bash
+# Replays what run.sh has gathered, and fails unless that reaches every rejection rule and every
+# function of the kernels. Needs llvm-symbolizer.
+set -euo pipefail
+
+cd "$(dirname "$0")"
+export RUSTUP_AUTO_INSTALL=0
+# shellcheck source=fuzz/common.sh
+source ./common.sh
+
+log=$(mktemp)
+trap 'rm -f "$log"' EXIT
+for target in "${targets[@]}"; do
+    "$binaries/$target" -runs=0 -print_coverage=1 "corpus/$target" >>"$log" 2>&1
+done
+
+status=0
+for rule in $(sed -n '/^## 5/,/^## 6/s/^| \([0-9]*\) |.*/\1/p' ../spec/FORMAT.md); do
+    grep -qx "reached rule $rule" "$log" || { echo "not reached: rule $rule"; status=1; }
+done
+echo "rules reached: $(grep '^reached rule' "$log" | sort -u | wc -l)"
+
+# Each build of a generic loop counts as a function of its own.
+functions() {
+    sed -n "s|^$1: .* edges: [0-9/]* \(.*kernel::.*\) [^ ]*\$|\1|p" "$log" | sort -u
+}
+missed=$(comm -23 <(functions UNCOVERED_FUNC) <(functions COVERED_FUNC) | grep -v 'fmt::Debug' || true)
+reached=$(functions COVERED_FUNC | wc -l)
+echo "kernel functions reached: $reached"
+if [[ -n $missed || $reached -eq 0 ]]; then
+    echo "not reached: ${missed:-any; is llvm-symbolizer installed?}"
+    status=1
+fi
+exit "$status"

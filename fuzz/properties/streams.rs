@@ -1,0 +1,119 @@
+//! Properties of whole streams.
+
+use super::data::{Choices, Data};
+use super::forge::{self, Edit};
+use super::structured;
+use super::verdict::{Verdict, assert_reference_agrees};
+use hufz::__private::huffman::kernel::Cpu;
+use hufz::__private::stream::parallel_decode::{self, EVERYTHING};
+use hufz::__private::stream::pipeline::Fault;
+use hufz::__private::stream::{one_shot, summary};
+use hufz::{Decoder, Encoder};
+use std::io::{self, Cursor, Read, Write};
+use std::ops::Range;
+
+/// More than a chunk.
+const MAX_BYTES: usize = 1_300_000;
+
+fn serial(stream: &[u8]) -> Verdict {
+    let mut output: Vec<u8> = Vec::new();
+    let outcome: io::Result<usize> = Decoder::new(stream).read_to_end(&mut output);
+    Verdict::new(output, outcome.map(drop))
+}
+
+fn parallel(stream: &[u8], range: Range<u64>, threads: usize) -> Verdict {
+    let mut output: Vec<u8> = Vec::new();
+    let outcome: Result<(), Fault> =
+        parallel_decode::decompress(&mut Cursor::new(stream), &mut output, range, threads);
+    Verdict::new(output, outcome.map_err(|(Fault::Input(error) | Fault::Output(error))| error))
+}
+
+/// Writes `data` in pieces of the given lengths, over and over, and flushes after those marked so.
+fn encode(data: &[u8], choices: &Choices, pieces: &[(u16, bool)]) -> Vec<u8> {
+    let mut encoder: Encoder<Vec<u8>> = Encoder::new(Vec::new(), &choices.options());
+    let mut rest: &[u8] = data;
+    for &(length, flushes) in pieces.iter().cycle().take(40) {
+        let piece: &[u8];
+        (piece, rest) = rest.split_at(usize::from(length).min(rest.len()));
+        encoder.write_all(piece).expect("a vector takes any write");
+        if flushes {
+            encoder.flush().expect("a vector takes any flush");
+        }
+    }
+    encoder.write_all(rest).and_then(|()| encoder.finish()).expect("a vector takes any write")
+}
+
+/// Raw bytes crash no way of reading them, and an error lies within the input.
+pub fn decode_raw(input: &[u8]) {
+    let stream: Vec<u8> = forge::tame(input, false);
+    let errors = [
+        hufz::decompress(input, 1 << 20).err(),
+        serial(&stream).error,
+        parallel(&stream, 9..99, 1).error,
+    ];
+    for offset in errors.into_iter().flatten().filter_map(|error: hufz::Error| error.offset()) {
+        assert!(offset <= input.len() as u64);
+    }
+    assert!(
+        summary::summarise(Cursor::new(input))
+            .map_or(true, |totals| totals.stored_bytes == input.len() as u64)
+    );
+}
+
+/// hufz and the reference agree on any bytes, also once their block checks are mended.
+pub fn reference_agrees(input: &[u8]) {
+    let (raw, mended): (Vec<u8>, Vec<u8>) = (forge::tame(input, false), forge::tame(input, true));
+    assert_reference_agrees(&mended);
+    if raw != mended {
+        assert_reference_agrees(&raw);
+    }
+}
+
+/// The tuned and the portable loops write the same bytes, and read them alike even when damaged.
+pub fn loops_agree(input: &[u8]) {
+    structured(input, |(choices, edits, data): (Choices, Vec<Edit>, Data)| {
+        let data: Vec<u8> = data.expand(MAX_BYTES / 4);
+        let [mut tuned, portable] = [Cpu::detect(), Cpu::PORTABLE].map(|cpu: Cpu| {
+            let mut stream: Vec<u8> = Vec::new();
+            one_shot::compress_on(cpu, &data, &choices.options(), &mut stream);
+            stream
+        });
+        assert!(tuned == portable, "the encoders differ");
+        forge::apply(&edits, &mut tuned);
+        let stream: Vec<u8> = forge::tame(&tuned, true);
+        Verdict::of(Cpu::detect(), &stream).assert_equals(&Verdict::of(Cpu::PORTABLE, &stream));
+    });
+}
+
+/// Any data comes back, with any options, writes and flushes.
+pub fn round_trip(input: &[u8]) {
+    structured(input, |(choices, pieces, data): (Choices, Vec<(u16, bool)>, Data)| {
+        let data: Vec<u8> = data.expand(MAX_BYTES);
+        serial(&encode(&data, &choices, &pieces))
+            .assert_equals(&Verdict { output: data, error: None });
+    });
+}
+
+type Frames = [(Choices, Vec<(u16, bool)>, Data); 2];
+
+/// The parallel decoder gives what the serial one gives, or the wanted range of it.
+pub fn parallel_agrees(input: &[u8]) {
+    structured(input, |(range, mends, edits, frames): ([u32; 2], bool, Vec<Edit>, Frames)| {
+        let frame = |(choices, pieces, data): &(_, Vec<_>, Data)| {
+            encode(&data.expand(MAX_BYTES / 2), choices, pieces)
+        };
+        let mut stream: Vec<u8> = frames.iter().flat_map(frame).collect();
+        forge::apply(&edits, &mut stream);
+        let stream: Vec<u8> = forge::tame(&stream, mends);
+        let whole: Verdict = serial(&stream);
+        parallel(&stream, EVERYTHING, 3).assert_equals(&whole);
+        if whole.error.is_none() {
+            let mut bounds: [usize; 2] =
+                range.map(|bound: u32| bound as usize % (whole.output.len() + 1));
+            bounds.sort_unstable();
+            let wanted: Verdict =
+                Verdict { output: whole.output[bounds[0]..bounds[1]].to_vec(), error: None };
+            parallel(&stream, bounds[0] as u64..bounds[1] as u64, 2).assert_equals(&wanted);
+        }
+    });
+}

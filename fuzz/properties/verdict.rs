@@ -1,0 +1,83 @@
+//! What a decoder makes of a stream, in a form that can be compared.
+
+use super::reference;
+use hufz::__private::format::body::BodyDecoder;
+use hufz::__private::huffman::kernel::Cpu;
+use hufz::__private::stream::records::{Record, RecordReader};
+use std::io;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+/// The bytes that came out, and the error after them.
+#[derive(PartialEq)]
+pub struct Verdict {
+    pub output: Vec<u8>,
+    pub error: Option<hufz::Error>,
+}
+
+impl Verdict {
+    pub fn new(output: Vec<u8>, outcome: io::Result<()>) -> Self {
+        Self {
+            output,
+            error: outcome
+                .err()
+                .map(|error| error.downcast().expect("only the stream can be at fault")),
+        }
+    }
+
+    /// Gives each body and each block memory of its exact size, so that the sanitizer sees any overrun.
+    pub fn of(cpu: Cpu, stream: &[u8]) -> Self {
+        let mut output: Vec<u8> = Vec::new();
+        let mut decode = || -> io::Result<()> {
+            let (mut records, mut bodies) = (RecordReader::new(stream), BodyDecoder::new(cpu));
+            let mut frame_start: usize = 0;
+            while let Some(record) = records.next(None)? {
+                match record {
+                    Record::Start(_) => frame_start = output.len(),
+                    Record::End(end) => end.verify(crc32fast::hash(&output[frame_start..]))?,
+                    Record::Block(block) => {
+                        let body: Vec<u8> = records.borrow_body(&block)?.to_vec();
+                        let mut decoded: Vec<u8> = vec![0; block.decoded_length];
+                        bodies.decode(&block, &body, &mut decoded)?;
+                        output.extend(decoded);
+                    }
+                }
+            }
+            Ok(())
+        };
+        let outcome: io::Result<()> = decode();
+        Self::new(output, outcome)
+    }
+
+    pub fn assert_equals(&self, other: &Self) {
+        assert_eq!(self.error, other.error);
+        assert!(self.output == other.output, "the outputs differ");
+    }
+}
+
+/// Both accept `stream` or both refuse it, after the same output. They may name different rules.
+pub fn assert_reference_agrees(stream: &[u8]) -> Verdict {
+    let ours: Verdict = Verdict::of(Cpu::detect(), stream);
+    let mut output: Vec<u8> = Vec::new();
+    let theirs: Result<(), reference::Rule> = reference::decode(stream, &mut output);
+    assert_eq!(
+        ours.error.is_none(),
+        theirs.is_ok(),
+        "hufz: {:?}, reference: {theirs:?}",
+        ours.error
+    );
+    assert!(
+        ours.output == output,
+        "the outputs differ; hufz: {:?}, reference: {theirs:?}",
+        ours.error
+    );
+    ours.error.as_ref().and_then(hufz::Error::rule).into_iter().for_each(announce);
+    ours
+}
+
+/// Prints a rule the first time it is broken, for `coverage.sh`.
+fn announce(rule: u8) {
+    static ANNOUNCED: AtomicU32 = AtomicU32::new(0);
+    if ANNOUNCED.fetch_or(1 << rule, Ordering::Relaxed) & 1 << rule == 0 {
+        eprintln!("reached rule {rule}");
+    }
+}
