@@ -12,6 +12,9 @@ const K_MEANS_ROUNDS: usize = 3;
 /// The fraction bits in a code length. With 2^20 bytes to a block, its cost then fits 32 bits.
 const LENGTH_FRACTION_BITS: u32 = 6;
 
+/// Beyond this mean length, a table has hardly seen the bytes that follow a context.
+const MAX_SUITED_LENGTH: u32 = 11 << LENGTH_FRACTION_BITS;
+
 /// Contexts in groups, each of which will have one table.
 pub struct Clusters {
     /// The counts of the bytes that follow each group.
@@ -132,7 +135,13 @@ impl Clusterer {
             let costs: PerTable =
                 weigh::costs(self.cpu, &self.followers[context.followers.clone()], &lengths);
             let cheapest = (0..histograms.len()).min_by_key(|&table: &usize| costs[table]);
-            context.table = *new_index[cheapest.unwrap_or(0)].get_or_insert_with(|| {
+            // Contexts that suit no table would all fall into one, and never get out again.
+            // Those of near values are the likeliest to be alike.
+            let suits = |&table: &usize| costs[table] <= context.total * MAX_SUITED_LENGTH;
+            let table: usize = cheapest
+                .filter(suits)
+                .unwrap_or(usize::from(context.byte) * histograms.len() / 256);
+            context.table = *new_index[table].get_or_insert_with(|| {
                 tables_used += 1;
                 tables_used - 1
             });

@@ -1,0 +1,57 @@
+//! The `hufz` command, as the real binary.
+
+#![cfg(target_os = "linux")]
+
+mod files;
+mod interference;
+mod large;
+mod options;
+mod range;
+#[path = "../support/sandbox.rs"]
+mod sandbox;
+mod streams;
+#[path = "../support/mod.rs"]
+mod support;
+mod system;
+
+use sandbox::{HUFZ, PATIENCE, Sandbox};
+use std::io::Read;
+use std::process::{Child, Stdio};
+use std::time::{Duration, Instant};
+
+fn pack(data: &[u8]) -> Vec<u8> {
+    hufz::compress(data, &hufz::Options::new())
+}
+
+fn unpack(stream: &[u8]) -> Vec<u8> {
+    hufz::decompress(stream, usize::MAX).unwrap()
+}
+
+/// Starts hufz with all three streams piped.
+fn spawn(sandbox: &Sandbox, arguments: &[&str]) -> Child {
+    sandbox
+        .command(HUFZ, arguments)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap()
+}
+
+fn wait_until(mut condition: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !condition() {
+        assert!(start.elapsed() < PATIENCE, "waited in vain");
+        std::thread::sleep(Duration::from_millis(1));
+    }
+}
+
+/// Reads `length` bytes, and fails instead of hanging.
+fn read_soon(mut reader: impl Read + Send + 'static, length: usize) -> Vec<u8> {
+    let reading = std::thread::spawn(move || {
+        let mut bytes = vec![0; length];
+        reader.read_exact(&mut bytes).map(|()| bytes).unwrap()
+    });
+    wait_until(|| reading.is_finished());
+    reading.join().unwrap()
+}

@@ -1,0 +1,108 @@
+//! `dump` and `compare`.
+
+use crate::sandbox::{LAB, Outcome, Sandbox};
+use crate::support::{files_in, in_repository, prose, snapshot};
+use crate::{json, lab};
+use hufz::{Algorithm, Options};
+use std::collections::BTreeSet;
+use std::fs;
+
+#[test]
+fn a_dump_is_frozen() {
+    for (name, algorithm) in [
+        ("lab-dump-adia-static", Algorithm::Static),
+        ("lab-dump-adia-adaptive", Algorithm::Adaptive),
+    ] {
+        snapshot(
+            name,
+            &lab("dump", hufz::compress(b"ADIA", &Options::new().algorithm(algorithm))).text(),
+        );
+    }
+}
+
+fn vectors(folder: &str) -> impl Iterator<Item = (String, Vec<u8>)> {
+    let paths = files_in(&in_repository("spec/vectors").join(folder)).into_iter();
+    let streams = paths.filter(|path| path.extension().unwrap() == "hz");
+    streams
+        .map(|path| (path.file_name().unwrap().to_str().unwrap().into(), fs::read(path).unwrap()))
+}
+
+#[test]
+fn dumps_show_every_field_of_the_specification_by_its_name() {
+    let mut shown = BTreeSet::new();
+    for (_, stream) in vectors("valid") {
+        shown.extend(
+            lab("dump", stream)
+                .text()
+                .lines()
+                .skip(1)
+                .map(|line| line[38..].split(' ').next().unwrap().to_owned()),
+        );
+    }
+    let document = fs::read_to_string(in_repository("spec/FORMAT.md")).unwrap();
+    let mut specified: BTreeSet<String> = document
+        .lines()
+        .filter_map(|line| Some(line.strip_prefix("| `")?.split('`').next()?.into()))
+        .collect();
+    // These stand in its running text.
+    specified.extend(["data", "run_byte", "zeros"].map(String::from));
+    assert_eq!(shown, specified);
+}
+
+#[test]
+fn a_dump_of_damage_ends_at_the_fault() {
+    for (name, stream) in vectors("invalid").step_by(3) {
+        let dump = String::from_utf8(lab("dump", stream).complains(1, "at byte")).unwrap();
+        let rule: u8 = name[..2].parse().unwrap();
+        assert!(
+            dump.lines().last().unwrap().contains(&format!("FAULT                rule {rule}: ")),
+            "{name}"
+        );
+    }
+    let mut stream = hufz::compress(b"ADIA", &Options::new().algorithm(Algorithm::Static));
+    stream[29] = b'X';
+    let dump = String::from_utf8(lab("dump", stream).complains(1, "fails its CRC")).unwrap();
+    assert!(dump.contains("leaf 'X'") && dump.contains("6 bits"), "{dump}");
+}
+
+#[test]
+fn compare_gives_true_sizes_and_totals_and_names_what_is_missing() {
+    let sandbox =
+        Sandbox::new().with("text", prose(5000)).with("empty", "").with("even", "abcd".repeat(100));
+    let output = sandbox.sh(&format!("PATH=/nowhere {LAB} compare --format json text empty even"));
+    let report = json(output.complains(0, "left out: gzip, zip, rar, xz, zstd"));
+    let size = |rows: &str, file: Option<&str>, method: &str| {
+        let row = report[rows]
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|row| row["file"].as_str() == file && row["method"] == method)
+            .unwrap();
+        assert!(row["difference_norm"] == 0.0 || method == "entropy bound");
+        row["size_bytes"].as_u64().unwrap() as usize
+    };
+    assert_eq!(size("files", Some("even"), "entropy bound"), 100);
+    assert_eq!(size("files", Some("even"), "shannon-fano"), 6 + 7 * 5 + 100);
+    let fgk =
+        |name| hufz::compress(&sandbox.read(name), &Options::new().algorithm(Algorithm::Fgk)).len();
+    assert_eq!(size("totals", None, "hufz fgk"), fgk("text") + fgk("empty") + fgk("even"));
+    assert_eq!(report["totals"].as_array().unwrap().len(), 7);
+}
+
+#[test]
+fn compare_runs_real_round_trips_and_keeps_names_as_text() {
+    // A stand-in for rar, which gives back other bytes than it got.
+    let sandbox = Sandbox::new()
+        .with("=1,\"2\x1b", "aaaa")
+        .with("rar", "#!/bin/sh\ncase $1 in a) cp $4 $3;; p) printf adea;; esac");
+    let output = sandbox.sh("sed '' rar >runnable; mv runnable rar; chmod +x rar; PATH=.:$PATH hufz-lab compare --format csv =*").code(1);
+    let csv = String::from_utf8(output.get_output().stdout.clone()).unwrap();
+    let row =
+        |method: &str| csv.lines().find(|line| line.contains(&format!(",{method},"))).unwrap();
+    assert!(
+        row("rar").starts_with(r#""./=1,""2\x1b",rar,4,4,1.000,"#)
+            && row("rar").ends_with(",5.000"),
+        "{csv}"
+    );
+    assert!(row("gzip").ends_with(",0.000"), "{csv}");
+}

@@ -1,0 +1,42 @@
+//! The `hufz-lab` command, as the real binary.
+
+#![cfg(target_os = "linux")]
+
+mod check;
+mod codes;
+mod inspect;
+mod layouts;
+#[path = "../support/sandbox.rs"]
+mod sandbox;
+#[path = "../support/mod.rs"]
+mod support;
+
+use assert_cmd::assert::Assert;
+use sandbox::{LAB, Sandbox};
+
+/// Runs `hufz-lab WORDS -` on `input`.
+fn lab(words: &str, input: impl AsRef<[u8]>) -> Assert {
+    let arguments: Vec<&str> = words.split(' ').chain(["-"]).collect();
+    let sandbox = Sandbox::new();
+    sandbox::finish(sandbox.command(LAB, &arguments), input.as_ref())
+}
+
+fn json(text: impl AsRef<[u8]>) -> serde_json::Value {
+    serde_json::from_slice(text.as_ref()).unwrap()
+}
+
+/// `text` as editors save it. It must be ASCII.
+fn as_saved(text: &str) -> Vec<Vec<u8>> {
+    let windows = text.replace('\n', "\r\n");
+    let utf16 = |mark: &str, unit: fn(u16) -> [u8; 2]| {
+        format!("{mark}{windows}").encode_utf16().flat_map(unit).collect()
+    };
+    vec![
+        format!("\u{feff}{text}").into(),
+        utf16("\u{feff}", u16::to_le_bytes),
+        utf16("\u{feff}", u16::to_be_bytes),
+        utf16("", u16::to_le_bytes),
+        format!("\n  {}\n\n", text.replace(' ', "  ").replace('\n', " \n\n")).into(),
+        windows.into(),
+    ]
+}

@@ -1,0 +1,119 @@
+//! What the encoder chooses, and the sizes that it promises.
+
+use crate::support::{MIB, awkward_inputs, every_option, medley, noise, numbers, prose};
+use hufz::__private::format::block::Kind;
+use hufz::{Algorithm, Level, Options, Stride};
+
+fn kinds(data: &[u8], options: &Options) -> Vec<Kind> {
+    let stream = hufz::compress(data, options);
+    assert!(hufz::decompress(&stream, data.len()).unwrap() == data);
+    crate::blocks(&stream).iter().map(|(block, _)| block.kind).collect()
+}
+
+fn size(data: &[u8], options: &Options) -> usize {
+    hufz::compress(data, options).len()
+}
+
+#[test]
+fn awkward_inputs_round_trip_under_every_option() {
+    for data in awkward_inputs().into_iter().chain([medley()]) {
+        for options in every_option() {
+            assert_eq!(kinds(&data, &options).is_empty(), data.is_empty());
+        }
+    }
+}
+
+#[test]
+fn empty_and_incompressible_input_grow_little() {
+    assert!(every_option().iter().all(|options| size(b"", options) <= 24));
+    for length in [1, 100, 65_536, 65_537, MIB, 5 * MIB + 3] {
+        for options in [
+            Options::new(),
+            Options::new().level(Level::Fast),
+            Options::new().level(Level::Best),
+            Options::new().stride(Stride::Eight),
+        ] {
+            assert!(
+                size(&noise(length), &options) <= length + 40 + length / 10_000,
+                "{length}, {options:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_named_algorithm_is_used_even_where_it_loses() {
+    for (algorithm, kind) in [
+        (Algorithm::Static, Kind::Static),
+        (Algorithm::Adaptive, Kind::Adaptive),
+        (Algorithm::Fgk, Kind::Fgk),
+    ] {
+        for data in [noise(500), vec![0; 50_000]] {
+            assert_eq!(kinds(&data, &Options::new().algorithm(algorithm)), [kind]);
+        }
+    }
+}
+
+#[test]
+fn auto_is_adaptive_only_where_that_is_short_and_smaller() {
+    assert_eq!(kinds(&prose(2000), &Options::new()), [Kind::Adaptive]);
+    assert_eq!(kinds(&noise(2000), &Options::new()), [Kind::Stored]);
+    assert_eq!(kinds(&[5; 2000], &Options::new()), [Kind::Run]);
+    assert_eq!(kinds(&prose(65_537), &Options::new()), [Kind::Static]);
+}
+
+#[test]
+fn the_stride_is_found_at_any_alignment() {
+    for stride in [2, 4, 8] {
+        for shift in 0..stride {
+            let stream = hufz::compress(&numbers(stride, 300_000)[shift..], &Options::new());
+            let found: Vec<_> = crate::blocks(&stream)
+                .iter()
+                .map(|(block, body)| (block.kind, usize::from(body[0])))
+                .collect();
+            assert_eq!(found, [(Kind::Planes, stride)]);
+            // The noise is stored, and the last byte takes two bits.
+            assert!(stream.len() < 300_000 - 300_000 / stride * 3 / 4 + 1000);
+        }
+    }
+}
+
+#[test]
+fn the_stride_can_be_forced() {
+    assert_eq!(kinds(&numbers(2, 200_000), &Options::new().stride(Stride::One)), [Kind::Static]);
+    let stream =
+        hufz::compress(&prose(200_000), &Options::new().stride(Stride::Four).level(Level::Fast));
+    assert_eq!(crate::blocks(&stream)[0].1[0], 4);
+}
+
+#[test]
+fn blocks_split_where_the_data_changes_unless_the_level_is_fast() {
+    let data = [prose(256 << 10), numbers(2, 256 << 10), vec![0; 100_001], noise(200_000)].concat();
+    assert_eq!(
+        kinds(&data, &Options::new()),
+        [Kind::Static, Kind::Planes, Kind::Run, Kind::Stored]
+    );
+    assert_eq!(kinds(&data, &Options::new().level(Level::Fast)), [Kind::Static]);
+    assert_eq!(
+        kinds(&data, &Options::new().level(Level::Best)),
+        [Kind::Context, Kind::Planes, Kind::Run, Kind::Stored]
+    );
+}
+
+#[test]
+fn a_byte_that_the_sample_misses_is_coded() {
+    for mut data in [prose(300_000), [0, 1].repeat(150_000), numbers(4, 300_000)] {
+        for (index, place) in [0, 777, 123_457, 299_998, 299_999].into_iter().enumerate() {
+            data[place] = 200 + index as u8;
+        }
+        assert_ne!(kinds(&data, &Options::new()), [Kind::Stored]);
+    }
+}
+
+#[test]
+fn contexts_find_what_one_table_cannot() {
+    let best = Options::new().level(Level::Best);
+    assert!(size(&prose(200_000), &best) < size(&prose(200_000), &Options::new()) * 6 / 10);
+    let counter: Vec<u8> = (0..255).cycle().take(200_000).collect();
+    assert!(size(&counter, &best) < 200_000 * 7 / 10);
+}

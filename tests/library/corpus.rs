@@ -1,0 +1,103 @@
+//! Real files: the long expected streams, and the floors for size.
+
+use crate::support::{files_in, hex, real_data};
+use hufz::__private::bits::BitWriter;
+use hufz::__private::huffman::dynamic::{DynamicTree, Variant};
+use hufz::{Algorithm, Level, Options};
+use sha2::{Digest, Sha256};
+use std::fs;
+
+/// For the files of `corpus/mixed`, by name: the percent that huff0 and `pigz -H` leave.
+const PEERS: [(f64, f64); 16] = [
+    (94.7, 94.1),
+    (64.0, 63.3),
+    (81.9, 81.2),
+    (96.8, 96.6),
+    (27.9, 28.1),
+    (78.1, 78.1),
+    (63.7, 63.9),
+    (64.0, 63.8),
+    (62.2, 61.6),
+    (99.0, 98.2),
+    (57.0, 57.0),
+    (52.6, 52.7),
+    (52.3, 52.1),
+    (78.3, 78.5),
+    (92.7, 92.7),
+    (73.6, 70.6),
+];
+
+#[test]
+#[ignore = "needs HUFZ_DATA"]
+fn long_adaptive_streams_have_their_expected_bits() {
+    let cases = [
+        (
+            "sum",
+            Algorithm::Adaptive,
+            200_408,
+            "a0a2791e70779f48f19ed99e9f7bb1ac9e2d10c17facd1b59b174e7da2ee9786",
+        ),
+        (
+            "alice29.txt",
+            Algorithm::Adaptive,
+            701_243,
+            "44465f830e1acea03f891b31258aceeb17c28e080dcdd3dfb3422d1db77d8fab",
+        ),
+        (
+            "xargs.1",
+            Algorithm::Fgk,
+            21_576,
+            "4340a866c07e92fb32762b5c752167050c7ce08b5261b6c7a6b3cb39cc9c16b8",
+        ),
+    ];
+    for (name, algorithm, bit_count, digest) in cases {
+        let data = fs::read(real_data("corpus/canterbury").join(name)).unwrap();
+        let stream = hufz::compress(&data, &Options::new().algorithm(algorithm));
+        assert_eq!(hex(&Sha256::digest(crate::blocks(&stream)[0].1)), digest);
+        let mut packed = Vec::new();
+        let mut writer = BitWriter::new(&mut packed);
+        DynamicTree::new(if algorithm == Algorithm::Fgk {
+            Variant::Fgk
+        } else {
+            Variant::Adaptive
+        })
+        .encode(&data, &mut writer);
+        assert_eq!(writer.bit_len(), bit_count);
+    }
+}
+
+/// Each file's percent by default and at best, once their means have been checked.
+fn sizes(folder: &str, max_means: [f64; 2]) -> Vec<[f64; 2]> {
+    let measure = |path: &std::path::PathBuf| {
+        let data = fs::read(path).unwrap();
+        let percent = |level| {
+            100.0 * hufz::compress(&data, &Options::new().level(level)).len() as f64
+                / data.len() as f64
+        };
+        let sizes = [Level::Default, Level::Best].map(percent);
+        assert!(sizes[1] <= sizes[0], "{path:?}: {sizes:?}");
+        sizes
+    };
+    let sizes: Vec<[f64; 2]> = files_in(&real_data(folder)).iter().map(measure).collect();
+    for (level, max_mean) in max_means.into_iter().enumerate() {
+        let mean = sizes.iter().map(|pair| pair[level]).sum::<f64>() / sizes.len() as f64;
+        assert!(mean <= max_mean, "{folder}: {mean} > {max_mean}");
+    }
+    sizes
+}
+
+#[test]
+#[ignore = "needs HUFZ_DATA"]
+fn sizes_keep_to_their_floors() {
+    sizes("corpus/canterbury", [57.0, 46.0]);
+    let mixed = sizes("corpus/mixed", [69.0, 58.5]);
+    assert_eq!(mixed.len(), PEERS.len());
+    for ([default, best], (huff0, pigz)) in mixed.iter().zip(PEERS) {
+        assert!(
+            *default <= huff0 + 1.5 && *best <= pigz + 0.2,
+            "{default}, {best} against {huff0}, {pigz}"
+        );
+    }
+    let (bf16, fp32) = (mixed[13][0], mixed[14][0]);
+    assert!(bf16 <= 67.6 && fp32 <= 84.0, "{bf16}, {fp32}");
+}

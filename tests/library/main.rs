@@ -1,0 +1,34 @@
+//! The library and the format.
+
+mod api;
+mod choices;
+mod corpus;
+mod damage;
+mod examples;
+mod properties;
+#[path = "../support/mod.rs"]
+mod support;
+mod vectors;
+
+use hufz::__private::format::block::Block;
+use hufz::__private::stream::records::{Record, RecordReader};
+use std::io::Read;
+
+/// What the decoder gave out, and the error that stopped it.
+fn decode(stream: &[u8]) -> (Vec<u8>, Option<hufz::Error>) {
+    let mut output = Vec::new();
+    let error = hufz::Decoder::new(stream).read_to_end(&mut output).err();
+    (output, error.map(|error| error.downcast().unwrap()))
+}
+
+/// The blocks of a valid stream, with their bodies.
+fn blocks(stream: &[u8]) -> Vec<(Block, &[u8])> {
+    let mut records = RecordReader::new(stream);
+    let mut found = Vec::new();
+    while let Some(record) = records.next(None).unwrap() {
+        if let Record::Block(block) = record {
+            found.push((block, records.borrow_body(&block).unwrap()));
+        }
+    }
+    found
+}
