@@ -18,7 +18,7 @@ use std::sync::atomic::AtomicBool;
 pub const EVERYTHING: Range<u64> = 0..u64::MAX;
 
 /// A job takes no further block once it has this many bytes, stored or decoded,
-const JOB_BYTES: usize = 512 << 10;
+const JOB_BYTES: usize = 1 << 20;
 /// or this many blocks.
 const JOB_BLOCKS: usize = 1024;
 
@@ -134,7 +134,7 @@ impl<S: Source> Feeder<S> {
         if job.blocks.is_empty() && job.end.is_none() {
             return self.error.take().map_or(Ok(Fed::Nothing), Err);
         }
-        let is_plenty: bool = self.position - job.position >= JOB_BYTES as u64 / 8;
+        let is_plenty: bool = self.position - job.position >= JOB_BYTES as u64 / 16;
         Ok(if is_plenty { Fed::Plenty } else { Fed::Little })
     }
 

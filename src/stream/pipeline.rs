@@ -1,8 +1,8 @@
 //! Runs jobs on several threads, and finishes them in the order in which they were read.
 //!
-//! All threads are alike: each reads a job, works on it, and writes whatever is next in line. So a
-//! job mostly stays in one core's cache, and nothing is handed over while all goes well. A fixed
-//! number of jobs circulates, which bounds the memory however slow the output is.
+//! All threads are alike: each reads a job, works on it, and writes whatever is next in line. Each
+//! has a few jobs of its own. That keeps their buffers in one core's cache, and bounds the memory
+//! however slow the output is.
 
 use std::collections::BTreeMap;
 use std::io;
@@ -42,8 +42,10 @@ struct Intake<Read> {
 }
 
 struct Board<Job> {
-    spare: Vec<Job>,
-    finished: BTreeMap<u64, Job>,
+    /// The idle jobs of each thread.
+    spare: Vec<Vec<Job>>,
+    /// By number, each with its thread.
+    finished: BTreeMap<u64, (Job, usize)>,
     next_to_write: u64,
     fault: Option<Fault>,
 }
@@ -67,7 +69,8 @@ pub(super) fn run<Job: Default + Send, Worker: FnMut(&mut Job)>(
     write: impl FnMut(&mut Job) -> Result<(), Fault> + Send,
 ) -> Result<(), Fault> {
     let threads_to_start: usize = threads.saturating_sub(1);
-    let spare: Vec<Job> = (0..JOBS_PER_THREAD * threads.max(1)).map(|_| Job::default()).collect();
+    let jobs = |_| -> Vec<Job> { (0..JOBS_PER_THREAD).map(|_| Job::default()).collect() };
+    let spare: Vec<Vec<Job>> = (0..=threads_to_start).map(jobs).collect();
     let pipeline = Pipeline {
         intake: Mutex::new(Intake { read, next_number: 0, threads_to_start, outcome: None }),
         new_worker,
@@ -81,7 +84,7 @@ pub(super) fn run<Job: Default + Send, Worker: FnMut(&mut Job)>(
         job_freed: Condvar::new(),
         stop,
     };
-    thread::scope(|scope: &Scope| pipeline.serve(scope));
+    thread::scope(|scope: &Scope| pipeline.serve(scope, threads_to_start));
     match (lock(&pipeline.board).fault.take(), lock(&pipeline.intake).outcome.take()) {
         (Some(fault), _) => Err(fault),
         (None, outcome) => outcome.unwrap_or(Ok(())).map_err(Fault::Input),
@@ -110,19 +113,19 @@ where
     Worker: FnMut(&mut Job),
     Write: FnMut(&mut Job) -> Result<(), Fault> + Send,
 {
-    fn serve<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
+    fn serve<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>, thread: usize) {
         // A thread leaves only when no more can be read, so the others need not wait for a job.
         let _release_others = OnExit(|| self.halt(&lock(&self.board)));
         let mut work: Worker = (self.new_worker)();
-        while let Some(mut job) = self.take_spare() {
-            let Some((number, starts_thread)) = self.feed(&mut job) else { return };
-            if starts_thread {
+        while let Some(mut job) = self.take_spare(thread) {
+            let Some((number, new_thread)) = self.feed(&mut job) else { return };
+            if let Some(new_thread) = new_thread {
                 // If the system refuses a thread, those that run do its share.
                 let builder: thread::Builder = thread::Builder::new().stack_size(STACK_BYTES);
-                let _ = builder.spawn_scoped(scope, || self.serve(scope));
+                let _ = builder.spawn_scoped(scope, move || self.serve(scope, new_thread));
             }
             work(&mut job);
-            self.hand_in(number, job);
+            self.hand_in(number, job, thread);
         }
     }
 
@@ -132,10 +135,10 @@ where
         self.job_freed.notify_all();
     }
 
-    fn take_spare(&self) -> Option<Job> {
+    fn take_spare(&self, thread: usize) -> Option<Job> {
         let mut board: MutexGuard<Board<Job>> = lock(&self.board);
         while !self.stop.load(Ordering::Relaxed) {
-            match board.spare.pop() {
+            match board.spare[thread].pop() {
                 Some(job) => return Some(job),
                 None => board = self.job_freed.wait(board).unwrap_or_else(PoisonError::into_inner),
             }
@@ -143,8 +146,8 @@ where
         None
     }
 
-    /// Reads into `job`, and returns its number and whether to start another thread.
-    fn feed(&self, job: &mut Job) -> Option<(u64, bool)> {
+    /// Reads into `job`, and returns its number and the index of any thread to start.
+    fn feed(&self, job: &mut Job) -> Option<(u64, Option<usize>)> {
         let mut intake: MutexGuard<Intake<Read>> = lock(&self.intake);
         if intake.outcome.is_some() {
             return None;
@@ -154,7 +157,7 @@ where
                 let starts_thread: bool = fed == Fed::Plenty && intake.threads_to_start > 0;
                 intake.threads_to_start -= usize::from(starts_thread);
                 intake.next_number += 1;
-                Some((intake.next_number - 1, starts_thread))
+                Some((intake.next_number - 1, starts_thread.then_some(intake.threads_to_start)))
             }
             ended => {
                 intake.outcome = Some(ended.map(drop));
@@ -163,14 +166,14 @@ where
         }
     }
 
-    fn hand_in(&self, number: u64, job: Job) {
+    fn hand_in(&self, number: u64, job: Job, thread: usize) {
         let mut board: MutexGuard<Board<Job>> = lock(&self.board);
-        board.finished.insert(number, job);
+        board.finished.insert(number, (job, thread));
         loop {
             // The number moves on only after a sound write, so one thread writes at a time, and
             // none after a fault.
             let next: u64 = board.next_to_write;
-            let Some(mut job) = board.finished.remove(&next) else { return };
+            let Some((mut job, owner)) = board.finished.remove(&next) else { return };
             drop(board);
             let written: Result<(), Fault> = lock(&self.write)(&mut job);
             board = lock(&self.board);
@@ -179,8 +182,10 @@ where
                 return self.halt(&board);
             }
             board.next_to_write += 1;
-            board.spare.push(job);
-            self.job_freed.notify_one();
+            board.spare[owner].push(job);
+            if owner != thread {
+                self.job_freed.notify_all();
+            }
         }
     }
 }
