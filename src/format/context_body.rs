@@ -157,7 +157,7 @@ impl LengthCode {
         lengths[..LENGTH_SYMBOLS].copy_from_slice(symbol_lengths);
         let table: CodeTable = CodeTable::canonical(&lengths)?;
         let mut entries: Self = Self([(0, 0); 1 << MAX_LENGTH_CODE_BITS]);
-        for &symbol in table.in_code_order() {
+        for &symbol in table.shortest_first() {
             let code: Code = table.code(symbol);
             let free_bits: u8 = MAX_LENGTH_CODE_BITS - code.length;
             entries.0[usize::from(code.bits) << free_bits..][..1 << free_bits]

@@ -139,7 +139,7 @@ impl Construction {
 pub fn limited_tree(counts: &Counts) -> Tree {
     let construction: Construction = Construction::leaves_first(counts);
     match construction.shortened(&leaf_depths(&construction.merges), MAX_CODE_BITS) {
-        Some(table) => Tree::from_codes(&table),
+        Some(table) => Tree::from_canonical(&table),
         None => construction.tree(),
     }
 }

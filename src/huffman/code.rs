@@ -19,21 +19,21 @@ pub struct Code {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CodeTable {
     codes: [Code; 256],
-    in_code_order: Vec<u8>,
+    shortest_first: Vec<u8>,
     max_length: u8,
 }
 
 impl CodeTable {
-    /// Takes the leaves of a tree, from left to right.
+    /// Takes the leaves of a tree, level by level and from left to right.
     pub(super) fn from_ordered(leaves: impl IntoIterator<Item = (u8, Code)>) -> Self {
         let mut table: Self = Self {
             codes: [Code::default(); 256],
-            in_code_order: Vec::with_capacity(256),
+            shortest_first: Vec::with_capacity(256),
             max_length: 0,
         };
         for (byte, code) in leaves {
             table.codes[usize::from(byte)] = code;
-            table.in_code_order.push(byte);
+            table.shortest_first.push(byte);
             table.max_length = table.max_length.max(code.length);
         }
         table
@@ -76,9 +76,9 @@ impl CodeTable {
         self.codes[usize::from(byte)]
     }
 
-    /// The bytes that have a code, as their leaves stand from left to right.
-    pub fn in_code_order(&self) -> &[u8] {
-        &self.in_code_order
+    /// The bytes that have a code, by rising length and then by rising code.
+    pub fn shortest_first(&self) -> &[u8] {
+        &self.shortest_first
     }
 
     /// The length of the longest code.
@@ -92,6 +92,6 @@ impl CodeTable {
             let length: u8 = self.code(byte).length;
             u32::from(length) << (MAX_CODE_BITS - length)
         };
-        self.in_code_order.iter().map(weighted).sum::<u32>() >> (MAX_CODE_BITS - 4)
+        self.shortest_first.iter().map(weighted).sum::<u32>() >> (MAX_CODE_BITS - 4)
     }
 }

@@ -18,22 +18,32 @@ pub fn limited_depths(weights: &[u64], max_bits: u8) -> Vec<usize> {
     let mut package_count: usize = 0;
     let mut items: [u64; SLOTS] = [0; SLOTS];
     // For each level and each n: how many of its first n items are leaves.
-    let mut leaves_within: Vec<[u16; SLOTS]> = vec![[0; SLOTS]; usize::from(max_bits)];
+    let mut leaves_within: Vec<[u16; SLOTS]> = Vec::with_capacity(max_bits.into());
+    let mut level: [u16; SLOTS] = [0; SLOTS];
+    // A level starts like the one below, up to the first package that has changed.
+    let mut same_items: usize = 0;
 
-    for level in &mut leaves_within {
+    for _ in 0..max_bits {
         let item_count: usize = leaf_count + package_count;
-        let mut next_leaf: usize = 0;
-        for index in 0..item_count {
+        let mut next_leaf: usize = level[same_items].into();
+        for index in same_items..item_count {
             let (leaf, package) =
                 (leaves[next_leaf % SLOTS], packages[(index - next_leaf) % SLOTS]);
             items[index] = select_unpredictable(leaf <= package, leaf, package);
             next_leaf += usize::from(leaf <= package);
             level[index + 1] = next_leaf as u16;
         }
+        leaves_within.push(level);
+
         package_count = item_count / 2;
-        for (package, pair) in packages.iter_mut().zip(items[..item_count].as_chunks::<2>().0) {
-            *package = pair[0] + pair[1];
-        }
+        let weight_of = |package: usize| -> u64 { items[2 * package] + items[2 * package + 1] };
+        let is_changed = |&package: &usize| packages[package] != weight_of(package);
+        let same_packages: usize =
+            (same_items / 2..package_count).find(is_changed).unwrap_or(package_count);
+        (same_packages..package_count)
+            .for_each(|package: usize| packages[package] = weight_of(package));
+        let reaches_change = |&count: &usize| count - usize::from(level[count]) >= same_packages;
+        same_items = (same_packages..item_count).find(reaches_change).unwrap_or(item_count);
     }
 
     let mut depths: Vec<usize> = vec![0; leaf_count];

@@ -85,12 +85,29 @@ impl Tree {
         }
         // No node has two parents, so this walk ends. A cycle can only lie apart from the root.
         let tree: Self = Self { nodes };
-        let mut is_reached: [bool; MAX_NODES] = [false; MAX_NODES];
-        tree.visit((), |(), _| (), |index: usize, ()| is_reached[index] = true);
-        match is_reached[..tree.nodes.len()].iter().position(|&reached: &bool| !reached) {
-            Some(index) => Err((Damage::UnreachableNode, index)),
-            None => Ok(tree),
+        let reached: Vec<(usize, Code)> = tree.level_order();
+        if reached.len() == tree.nodes.len() {
+            return Ok(tree);
         }
+        let is_missed = |index: &usize| reached.iter().all(|(other, _)| other != index);
+        Err((Damage::UnreachableNode, (0..).find(is_missed).unwrap_or(0)))
+    }
+
+    /// Each node's index and the last 16 bits of its code, level by level and from left to right.
+    fn level_order(&self) -> Vec<(usize, Code)> {
+        let mut queue: Vec<(usize, Code)> = vec![(0, Code::default()); self.nodes.len() + 2];
+        let (mut next, mut end): (usize, usize) = (0, 1);
+        while next < end {
+            let (index, Code { bits, length }) = queue[next];
+            let Node { left, right, .. } = self.nodes[index];
+            // Leaves come at random, so their children are written too, and just not counted.
+            let length: u8 = length.wrapping_add(1);
+            queue[end] = (left as usize, Code { bits: bits << 1, length });
+            queue[end + 1] = (right as usize, Code { bits: bits << 1 | 1, length });
+            (next, end) = (next + 1, end + 2 * usize::from(left != NO_CHILD));
+        }
+        queue.truncate(end);
+        queue
     }
 
     /// Builds a tree in preorder. `shape` must name each byte at most once.
@@ -112,9 +129,9 @@ impl Tree {
         Self { nodes }
     }
 
-    /// The tree of a table's codes.
-    pub fn from_codes(table: &CodeTable) -> Self {
-        Self::unfold((table.in_code_order(), 0), |(bytes, depth): (&[u8], u8)| match bytes {
+    /// The tree of a canonical code.
+    pub fn from_canonical(table: &CodeTable) -> Self {
+        Self::unfold((table.shortest_first(), 0), |(bytes, depth): (&[u8], u8)| match bytes {
             [byte] => Shape::Leaf(*byte),
             _ => {
                 let (left, right) = bytes.split_at(bytes.partition_point(|&byte: &u8| {
@@ -136,50 +153,33 @@ impl Tree {
         (self.nodes.len() == 1).then_some(self.nodes[0].value)
     }
 
-    /// Calls `see` in preorder with each node's index and path. `descend` adds a bit to a path.
-    pub fn visit<Path: Clone>(
-        &self,
-        root_path: Path,
-        descend: impl Fn(Path, bool) -> Path,
-        mut see: impl FnMut(usize, Path),
-    ) {
-        let mut pending: Vec<(usize, Path)> = Vec::with_capacity(16);
-        pending.push((0, root_path));
-        while let Some((index, path)) = pending.pop() {
-            if let Some([left, right]) = self.nodes[index].children() {
-                pending.push((right, descend(path.clone(), true)));
-                pending.push((left, descend(path.clone(), false)));
-            }
-            see(index, path);
-        }
-    }
-
     /// Each leaf's byte and code, of any length, from left to right.
     pub fn paths(&self) -> Vec<(u8, Vec<bool>)> {
         let mut paths: Vec<(u8, Vec<bool>)> = Vec::new();
-        let descend = |path: Vec<bool>, bit: bool| [path, vec![bit]].concat();
-        self.visit(Vec::new(), descend, |index: usize, path: Vec<bool>| {
-            if self.nodes[index].children().is_none() {
-                paths.push((self.nodes[index].value, path));
+        let mut pending: Vec<(usize, Vec<bool>)> = vec![(0, Vec::new())];
+        while let Some((index, path)) = pending.pop() {
+            match self.nodes[index].children() {
+                Some([left, right]) => pending.extend(
+                    [(right, true), (left, false)]
+                        .map(|(child, bit)| (child, [&path[..], &[bit]].concat())),
+                ),
+                None => paths.push((self.nodes[index].value, path)),
             }
-        });
+        }
         paths
     }
 
     /// The codes, if the tree has two leaves or more and is shallow enough for the table loops.
     pub fn code_table(&self) -> Option<CodeTable> {
-        let mut leaves: Vec<(u8, Code)> = Vec::with_capacity(256);
-        let descend = |code: Code, bit: bool| Code {
-            bits: code.bits << 1 | u16::from(bit),
-            length: code.length + 1,
-        };
-        self.visit(Code::default(), descend, |index: usize, code: Code| {
-            if self.nodes[index].children().is_none() {
-                leaves.push((self.nodes[index].value, code));
-            }
-        });
-        let fits = |&(_, code): &(u8, Code)| (1..=MAX_CODE_BITS).contains(&code.length);
-        leaves.iter().all(fits).then(|| CodeTable::from_ordered(leaves))
+        let order: Vec<(usize, Code)> = self.level_order();
+        let deepest: u8 = order.last()?.1.length;
+        let leaves = order
+            .into_iter()
+            .map(|(index, code)| (self.nodes[index], code))
+            .filter(|(node, _)| node.left == NO_CHILD);
+        (1..=MAX_CODE_BITS)
+            .contains(&deepest)
+            .then(|| CodeTable::from_ordered(leaves.map(|(node, code)| (node.value, code))))
     }
 
     /// Decodes one byte by walking from the root, a bit at a time.

@@ -45,10 +45,20 @@ impl Estimate {
         let (total, symbols, most, logs): (u32, u32, u32, u64) = cpu.run(
             #[inline(always)]
             || {
-                histogram.iter().fold((0, 0, 0, 0), |(total, symbols, most, logs), &count: &u32| {
-                    let symbols: u32 = symbols + u32::from(count > 0);
-                    (total + count, symbols, count.max(most), logs + weighted_log(count))
-                })
+                // Apart from the sum in 64 bits, so that all else runs on full vectors of 32.
+                let mut logs: [u32; 256] = [0; 256];
+                let (mut total, mut symbols, mut most): (u32, u32, u32) = (0, 0, 0);
+                for (log, &count) in logs.iter_mut().zip(histogram) {
+                    *log = log2(count);
+                    total += count;
+                    symbols += u32::from(count > 0);
+                    most = most.max(count);
+                }
+                let products = logs
+                    .iter()
+                    .zip(histogram)
+                    .map(|(&log, &count)| u64::from(log) * u64::from(count));
+                (total, symbols, most, products.sum())
             },
         );
         let entropy =

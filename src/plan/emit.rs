@@ -20,7 +20,7 @@ const MAX_CONTEXT_CODE_BITS: u8 = 11;
 /// Below this, entry points cost more than their speed is worth.
 const MIN_SHARED_BYTES: usize = 8 << 10;
 /// A long block has more shares than the decoder has cursors, so that none idles for long.
-const BYTES_PER_ROUND_OF_SHARES: usize = 128 << 10;
+const BYTES_PER_ROUND_OF_SHARES: usize = 32 << 10;
 
 /// Appends unsealed blocks, and keeps its memory from one to the next.
 pub struct Emitter {

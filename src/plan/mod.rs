@@ -33,7 +33,7 @@ const MAX_ADAPTIVE_TRIAL_BYTES: usize = 64 << 10;
 const MIN_SAMPLED_BYTES: usize = 128 << 10;
 
 /// The survey counts pieces of this length, and blocks start at their borders.
-const PIECE_BYTES: usize = 32 << 10;
+const PIECE_BYTES: usize = 64 << 10;
 
 /// Turns chunks into unsealed blocks. It takes the chunks of an adaptive frame in order, and all
 /// others in any.

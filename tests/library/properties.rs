@@ -137,7 +137,7 @@ proptest! {
         let table = builder::limited_code(&counts, max_bits);
         prop_assert!(table.max_length() <= max_bits);
         let best = |levels| limited_optimum(&falling, 1, levels, &mut HashMap::new());
-        prop_assert_eq!(cost(&Tree::from_codes(&table), &counts), best(max_bits));
+        prop_assert_eq!(cost(&Tree::from_canonical(&table), &counts), best(max_bits));
         prop_assert_eq!(cost(&builder::limited_tree(&counts), &counts), best(12));
     }
 

@@ -11,7 +11,7 @@ const ENTRIES: usize = 1 << INDEX_BITS;
 /// Fills all 2^`index_bits` entries with a byte above the length of its code.
 #[inline(always)]
 fn fill_singles(table: &CodeTable, index_bits: usize, entries: &mut [u16]) {
-    for &byte in table.in_code_order() {
+    for &byte in table.shortest_first() {
         let code: Code = table.code(byte);
         let free_bits: usize = index_bits - usize::from(code.length);
         entries[usize::from(code.bits) << free_bits..][..1 << free_bits]
@@ -121,9 +121,9 @@ impl Multiples {
     #[inline(always)]
     pub fn fill(&mut self, table: &CodeTable) {
         self.lengths = std::array::from_fn(|byte: usize| table.code(byte as u8).length);
-        let mut by_length: Vec<(u8, Code)> =
-            table.in_code_order().iter().map(|&byte: &u8| (byte, table.code(byte))).collect();
-        by_length.sort_by_key(|(_, code)| code.length);
+        let by_length: Vec<(u8, Code)> =
+            table.shortest_first().iter().map(|&byte: &u8| (byte, table.code(byte))).collect();
+
         let shortest: usize = usize::from(by_length[0].1.length);
         let rounds: usize = MAX_BYTES.min(INDEX_BITS / shortest);
         for rounds_left in (0..rounds).rev() {

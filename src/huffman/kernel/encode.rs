@@ -145,7 +145,7 @@ impl TableEncoder {
 
     /// The table of pairs, unless that means filling more than `max_entries`.
     fn fill_pairs(&mut self, table: &CodeTable, max_entries: usize) -> Option<&Pairs> {
-        let alphabet: &[u8] = table.in_code_order();
+        let alphabet: &[u8] = table.shortest_first();
         let lowest: usize = usize::from(*alphabet.iter().min()?) / 8 * 8;
         let end: usize = (usize::from(*alphabet.iter().max()?) + 1).next_multiple_of(8);
         if alphabet.len() * (end - lowest) > max_entries {
