@@ -15,9 +15,9 @@ for target in "${targets[@]}"; do
 done
 
 status=0
-for rule in $(sed -n '/^## 5/,/^## 6/s/^| \([0-9]*\) |.*/\1/p' ../spec/FORMAT.md); do
+while read -r rule; do
     grep -qx "reached rule $rule" "$log" || { echo "not reached: rule $rule"; status=1; }
-done
+done < <(sed -n '/^## 5/,/^## 6/s/^| \([0-9]*\) |.*/\1/p' ../spec/FORMAT.md)
 echo "rules reached: $(grep '^reached rule' "$log" | sort -u | wc -l)"
 
 # Each build of a generic loop counts as a function of its own.

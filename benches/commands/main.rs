@@ -4,6 +4,7 @@
 //! folder for 200 times the corpus, and takes the first file with `prose` in its name as prose.
 
 mod chart;
+mod limits;
 mod peers;
 mod process;
 #[path = "../support/mod.rs"]
@@ -16,7 +17,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use tempfile::TempDir;
 
-const USAGE: &str = "cargo bench --bench commands -- FOLDER [peers [CHART.svg] | targets]";
+const USAGE: &str = "cargo bench --bench commands -- FOLDER [peers [CHART.svg] | targets | limits]";
 const HUFZ: &str = env!("CARGO_BIN_EXE_hufz");
 
 /// The files that the commands run on.
@@ -61,13 +62,12 @@ impl Inputs {
 fn run() -> io::Result<()> {
     let inputs: Inputs = Inputs::new(&support::corpus(USAGE))?;
     let arguments: Vec<String> = support::arguments();
-    let (wants_peers, wants_targets): (bool, bool) = match arguments.get(1).map(String::as_str) {
-        None => (true, true),
-        Some("peers") => (true, false),
-        Some("targets") => (false, true),
-        Some(_) => return Err(io::Error::other(format!("usage: {USAGE}"))),
-    };
-    if wants_peers {
+    let part: Option<&str> = arguments.get(1).map(String::as_str);
+    if part.is_some_and(|part: &str| !["peers", "targets", "limits"].contains(&part)) {
+        return Err(io::Error::other(format!("usage: {USAGE}")));
+    }
+    let wants = |name: &str| part.is_none_or(|part: &str| part == name);
+    if wants("peers") {
         let rows: Vec<peers::Row> = peers::measure(&inputs)?;
         peers::print(&rows);
         println!();
@@ -75,7 +75,11 @@ fn run() -> io::Result<()> {
             fs::write(path, chart::draw(&rows))?;
         }
     }
-    if wants_targets { targets::print(&inputs) } else { Ok(()) }
+    if wants("targets") {
+        targets::print(&inputs)?;
+        println!();
+    }
+    if wants("limits") { limits::print(&inputs) } else { Ok(()) }
 }
 
 fn main() -> ExitCode {
