@@ -64,7 +64,8 @@ fn every_way_to_save_or_spell_a_table_gives_the_same_verdict() {
 
 #[test]
 fn a_table_that_cannot_be_read_names_the_cause() {
-    let cases: [(&[u8], &str); 9] = [
+    let cases: [(&[u8], &str); 10] = [
+        (b"Symbol;Code;Count\na;0;10\nb;1;1", "line 1: the columns must be"),
         (b"", "no symbols"),
         (b"a 1 0\nb 1", "line 2: expected a symbol"),
         (b"a 1 0\n\nb -1 1", "line 3: '-1' is not a count"),

@@ -181,6 +181,7 @@ fn bad_text_files_name_the_cause_and_the_old_output_stays() {
         ("(* (é) (B))\né0B1", "0", "saved in another encoding"),
         ("(A)\nA0", "01", "bit 2 is 1"),
         ("", "0", "no tree"),
+        (SIDE_FILE, "", "no bits"),
     ];
     for (side, stream, message) in cases {
         let sandbox = Sandbox::new().with("side", side).with("bits", stream).with("out", "old");

@@ -42,6 +42,9 @@ impl Bits {
 
     /// The bytes that the bits stand for. `tree` is `None` for a side file of no symbols.
     pub fn decode(&self, tree: Option<&Tree>) -> Result<Vec<u8>, String> {
+        if self.count == 0 && tree.is_some() {
+            return Err("there are no bits, but the side file has a tree".into());
+        }
         let mut reader: BitReader = BitReader::new(&self.packed, 0);
         let mut data: Vec<u8> = Vec::new();
         while reader.position_bits() < self.count {

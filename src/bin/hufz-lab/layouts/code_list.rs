@@ -31,6 +31,11 @@ pub fn parse(raw: &[u8]) -> Result<Vec<Entry>, String> {
     for (number, line) in (1..).zip(text.replace("\r\n", "\n").split(['\n', '\r'])) {
         let is_heading: bool =
             entries.is_empty() && !line.contains(|character: char| character.is_ascii_digit());
+        if is_heading && heads_code_before_weight(line) {
+            return Err(format!(
+                "line {number}: the columns must be symbol, weight and code, in that order"
+            ));
+        }
         if is_heading
             || line.chars().all(|character| is_blank(character) || ",;|\"".contains(character))
         {
@@ -52,6 +57,15 @@ pub fn parse(raw: &[u8]) -> Result<Vec<Entry>, String> {
         entry.weight = weight;
     }
     Ok(entries)
+}
+
+/// Counts such as 1 and 10 would pass for codes, so only the headings can tell of this order.
+fn heads_code_before_weight(line: &str) -> bool {
+    let is_weight = |name: &String| {
+        ["count", "freq", "prob", "weight"].iter().any(|stem| name.starts_with(stem))
+    };
+    let is_swapped = |names: &Vec<String>| matches!(&names[..], [first, second, last] if (first == "code" || second == "code") && is_weight(last));
+    SEPARATORS.map(|separator: char| split(&line.to_lowercase(), separator)).iter().any(is_swapped)
 }
 
 /// Tries each separator. If none works, the first that gave three fields names the cause.
