@@ -61,6 +61,7 @@ fn input_and_output_are_never_one_file() {
         "hufz -o /dev/stdout f >>f",
         "hufz -cdf f 1<>f",
         "echo >g; hufz -c g f >>f",
+        "echo >a; hufz -rc . >>f",
     ];
     for script in scripts {
         let sandbox = with_text();
@@ -142,6 +143,44 @@ fn folders_are_walked_without_following_links() {
         sandbox.sh("cp f d/plain; hufz -tr d && hufz -dr d && cat d/a d/done d/e/b").text(),
         "text".repeat(3)
     );
+}
+
+#[test]
+fn a_walk_to_standard_output_leaves_no_file_out() {
+    let sandbox = Sandbox::new().with("a", "plain ").with("b.hz", pack(b"packed"));
+    assert_eq!(sandbox.sh("hufz -rcdf .").text(), "plain packed");
+    assert_eq!(
+        unpack(&sandbox.sh("hufz -rc .").bytes()),
+        [&b"plain "[..], &pack(b"packed")].concat()
+    );
+}
+
+#[test]
+fn a_named_descriptor_is_added_to() {
+    let script = "hufz -o /dev/fd/3 f 3>out && hufz -fo /dev/fd/3 f 3>>out && hufz -dc out";
+    assert_eq!(with_text().sh(script).text(), "texttext");
+}
+
+#[test]
+fn an_access_list_is_kept() {
+    const NAME: &str = "system.posix_acl_access";
+    // The owner and one other user may read and write, and the group nothing.
+    let entries: [(u16, u16, i32); 5] =
+        [(1, 6, -1), (2, 6, 1234), (4, 0, -1), (16, 6, -1), (32, 0, -1)];
+    let mut list = 2_u32.to_le_bytes().to_vec();
+    for (tag, access, id) in entries {
+        list.extend([&tag.to_le_bytes()[..], &access.to_le_bytes(), &id.to_le_bytes()].concat());
+    }
+    let sandbox = with_text();
+    if rustix::fs::setxattr(sandbox.path("f"), NAME, &list, rustix::fs::XattrFlags::empty())
+        .is_err()
+    {
+        return eprintln!("skipped: this file system has no access lists");
+    }
+    sandbox.sh("hufz f").success();
+    let mut kept = [0; 100];
+    let length = rustix::fs::getxattr(sandbox.path("f.hz"), NAME, &mut kept).unwrap();
+    assert_eq!(kept[..length], list);
 }
 
 #[test]

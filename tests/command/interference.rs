@@ -24,8 +24,8 @@ fn slow_input() -> Sandbox {
 }
 
 /// Starts to replace `f`, and stops the process while its output is unfinished.
-fn pause_midway(sandbox: &Sandbox) -> Child {
-    let child = spawn(sandbox, &["-aadaptive", "f"]);
+fn pause_midway(sandbox: &Sandbox, flag: &str) -> Child {
+    let child = spawn(sandbox, &[flag, "-aadaptive", "f"]);
     wait_until(|| temporary_name(sandbox).is_some());
     signal(&child, Signal::STOP);
     child
@@ -97,7 +97,7 @@ fn a_kill_at_any_moment_leaves_the_input_or_a_whole_output() {
 fn the_output_is_private_until_it_is_complete() {
     let sandbox = slow_input();
     sandbox.sh("chmod 664 f").success();
-    let child = pause_midway(&sandbox);
+    let child = pause_midway(&sandbox, "-n");
     let mode = |name: &str| fs::metadata(sandbox.path(name)).unwrap().permissions().mode() & 0o777;
     assert_eq!(mode(&temporary_name(&sandbox).unwrap()), 0o600);
     resume(child).success();
@@ -111,16 +111,26 @@ fn what_changes_during_a_run_is_not_lost() {
         ("printf x 1<>f", 1, "changed while it was read", "f"),
         ("truncate -s 5M f", 1, "changed while it was read", "f"),
         ("mv f g; echo new >f", 2, "moved or replaced", "f f.hz g"),
+        ("touch -r f g; printf x 1<>f; touch -r g f", 2, "nothing removed", "f f.hz g"),
         ("echo new >f.hz", 2, "f.hz: already exists", "f f.hz"),
     ];
     for (script, code, message, names) in cases {
         let sandbox = slow_input();
-        let child = pause_midway(&sandbox);
+        let child = pause_midway(&sandbox, "-n");
         let changed = sandbox.sh(&format!("{script}; cksum f*")).text();
         resume(child).complains(code, message);
         assert_eq!(sandbox.names(), names, "{script}");
         assert!(sandbox.sh("cksum f*").text().starts_with(&changed), "{script}");
     }
+}
+
+#[test]
+fn an_input_that_changed_replaces_no_older_output() {
+    let sandbox = slow_input().with("f.hz", "old");
+    let child = pause_midway(&sandbox, "-f");
+    sandbox.sh("head -c 9M /dev/zero >f").success();
+    resume(child).complains(1, "changed while it was read");
+    assert_eq!((sandbox.names(), sandbox.read("f.hz")), ("f f.hz".into(), b"old".into()));
 }
 
 /// With one thread and a full pipe, hufz has copied half of its first window when `change` runs.

@@ -75,6 +75,8 @@ fn a_usage_error_is_1_and_touches_nothing() {
             "{flags}"
         );
     }
+    let stderr = sandbox.sh("hufz '--x\nhufz: forged'").code(1).get_output().stderr.clone();
+    assert!(!String::from_utf8(stderr).unwrap().contains("\nhufz: forged"));
     assert_eq!(sandbox.names(), "f");
 }
 

@@ -64,7 +64,9 @@ fn every_way_to_save_or_spell_a_table_gives_the_same_verdict() {
 
 #[test]
 fn a_table_that_cannot_be_read_names_the_cause() {
-    let cases: [(&[u8], &str); 10] = [
+    let cases: [(&[u8], &str); 12] = [
+        (b"a five O\nb 3 0\nc 2 1", "line 1: 'five' is not a count"),
+        (b"a,0,5,0\nb,0,5,1", "a decimal comma needs quotes"),
         (b"Symbol;Code;Count\na;0;10\nb;1;1", "line 1: the columns must be"),
         (b"", "no symbols"),
         (b"a 1 0\nb 1", "line 2: expected a symbol"),

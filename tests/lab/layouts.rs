@@ -181,6 +181,7 @@ fn bad_text_files_name_the_cause_and_the_old_output_stays() {
         ("(* (é) (B))\né0B1", "0", "saved in another encoding"),
         ("(A)\nA0", "01", "bit 2 is 1"),
         ("", "0", "no tree"),
+        ("(* (A) (    ))\nA0    1", "0", "exactly one byte"),
         (SIDE_FILE, "", "no bits"),
     ];
     for (side, stream, message) in cases {
@@ -198,6 +199,11 @@ fn a_failed_text_run_keeps_both_old_files() {
         .sh("ulimit -f 100; hufz-lab text -c -i in -o bits")
         .complains(1, "bits: File too large");
     sandbox.sh("hufz-lab text -c -i in -o ./dataFile.txt").complains(1, "cannot hold both");
+    sandbox.sh("hufz-lab text -c -i in >>dataFile.txt").complains(1, "cannot hold both");
+    sandbox
+        .sh("echo x | hufz-lab text -c -i - -o bits >/dev/full")
+        .complains(1, "stdout: No space");
+    sandbox.sh("hufz-lab dump bits >>bits").complains(1, "is also standard output");
     sandbox.sh("hufz-lab text -c -i dataFile.txt -o bits").complains(1, "is also an input");
     assert_eq!(
         (sandbox.names(), sandbox.sh("cat bits dataFile.txt").text()),

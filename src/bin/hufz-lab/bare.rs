@@ -1,13 +1,13 @@
 //! `bare`: the TagHuffmanNode layout, with no container.
 
 use crate::explain::TieRule;
-use crate::files::{Failure, Input, Output};
+use crate::files::{self, Failure, Input, Output};
 use crate::layouts::bare;
 use crate::layouts::tally::Tally;
 use hufz::__private::huffman::tree::Tree;
 use hufz::__private::stream::pipeline::Fault;
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::io::{self, BufReader, IsTerminal, Read, Seek, SeekFrom};
 use std::path::PathBuf;
 
 const MAX_INPUT_BYTES: u64 = u32::MAX as u64;
@@ -35,6 +35,9 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let input: Input = Input::open(&arguments.input)?;
     let output: Output = Output::create(&arguments.output, &[&input])?;
+    if arguments.compress && output.writer().0.is_terminal() {
+        return Err(Failure::new(&output.name, "compressed data is not written to a terminal"));
+    }
     let outcome: Result<(), Fault> = if arguments.compress {
         count(&input).map_err(Fault::Input).and_then(|(tally, again)| {
             let tree: Tree = tally.construct(arguments.ties.into()).tree();
@@ -61,7 +64,7 @@ fn count(input: &Input) -> io::Result<(Tally, File)> {
     let mut file: File = if input.metadata.is_file() {
         input.file.try_clone()?
     } else {
-        let mut copy: File = tempfile::tempfile()?;
+        let mut copy: File = tempfile::tempfile().map_err(files::in_temporary_folder)?;
         io::copy(&mut input.reader().take(MAX_INPUT_BYTES + 1), &mut copy)?;
         copy.rewind().map(|()| copy)?
     };

@@ -143,7 +143,7 @@ fn measure(name: &str, data: &[u8], peers: &[&Peer]) -> Result<Vec<Row>, Failure
                 |()| peer.decompress(folder.path()),
             )
         };
-        add(peer.name, Peer::prepare(data).and_then(trip))?;
+        add(peer.name, Peer::prepare(data).map_err(files::in_temporary_folder).and_then(trip))?;
     }
     Ok(rows)
 }

@@ -49,6 +49,9 @@ impl Input {
         };
         let file: File = file.map_err(Failure::of(&name))?;
         let metadata: Metadata = file.metadata().map_err(Failure::of(&name))?;
+        if is_stdout(&metadata) {
+            return Err(Failure::new(&name, "is also standard output; nothing was written"));
+        }
         Ok(Self { name, file, metadata })
     }
 
@@ -65,6 +68,20 @@ impl Input {
         };
         if is_too_large { Err(too_large(&self.name, limit, verb)) } else { Ok(data) }
     }
+}
+
+fn is_stdout(file: &Metadata) -> bool {
+    pending::metadata_of(rustix::stdio::stdout())
+        .is_ok_and(|stdout| pending::is_same_file(file, &stdout))
+}
+
+/// For `map_err`: an error of the temporary folder, which would otherwise be blamed on an input.
+pub fn in_temporary_folder(error: io::Error) -> io::Error {
+    io::Error::other(format!(
+        "no temporary file in {}: {}",
+        std::env::temp_dir().display(),
+        message::cause(&error)
+    ))
 }
 
 fn too_large(name: &str, limit: usize, verb: &str) -> Failure {
@@ -104,6 +121,8 @@ enum Sink {
 /// A file that replaces any old one only at `finish`, or standard output for `-`.
 pub struct Output {
     pub name: String,
+    /// Under whatever name.
+    pub is_stdout: bool,
     sink: Sink,
 }
 
@@ -138,7 +157,11 @@ impl Output {
             })
         };
         let sink: Sink = open().map_err(Failure::of(&name))?;
-        Ok(Self { name, sink })
+        Ok(Self {
+            name,
+            is_stdout: path.as_os_str() == "-" || old.is_ok_and(|old| is_stdout(&old)),
+            sink,
+        })
     }
 
     pub fn writer(&self) -> Descriptor<'_> {

@@ -86,27 +86,24 @@ fn compress(input: &Input, arguments: &Arguments) -> Result<(), Failure> {
     tree.iter().flat_map(side_file::codes).for_each(|(byte, code)| codes[usize::from(byte)] = code);
     let stream = data.iter().map(|&byte: &u8| codes[usize::from(byte)].as_bytes());
 
-    if resolve(&arguments.output) == resolve(&arguments.data) {
-        return Err(Failure::new(
-            &message::escape(&arguments.data),
-            "cannot hold both the stream and the side file",
-        ));
-    }
     let (output, side) =
         (Output::create(&arguments.output, &[input])?, Output::create(&arguments.data, &[input])?);
-    // Both are written before either takes its name.
+    if (output.is_stdout && side.is_stdout)
+        || resolve(&arguments.output) == resolve(&arguments.data)
+    {
+        return Err(Failure::new(&side.name, "cannot hold both the stream and the side file"));
+    }
     side.fill(|side| side.write_all(&side_file::write(tree.as_ref())))?;
     output.fill(|output| stream.clone().try_for_each(|code: &[u8]| output.write_all(code)))?;
-    output.finish()?;
-    side.finish()?;
-
     let bit_count: u64 = stream.map(|code: &[u8]| code.len() as u64).sum();
     let percent: String = format!("{}%", 100 * bit_count / (8 * data.len().max(1) as u64));
-    if [&arguments.output, &arguments.data].iter().any(|path| path.as_os_str() == "-") {
+    if output.is_stdout || side.is_stdout {
         message::tell(percent);
-        return Ok(());
+    } else {
+        files::print(|output: &mut dyn Write| writeln!(output, "{percent}"))?;
     }
-    files::print(|output: &mut dyn Write| writeln!(output, "{percent}"))
+    // Neither file takes its name until all else has worked.
+    output.finish().and_then(|()| side.finish())
 }
 
 /// The same path for all names of one file, whether or not it exists yet.

@@ -1,5 +1,6 @@
 //! One input: a file, a pipe or a device, mapped or read, and watched for changes.
 
+use crate::heritage::Heritage;
 use crate::mapping::Mapping;
 use crate::pipe::Flow;
 use crate::progress::Progress;
@@ -72,6 +73,10 @@ impl Input {
 
     pub fn expected_bytes(&self) -> Option<u64> {
         self.expected_bytes
+    }
+
+    pub fn heritage(&self) -> Heritage {
+        Heritage::of(self.file.as_fd(), &self.metadata)
     }
 
     pub fn bytes_read(&self) -> u64 {

@@ -3,6 +3,7 @@
 #![no_main]
 
 mod arguments;
+mod heritage;
 mod input;
 mod listing;
 mod manual;

@@ -1,5 +1,6 @@
 //! One output: a stream that is written in place, or a file that appears when it is complete.
 
+use crate::heritage::Heritage;
 use crate::input::Input;
 use crate::pipe::Flow;
 use crate::report::Problem;
@@ -7,12 +8,11 @@ use crate::settings::Settings;
 use crate::shared::descriptor::{self, Descriptor};
 use crate::shared::message;
 use crate::shared::pending::{self, Commit, Named, PendingFile};
-use rustix::fs::{Mode, Timespec, Timestamps};
-use rustix::io::Errno;
+use rustix::fs::Mode;
 use std::fs::{self, Metadata};
 use std::io::{self, IsTerminal, Write};
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
-use std::os::unix::fs::{MetadataExt, fchown};
+
 use std::path::Path;
 
 pub const SAME_FILE: &str = "is also the output; nothing was written";
@@ -21,7 +21,7 @@ const EXISTS: &str = "already exists; not overwritten (use -f)";
 enum Sink {
     Nowhere,
     Stream(OwnedFd),
-    File { pending: PendingFile, commit: Commit, inherited: Option<Box<Metadata>> },
+    File { pending: PendingFile, commit: Commit, heritage: Option<Box<Heritage>>, replaces: bool },
 }
 
 pub struct Output {
@@ -90,7 +90,8 @@ impl Output {
             Sink::File {
                 pending,
                 commit,
-                inherited: inherits.then(|| Box::new(input.metadata.clone())),
+                heritage: inherits.then(|| Box::new(input.heritage())),
+                replaces,
             },
         ))
     }
@@ -103,6 +104,11 @@ impl Output {
         matches!(self.sink, Sink::File { .. })
     }
 
+    /// Whether `finish` would destroy an older file.
+    pub fn replaces_file(&self) -> bool {
+        matches!(self.sink, Sink::File { replaces: true, .. })
+    }
+
     pub fn bytes_written(&self) -> u64 {
         self.flow.bytes
     }
@@ -112,8 +118,8 @@ impl Output {
         let finished: io::Result<()> = match self.sink {
             Sink::Nowhere => Ok(()),
             Sink::Stream(stream) => descriptor::close(stream),
-            Sink::File { pending, commit, inherited } => inherited
-                .map_or(Ok(()), |source: Box<Metadata>| inherit(pending.as_fd(), &source))
+            Sink::File { pending, commit, heritage, .. } => heritage
+                .map_or(Ok(()), |heritage: Box<Heritage>| heritage.pass_to(pending.as_fd()))
                 .and_then(|()| pending.commit(commit)),
         };
         finished.map_err(|error: io::Error| match error.kind() {
@@ -147,26 +153,4 @@ fn refuse_same_file(input: &Input, output: io::Result<Metadata>) -> Result<(), P
         }
         _ => Ok(()),
     }
-}
-
-/// Copies times, owner and mode, as far as we may and the file system has them.
-fn inherit(file: BorrowedFd, source: &Metadata) -> io::Result<()> {
-    let unless_refused = |result: rustix::io::Result<()>| match result {
-        Err(Errno::PERM | Errno::NOTSUP | Errno::NOSYS) => Ok(()),
-        result => result,
-    };
-    let times: Timestamps = Timestamps {
-        last_access: Timespec { tv_sec: source.atime(), tv_nsec: source.atime_nsec() as _ },
-        last_modification: Timespec { tv_sec: source.mtime(), tv_nsec: source.mtime_nsec() as _ },
-    };
-    unless_refused(rustix::fs::futimens(file, &times))?;
-    let mut mode: u32 = source.mode() & 0o7777;
-    if fchown(file, None, Some(source.gid())).is_err() {
-        // Our own group may have no more than everybody had.
-        mode &= !0o2070 | (mode & 0o007) << 3;
-    }
-    if fchown(file, Some(source.uid()), None).is_err() {
-        mode &= !0o4000;
-    }
-    Ok(unless_refused(rustix::fs::fchmod(file, Mode::from_raw_mode(mode as _)))?)
 }

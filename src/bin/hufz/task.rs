@@ -41,6 +41,12 @@ pub fn run(mut input: Input, path: Option<&Path>, settings: &Settings) -> Result
 
     let removed: Option<&Path> = path.filter(|_| !settings.keeps_input);
     let summary: String = summarise(&input, &output, removed.is_some(), settings);
+    // A longer file may have been written anew, and then the output is a mix of old and new.
+    if output.replaces_file() && input.has_changed().map_err(Problem::of(&input.name))? {
+        let cause: String =
+            format!("the file changed while it was read; {} not replaced", output.name);
+        return Err(Problem::error(&input.name, cause));
+    }
     output.finish()?;
     if input.has_changed().map_err(Problem::of(&input.name))? {
         let cause: &str =
@@ -133,14 +139,24 @@ fn summarise(input: &Input, output: &Output, replaces: bool, settings: &Settings
     }
 }
 
-/// Removes `path`, unless it has come to name another file than the one that was read.
+/// Removes `path`, if it still names the file that was read, and nothing about that has changed.
 fn remove(path: &Path, input: &Input) -> Result<(), Problem> {
-    let identity = |status: &Metadata| (status.dev(), status.ino());
-    if !fs::metadata(path).is_ok_and(|now: Metadata| identity(&now) == identity(&input.metadata)) {
-        return Err(Problem::warning(
+    let keep = |cause: &str| {
+        Err(Problem::warning(
             &input.name,
-            "was moved or replaced while it was read; nothing removed",
-        ));
+            format_args!("{cause} while it was read; nothing removed"),
+        ))
+    };
+    let identity = |status: &Metadata| (status.dev(), status.ino());
+    let Some(now) =
+        fs::metadata(path).ok().filter(|now| identity(now) == identity(&input.metadata))
+    else {
+        return keep("was moved or replaced");
+    };
+    // Unlike the time of the last write, this one cannot be set back.
+    let change_time = |status: &Metadata| (status.ctime(), status.ctime_nsec());
+    if change_time(&now) != change_time(&input.metadata) {
+        return keep("was changed, linked or given other permissions");
     }
     fs::remove_file(path).map_err(|error| {
         Problem::error(&input.name, format_args!("not removed: {}", message::cause(&error)))

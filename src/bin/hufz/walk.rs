@@ -36,15 +36,37 @@ pub fn run(settings: &Settings) -> Status {
 }
 
 /// Each input is checked in its turn as well, but by then an earlier one would have been written to it.
-fn input_that_is_stdout(settings: &Settings) -> Option<&PathBuf> {
-    if settings.destination != Destination::Stdout || settings.files.len() < 2 {
+fn input_that_is_stdout(settings: &Settings) -> Option<PathBuf> {
+    let has_many_inputs: bool = settings.files.len() > 1 || settings.is_recursive;
+    if settings.destination != Destination::Stdout || !has_many_inputs {
         return None;
     }
-    let stdout: Metadata = pending::metadata_of(rustix::stdio::stdout()).ok()?;
-    let is_stdout = |path: &&PathBuf| {
-        fs::metadata(path).is_ok_and(|file| pending::is_same_file(&file, &stdout))
-    };
-    settings.files.iter().find(is_stdout)
+    let stdout: Metadata =
+        pending::metadata_of(rustix::stdio::stdout()).ok().filter(Metadata::is_file)?;
+    let mut unseen: Vec<PathBuf> = settings.files.clone();
+    while let Some(path) = unseen.pop() {
+        match fs::metadata(&path) {
+            Ok(file) if pending::is_same_file(&file, &stdout) => return Some(path),
+            Ok(folder) if folder.is_dir() && settings.is_recursive => {
+                unseen.extend(
+                    entries_of(&path)
+                        .unwrap_or_default()
+                        .into_iter()
+                        .filter(|entry| !entry.is_symlink()),
+                );
+            }
+            _ => {}
+        }
+    }
+    None
+}
+
+/// All of a folder at once, so that no output is taken for an input. The first name comes last.
+fn entries_of(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let mut entries: Vec<PathBuf> =
+        fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<_>>()?;
+    entries.sort_unstable_by(|first, second| second.cmp(first));
+    Ok(entries)
 }
 
 struct Walk<'a> {
@@ -77,8 +99,9 @@ impl Walk<'_> {
         let skip = |cause: &str| Err(Problem::warning(&name, format_args!("{cause}; skipped")));
         let entry: Metadata = fs::symlink_metadata(path).map_err(Problem::of(&name))?;
         let has_suffix: bool = names::without_suffix(path, &settings.suffix).is_some();
-        // In a folder, what is already in the wanted state is no surprise.
-        if is_in_folder && !entry.is_dir() && has_suffix == (settings.mode == Mode::Compress) {
+        // In a folder, what is already in the wanted state is no surprise. But `-c` asks for all.
+        let picks_by_suffix: bool = is_in_folder && settings.destination != Destination::Stdout;
+        if picks_by_suffix && !entry.is_dir() && has_suffix == (settings.mode == Mode::Compress) {
             return Ok(());
         }
         let guards_links: bool = !settings.keeps_input && !settings.is_forced;
@@ -92,7 +115,9 @@ impl Walk<'_> {
         };
         if target.is_dir() {
             return if settings.is_recursive {
-                self.enter(path).map_err(Problem::of(&name))
+                entries_of(path)
+                    .map(|entries| self.found.extend(entries))
+                    .map_err(Problem::of(&name))
             } else {
                 skip("is a directory")
             };
@@ -115,15 +140,6 @@ impl Walk<'_> {
             return skip("has other hard links");
         }
         self.work_on(input, Some(path))
-    }
-
-    /// Lists the whole folder first, so that no output is taken for an input.
-    fn enter(&mut self, folder: &Path) -> io::Result<()> {
-        let mut entries: Vec<PathBuf> =
-            fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<_>>()?;
-        entries.sort_unstable_by(|first, second| second.cmp(first));
-        self.found.extend(entries);
-        Ok(())
     }
 
     fn work_on(&mut self, input: Input, path: Option<&Path>) -> Result<(), Problem> {

@@ -59,6 +59,11 @@ pub fn usage(error: &clap::Error) -> u8 {
     if !error.use_stderr() {
         return answer(text);
     }
+    // The error quotes arguments, and a line end among them must not pass for one of its own.
+    let quoted = std::env::args_os().filter_map(|argument| argument.into_string().ok());
+    let text: String = quoted
+        .filter(|argument| argument.len() > 1 && argument.contains('\n'))
+        .fold(text, |text: String, argument: String| text.replace(&argument, &escape(&argument)));
     let lines: Vec<String> = text.trim_end().split('\n').map(escape).collect();
     match lines.join("\n") {
         text if text.starts_with("error: ") => complain(&text["error: ".len()..]),

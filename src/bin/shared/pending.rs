@@ -147,9 +147,12 @@ pub fn metadata_of(descriptor: BorrowedFd) -> io::Result<Metadata> {
     File::from(descriptor.try_clone_to_owned()?).metadata()
 }
 
+/// A file behind one of these was opened by the caller, who has emptied it or means to add to it.
+const DESCRIPTOR_PATHS: [&str; 3] = ["/dev/fd", "/proc/self/fd", "/dev/stderr"];
+
 /// What an output that the user has named turns out to be.
 pub enum Named {
-    /// Standard output, a FIFO or a device, which is written in place.
+    /// An open descriptor, a FIFO or a device, which is written in place.
     Stream(OwnedFd),
     /// A regular file, present or not. A symbolic link has been followed to it.
     File(PathBuf),
@@ -161,8 +164,11 @@ impl Named {
         let stdout: BorrowedFd = rustix::stdio::stdout();
         if metadata_of(stdout).is_ok_and(|ours: Metadata| is_same_file(&ours, &existing)) {
             Ok(Self::Stream(stdout.try_clone_to_owned()?))
-        } else if !existing.is_file() {
-            let flags: OFlags = OFlags::WRONLY | OFlags::NOCTTY | OFlags::CLOEXEC;
+        } else if !existing.is_file()
+            || DESCRIPTOR_PATHS.iter().any(|start| path.starts_with(start))
+        {
+            let mut flags: OFlags = OFlags::WRONLY | OFlags::NOCTTY | OFlags::CLOEXEC;
+            flags.set(OFlags::APPEND, existing.is_file());
             Ok(Self::Stream(rustix::fs::open(path, flags, Mode::empty())?))
         } else if path.is_symlink() {
             Ok(Self::File(fs::canonicalize(path)?))

@@ -16,7 +16,7 @@ pub struct Entry {
     pub code: String,
 }
 
-/// Returns at least one entry. Lines at the top that have no digit are taken for headings.
+/// Returns at least one entry. Headings at the top are skipped.
 pub fn parse(raw: &[u8]) -> Result<Vec<Entry>, String> {
     let bytes = typed::decode(raw)?;
     let text: &str = std::str::from_utf8(&bytes).map_err(|error| {
@@ -29,8 +29,7 @@ pub fn parse(raw: &[u8]) -> Result<Vec<Entry>, String> {
     let mut line_of_symbol: HashMap<String, usize> = HashMap::new();
     let mut are_counts: bool = true;
     for (number, line) in (1..).zip(text.replace("\r\n", "\n").split(['\n', '\r'])) {
-        let is_heading: bool =
-            entries.is_empty() && !line.contains(|character: char| character.is_ascii_digit());
+        let is_heading: bool = entries.is_empty() && could_be_heading(line);
         if is_heading && heads_code_before_weight(line) {
             return Err(format!(
                 "line {number}: the columns must be symbol, weight and code, in that order"
@@ -59,12 +58,19 @@ pub fn parse(raw: &[u8]) -> Result<Vec<Entry>, String> {
     Ok(entries)
 }
 
+/// It has no digit, and does not start as a mistyped row would, with a symbol and two more fields.
+fn could_be_heading(line: &str) -> bool {
+    let is_row = |fields: &Vec<String>| fields.len() == 3 && fields[0].chars().count() == 1;
+    !line.contains(char::is_numeric)
+        && !SEPARATORS.map(|separator: char| split(line, separator)).iter().any(is_row)
+}
+
 /// Counts such as 1 and 10 would pass for codes, so only the headings can tell of this order.
 fn heads_code_before_weight(line: &str) -> bool {
     let is_weight = |name: &String| {
-        ["count", "freq", "prob", "weight"].iter().any(|stem| name.starts_with(stem))
+        ["count", "freq", "occur", "prob", "weight"].iter().any(|stem| name.starts_with(stem))
     };
-    let is_swapped = |names: &Vec<String>| matches!(&names[..], [first, second, last] if (first == "code" || second == "code") && is_weight(last));
+    let is_swapped = |names: &Vec<String>| matches!(&names[..], [first, second, last] if (first.starts_with("code") || second.starts_with("code")) && is_weight(last));
     SEPARATORS.map(|separator: char| split(&line.to_lowercase(), separator)).iter().any(is_swapped)
 }
 
@@ -82,7 +88,12 @@ fn row(line: &str) -> Result<([String; 3], Weight), String> {
         };
         cause.get_or_insert(problem);
     }
-    Err(cause.unwrap_or("expected a symbol, a count or probability, and a code".into()))
+    let hint: &str = if split(&line, ',').len() == 4 {
+        "; between commas, a decimal comma needs quotes"
+    } else {
+        ""
+    };
+    Err(cause.unwrap_or(format!("expected a symbol, a count or probability, and a code{hint}")))
 }
 
 /// The fields that are not empty. One in double quotes may hold the separator, or be a blank.

@@ -86,10 +86,16 @@ impl Parser<'_> {
     fn leaf_byte(&mut self) -> Result<u8, String> {
         let unpadded: &[u8] = self.rest.trim_ascii_start();
         let blanks: &[u8] = &self.rest[..self.rest.len() - unpadded.len()];
+        // Otherwise, several spaces in a leaf may be a tab that was expanded.
+        let has_wide_spaces = || self.text.windows(3).any(|bytes: &[u8]| bytes == b"*  ");
         let (byte, rest): (u8, &[u8]) = match (self.rest, unpadded) {
             ([byte, b')', ..], _) => (*byte, &self.rest[1..]),
             (_, [b')', ..]) if blanks.contains(&b'\n') => (b'\n', unpadded),
-            (_, [b')', ..]) if !blanks.is_empty() && blanks.iter().all(|&blank| blank == b' ') => {
+            (_, [b')', ..])
+                if !blanks.is_empty()
+                    && blanks.iter().all(|&blank| blank == b' ')
+                    && has_wide_spaces() =>
+            {
                 (b' ', unpadded)
             }
             (_, [byte, rest @ ..])
