@@ -22,7 +22,7 @@ echo "rules reached: $(grep '^reached rule' "$log" | sort -u | wc -l)"
 
 # Each build of a generic loop counts as a function of its own.
 functions() {
-    sed -n "s|^$1: .* edges: [0-9/]* \(.*kernel::.*\) [^ ]*\$|\1|p" "$log" | sort -u
+    sed -n "s|^$1: .* edges: [0-9/]* \(<*hufz::huffman::kernel::.*\) [^ ]*\$|\1|p" "$log" | sort -u
 }
 missed=$(comm -23 <(functions UNCOVERED_FUNC) <(functions COVERED_FUNC) | grep -v 'fmt::Debug' || true)
 reached=$(functions COVERED_FUNC | wc -l)
