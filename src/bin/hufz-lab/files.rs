@@ -49,7 +49,7 @@ impl Input {
         };
         let file: File = file.map_err(Failure::of(&name))?;
         let metadata: Metadata = file.metadata().map_err(Failure::of(&name))?;
-        if is_stdout(&metadata) {
+        if pending::is_stdout(&metadata) {
             return Err(Failure::new(&name, "is also standard output; nothing was written"));
         }
         Ok(Self { name, file, metadata })
@@ -68,11 +68,6 @@ impl Input {
         };
         if is_too_large { Err(too_large(&self.name, limit, verb)) } else { Ok(data) }
     }
-}
-
-fn is_stdout(file: &Metadata) -> bool {
-    pending::metadata_of(rustix::stdio::stdout())
-        .is_ok_and(|stdout| pending::is_same_file(file, &stdout))
 }
 
 /// For `map_err`: an error of the temporary folder, which would otherwise be blamed on an input.
@@ -159,7 +154,7 @@ impl Output {
         let sink: Sink = open().map_err(Failure::of(&name))?;
         Ok(Self {
             name,
-            is_stdout: path.as_os_str() == "-" || old.is_ok_and(|old| is_stdout(&old)),
+            is_stdout: path.as_os_str() == "-" || old.is_ok_and(|old| pending::is_stdout(&old)),
             sink,
         })
     }

@@ -12,7 +12,6 @@ use rustix::fs::Mode;
 use std::fs::{self, Metadata};
 use std::io::{self, IsTerminal, Write};
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
-
 use std::path::Path;
 
 pub const SAME_FILE: &str = "is also the output; nothing was written";

@@ -69,21 +69,19 @@ fn open_output(input: &Input, path: Option<&Path>, settings: &Settings) -> Resul
         (Destination::Stdout, _) | (Destination::Beside, None) => Output::stdout(input),
         (Destination::Named(target), _) => Output::named(target, input, inherits, settings),
         (Destination::Beside, Some(path)) => {
-            let target: PathBuf =
-                match (settings.mode, names::without_suffix(path, &settings.suffix)) {
-                    (Mode::Compress, Some(_)) if !settings.is_forced => {
-                        return Err(Problem::warning(
-                            &input.name,
-                            "already has the suffix; skipped",
-                        ));
-                    }
-                    (Mode::Compress, _) => names::with_suffix(path, &settings.suffix),
-                    (_, stem) => {
-                        stem.ok_or(Problem::warning(&input.name, "unknown suffix; skipped"))?
-                    }
-                };
-            Output::file(&target, input, inherits, settings)
+            Output::file(&name_beside(path, &input.name, settings)?, input, inherits, settings)
         }
+    }
+}
+
+/// `path` with the suffix added or removed, unless its suffix says to skip it.
+fn name_beside(path: &Path, name: &str, settings: &Settings) -> Result<PathBuf, Problem> {
+    match (settings.mode, names::without_suffix(path, &settings.suffix)) {
+        (Mode::Compress, Some(_)) if !settings.is_forced => {
+            Err(Problem::warning(name, "already has the suffix; skipped"))
+        }
+        (Mode::Compress, _) => Ok(names::with_suffix(path, &settings.suffix)),
+        (_, stem) => stem.ok_or(Problem::warning(name, "unknown suffix; skipped")),
     }
 }
 

@@ -142,6 +142,11 @@ pub fn is_same_file(first: &Metadata, second: &Metadata) -> bool {
         || (are_disks && first.rdev() == second.rdev())
 }
 
+/// Whether `file` is what standard output writes to.
+pub fn is_stdout(file: &Metadata) -> bool {
+    metadata_of(rustix::stdio::stdout()).is_ok_and(|stdout: Metadata| is_same_file(file, &stdout))
+}
+
 /// The status of an open descriptor.
 pub fn metadata_of(descriptor: BorrowedFd) -> io::Result<Metadata> {
     File::from(descriptor.try_clone_to_owned()?).metadata()
@@ -161,9 +166,8 @@ pub enum Named {
 impl Named {
     pub fn open(path: &Path) -> io::Result<Self> {
         let Ok(existing) = fs::metadata(path) else { return Ok(Self::File(path.into())) };
-        let stdout: BorrowedFd = rustix::stdio::stdout();
-        if metadata_of(stdout).is_ok_and(|ours: Metadata| is_same_file(&ours, &existing)) {
-            Ok(Self::Stream(stdout.try_clone_to_owned()?))
+        if is_stdout(&existing) {
+            Ok(Self::Stream(rustix::stdio::stdout().try_clone_to_owned()?))
         } else if !existing.is_file()
             || DESCRIPTOR_PATHS.iter().any(|start| path.starts_with(start))
         {
