@@ -27,10 +27,10 @@ impl<'a> BitWriter<'a> {
     pub fn put(&mut self, value: u64, count: u32) {
         debug_assert!(count <= WORD_BITS && value >> count == 0);
         let used_bits: u32 = (8 - self.spare_bits) % 8;
-        let kept_bytes: usize = self.bytes.len() - usize::from(used_bits > 0);
+        let kept_bytes = self.bytes.len() - usize::from(used_bits > 0);
         let partial: u8 = self.bytes.get(kept_bytes).copied().unwrap_or(0);
         let total_bits: u32 = used_bits + count;
-        let word: u64 = u64::from(partial) << 56 | value.unbounded_shl(64 - total_bits);
+        let word = u64::from(partial) << 56 | value.unbounded_shl(64 - total_bits);
         self.bytes.truncate(kept_bytes);
         self.bytes.extend_from_slice(&word.to_be_bytes());
         self.bytes.truncate(kept_bytes + total_bits.div_ceil(8) as usize);
@@ -39,7 +39,7 @@ impl<'a> BitWriter<'a> {
 
     /// Removes the vector's whole bytes, and keeps a partly filled one.
     pub fn take_whole_bytes(&mut self) -> Vec<u8> {
-        let whole_bytes: usize = self.bytes.len() - usize::from(self.spare_bits > 0);
+        let whole_bytes = self.bytes.len() - usize::from(self.spare_bits > 0);
         self.start_bytes = 0;
         self.bytes.drain(..whole_bytes).collect()
     }
@@ -75,7 +75,7 @@ impl<'a> BitReader<'a> {
         let rest: &[u8] = self.bytes.get(self.position_bits / 8..).unwrap_or_default();
         let word: [u8; 8] = match rest.first_chunk() {
             Some(word) => *word,
-            None => std::array::from_fn(|index: usize| rest.get(index).copied().unwrap_or(0)),
+            None => std::array::from_fn(|index| rest.get(index).copied().unwrap_or(0)),
         };
         u64::from_be_bytes(word) << (self.position_bits % 8)
     }

@@ -30,7 +30,7 @@ impl Buffer {
     fn grow(&mut self, length: usize) {
         // Zeroed memory costs nothing until it is touched, so generous steps are free.
         let mut storage: Vec<u8> = vec![0; length.next_power_of_two() + PAGE_BYTES];
-        let start: usize = (PAGE_BYTES / 2).wrapping_sub(storage.as_ptr().addr()) % PAGE_BYTES;
+        let start = (PAGE_BYTES / 2).wrapping_sub(storage.as_ptr().addr()) % PAGE_BYTES;
         let old: &[u8] = &self.storage[self.start..];
         storage[start..][..old.len()].copy_from_slice(old);
         storage.truncate(start + length.next_power_of_two());

@@ -21,8 +21,7 @@ fn text(x: f64, y: f64, attributes: &str, content: &str) -> String {
 }
 
 fn panel(index: usize, title: &str, rows: &[Row]) -> String {
-    let mut svg: String =
-        format!("<g transform='translate({} 36)'>\n", 56.0 + index as f64 * PANEL_WIDTH);
+    let mut svg = format!("<g transform='translate({} 36)'>\n", 56.0 + index as f64 * PANEL_WIDTH);
     svg += &text(0.0, -14.0, "font-weight='bold'", title);
     for speed in [10, 100, 1000, 10_000] {
         let y: f64 = y_of(speed.into());

@@ -8,7 +8,6 @@ use hufz::__private::format::frame::{self, Method};
 use hufz::__private::format::{context_body, static_body};
 use hufz::__private::huffman::builder;
 use hufz::__private::huffman::context::{ContextCode, MAX_TABLES};
-use hufz::__private::huffman::histogram::Counts;
 use hufz::__private::huffman::kernel::{Cpu, encode::TableEncoder};
 use hufz::__private::huffman::tree::{Node, Tree};
 use std::fs::File;
@@ -31,7 +30,7 @@ fn deep_body(depth: u8, count: usize) -> Vec<u8> {
         let index: i16 = 2 * i16::from(level);
         [Node { value: 0, left: index + 1, right: index + 2 }, Node::leaf(level + 1)]
     };
-    let tree: Tree = Tree::from_nodes((0..depth).flat_map(level).chain([Node::leaf(0)]).collect())
+    let tree = Tree::from_nodes((0..depth).flat_map(level).chain([Node::leaf(0)]).collect())
         .expect("a chain");
     let mut body: Vec<u8> = vec![0];
     static_body::write_bare_header(count as u32, &tree, &mut body);
@@ -47,9 +46,8 @@ fn largest_planes() -> Vec<u8> {
 
 /// The largest decoding tables, in few bytes.
 fn most_tables() -> Vec<u8> {
-    let counts: Counts = std::array::from_fn(|byte: usize| 4096_u64.unbounded_shr(byte as u32));
-    let code: ContextCode =
-        ContextCode::new(vec![builder::limited_code(&counts, 12); MAX_TABLES], [0; 256]);
+    let counts = std::array::from_fn(|byte| 4096_u64.unbounded_shr(byte as u32));
+    let code = ContextCode::new(vec![builder::limited_code(&counts, 12); MAX_TABLES], [0; 256]);
     let mut body: Vec<u8> = Vec::new();
     context_body::write(&mut TableEncoder::new(Cpu::detect()), &code, &[0], 1, &mut body);
     body
@@ -83,7 +81,7 @@ fn cases() -> [Case; 6] {
 
 fn write_stream(case: &Case, blocks: usize, path: &Path) -> io::Result<()> {
     let mut file: BufWriter<File> = BufWriter::new(File::create(path)?);
-    let mut zeros_crc: crc32fast::Hasher = crc32fast::Hasher::new();
+    let mut zeros_crc = crc32fast::Hasher::new();
     zeros_crc.update(&vec![0; case.decoded_length]);
     let (mut chain, mut data_crc) = (Chain::new(case.method), crc32fast::Hasher::new());
     let mut block: Vec<u8> = Vec::new();
@@ -109,10 +107,10 @@ pub fn print(inputs: &Inputs) -> io::Result<()> {
         "| Worst valid stream, `-T2` | MB/s in | MB/s out | Time for ten times as much | Peak MiB |"
     );
     println!("| --- | ---: | ---: | ---: | ---: |");
-    let paths: [PathBuf; 2] = ["worst.hz", "worst-tenfold.hz"].map(|name: &str| inputs.path(name));
+    let paths: [PathBuf; 2] = ["worst.hz", "worst-tenfold.hz"].map(|name| inputs.path(name));
     let mut cases: [Case; 6] = cases();
     // A child's peak memory starts at that of this process, which the large blocks raise.
-    cases.sort_by_key(|case: &Case| case.decoded_length);
+    cases.sort_by_key(|case| case.decoded_length);
     for case in cases {
         write_stream(&case, case.blocks, &paths[0])?;
         write_stream(&case, 10 * case.blocks, &paths[1])?;

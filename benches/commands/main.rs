@@ -29,8 +29,7 @@ struct Inputs {
 
 impl Inputs {
     fn new(corpus: &[PathBuf]) -> io::Result<Self> {
-        let mut inputs: Self =
-            Self { folder: TempDir::new()?, tenfold: PathBuf::new(), prose: None };
+        let mut inputs = Self { folder: TempDir::new()?, tenfold: PathBuf::new(), prose: None };
         inputs.tenfold = inputs.join("tenfold", corpus, 10)?;
         let is_prose = |path: &&PathBuf| {
             path.file_name().is_some_and(|name| name.to_string_lossy().contains("prose"))
@@ -46,7 +45,7 @@ impl Inputs {
     }
 
     fn join(&self, name: &str, parts: &[PathBuf], times: usize) -> io::Result<PathBuf> {
-        let mut joined: File = File::create(self.path(name))?;
+        let mut joined = File::create(self.path(name))?;
         for part in parts.iter().cycle().take(times * parts.len()) {
             io::copy(&mut File::open(part)?, &mut joined)?;
         }
@@ -60,13 +59,13 @@ impl Inputs {
 }
 
 fn run() -> io::Result<()> {
-    let inputs: Inputs = Inputs::new(&support::corpus(USAGE))?;
+    let inputs = Inputs::new(&support::corpus(USAGE))?;
     let arguments: Vec<String> = support::arguments();
     let part: Option<&str> = arguments.get(1).map(String::as_str);
-    if part.is_some_and(|part: &str| !["peers", "targets", "limits"].contains(&part)) {
+    if part.is_some_and(|part| !["peers", "targets", "limits"].contains(&part)) {
         return Err(io::Error::other(format!("usage: {USAGE}")));
     }
-    let wants = |name: &str| part.is_none_or(|part: &str| part == name);
+    let wants = |name: &str| part.is_none_or(|part| part == name);
     if wants("peers") {
         let rows: Vec<peers::Row> = peers::measure(&inputs)?;
         peers::print(&rows);

@@ -57,7 +57,7 @@ pub struct Row {
 
 /// Whether `program` is there. If not, says how to get it.
 pub fn is_available(program: &str) -> bool {
-    let is_installed: bool = process::is_installed(program);
+    let is_installed = process::is_installed(program);
     if let Some(tool) = TOOLS.iter().find(|tool| !is_installed && tool.compress[0] == program) {
         eprintln!(
             "{program} is missing, and left out. On Debian or Ubuntu: apt install {}",
@@ -69,13 +69,13 @@ pub fn is_available(program: &str) -> bool {
 
 pub fn measure(inputs: &Inputs) -> io::Result<Vec<Row>> {
     let tools: Vec<&Tool> = TOOLS.iter().filter(|tool| is_available(tool.compress[0])).collect();
-    let original_bytes: f64 = inputs.tenfold.metadata()?.len() as f64;
+    let original_bytes = inputs.tenfold.metadata()?.len() as f64;
     let (mut jobs, mut sizes): (Vec<Job>, Vec<f64>) = (Vec::new(), Vec::new());
     for (index, tool) in tools.iter().enumerate() {
         let packed: PathBuf = inputs.path(&format!("{index}.{}", tool.suffix));
         for feed in [Feed::File, Feed::Pipe] {
-            let compress: Job = Job::new(tool.compress, &inputs.tenfold, feed);
-            let decompress: Job = Job::new(tool.decompress, &packed, feed);
+            let compress = Job::new(tool.compress, &inputs.tenfold, feed);
+            let decompress = Job::new(tool.decompress, &packed, feed);
             compress.run_into(&packed)?;
             decompress.verify(&inputs.tenfold)?;
             jobs.extend([compress, decompress]);
@@ -87,7 +87,7 @@ pub fn measure(inputs: &Inputs) -> io::Result<Vec<Row>> {
     let row = |((tool, size_percent), &costs): ((&Tool, f64), &[Cost; 4])| Row {
         name: tool.name,
         size_percent,
-        speeds: costs.map(|cost: Cost| original_bytes / 1e6 / cost.wall_seconds),
+        speeds: costs.map(|cost| original_bytes / 1e6 / cost.wall_seconds),
         costs,
     };
     Ok(tools.into_iter().zip(sizes).zip(costs.as_chunks().0).map(row).collect())

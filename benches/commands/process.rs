@@ -38,7 +38,7 @@ impl Job {
     }
 
     fn spawn(&self, output: Stdio) -> io::Result<(Child, Option<Child>)> {
-        let mut command: Command = Command::new(&self.words[0]);
+        let mut command = Command::new(&self.words[0]);
         command.args(&self.words[1..]).stdout(output);
         let Feed::Pipe = self.feed else { return Ok((command.arg(&self.input).spawn()?, None)) };
         let mut cat: Child = Command::new("cat").arg(&self.input).stdout(Stdio::piped()).spawn()?;
@@ -46,8 +46,8 @@ impl Job {
     }
 
     pub fn run_into(&self, output: &Path) -> io::Result<Cost> {
-        let output: File = File::create(output)?;
-        let start: Instant = Instant::now();
+        let output = File::create(output)?;
+        let start = Instant::now();
         let usage: libc::rusage = self.wait(self.spawn(output.into())?)?;
         let seconds = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 / 1e6;
         let unit_bytes: f64 = if cfg!(target_vendor = "apple") { 1.0 } else { 1024.0 };
@@ -66,7 +66,7 @@ impl Job {
         let mut theirs = BufReader::with_capacity(1 << 16, File::open(expected)?);
         loop {
             let (got, wanted): (&[u8], &[u8]) = (ours.fill_buf()?, theirs.fill_buf()?);
-            let count: usize = got.len().min(wanted.len());
+            let count = got.len().min(wanted.len());
             if got.is_empty() && wanted.is_empty() {
                 return self.wait((child, cat)).map(drop);
             } else if count == 0 || got[..count] != wanted[..count] {
@@ -85,7 +85,7 @@ impl Job {
             libc::wait4(child.id() as libc::pid_t, &mut status, 0, &mut usage);
             usage
         };
-        cat.map(|mut cat: Child| cat.wait()).transpose()?;
+        cat.map(|mut cat| cat.wait()).transpose()?;
         if status == 0 {
             Ok(usage)
         } else {

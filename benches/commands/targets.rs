@@ -87,7 +87,7 @@ fn against_peers(inputs: &Inputs, packed: &Path) -> io::Result<()> {
 
     let (best, zstd): (&[&str], &[&str]) =
         (&[HUFZ, "-9c", "-T1"], &["zstd", "-1qc", "--single-thread"]);
-    let what: &str = "`--best -T1`, against `zstd -1 --single-thread`";
+    let what = "`--best -T1`, against `zstd -1 --single-thread`";
     compare(what, 1.0, on_file(best, data), on_file(zstd, data), 7)?;
     let ours: Job = on_file(&[HUFZ, "-dc", "-T1"], &pack(best, data, "best")?);
     let theirs: Job = on_file(&["zstd", "-dqc"], &pack(zstd, data, "zst")?);
@@ -121,8 +121,7 @@ fn print_scaling(inputs: &Inputs, ways: [(&str, &str, &Path); 2]) -> io::Result<
     );
     println!("| --- | ---: | ---: | ---: |");
     for ((way, flag, input), larger) in ways.into_iter().zip(&larger_inputs) {
-        let jobs: [Job; 2] =
-            [input, larger].map(|input: &Path| on_file(&[HUFZ, flag, "-T2"], input));
+        let jobs: [Job; 2] = [input, larger].map(|input| on_file(&[HUFZ, flag, "-T2"], input));
         let costs: Vec<Cost> = process::race(&jobs, 7)?;
         let (before, after): (f64, f64) = (costs[0].peak_mebibytes, costs[1].peak_mebibytes);
         println!(

@@ -63,7 +63,7 @@ impl Packed {
         for block in data.chunks(BLOCK_BYTES) {
             let target: &mut [u8] = &mut self.bytes[end..];
             // SAFETY: each pointer comes with its slice's size, and `table` has the 257 entries of huf.h.
-            let mut size: usize = unsafe {
+            let mut size = unsafe {
                 HUF_compress4X_repeat(
                     target.as_mut_ptr(),
                     target.len(),
@@ -102,7 +102,7 @@ impl Packed {
                 block.fill(source[0]);
             } else {
                 // SAFETY: each pointer comes with its slice's size, and `table` states its own.
-                let decoded: usize = unsafe {
+                let decoded = unsafe {
                     HUF_decompress4X_hufOnly_wksp(
                         table.as_mut_ptr(),
                         block.as_mut_ptr(),

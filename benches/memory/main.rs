@@ -23,14 +23,14 @@ struct Row {
 }
 
 fn seconds(work: impl FnOnce()) -> f64 {
-    let start: Instant = Instant::now();
+    let start = Instant::now();
     work();
     start.elapsed().as_secs_f64()
 }
 
 fn measure(data: &[u8], options: &Options) -> Row {
     let mut ours: Vec<u8> = Vec::new();
-    let mut theirs: huff0::Packed = huff0::Packed::with_room_for(data);
+    let mut theirs = huff0::Packed::with_room_for(data);
     let mut output: Vec<u8> = vec![0; data.len()];
     // The two take turns, so that a slow moment of the machine hits both.
     let mut round = || -> [f64; 4] {
@@ -68,7 +68,7 @@ fn print_row(name: &str, row: &Row) {
 
 fn main() {
     let paths: Vec<PathBuf> = support::corpus(USAGE);
-    let options: Options = match support::arguments().get(1).map(String::as_str) {
+    let options = match support::arguments().get(1).map(String::as_str) {
         None => Options::new(),
         Some("fast") => Options::new().level(Level::Fast),
         Some("best") => Options::new().level(Level::Best),
@@ -93,10 +93,10 @@ fn main() {
     }
     let mean =
         |value: &dyn Fn(&Row) -> f64| rows.iter().map(value).sum::<f64>() / rows.len() as f64;
-    let means: Row = Row {
-        size: [0, 1].map(|side: usize| mean(&|row| row.size[side])),
-        compress: [0, 1].map(|side: usize| mean(&|row| row.compress[side].ln()).exp()),
-        decompress: [0, 1].map(|side: usize| mean(&|row| row.decompress[side].ln()).exp()),
+    let means = Row {
+        size: [0, 1].map(|side| mean(&|row| row.size[side])),
+        compress: [0, 1].map(|side| mean(&|row| row.compress[side].ln()).exp()),
+        decompress: [0, 1].map(|side| mean(&|row| row.decompress[side].ln()).exp()),
     };
     print_row("mean size, geometric mean speed", &means);
 }

@@ -6,7 +6,7 @@ use std::process::exit;
 
 /// The arguments after `--`, without the flag that Cargo adds.
 pub fn arguments() -> Vec<String> {
-    std::env::args().skip(1).filter(|argument: &String| argument != "--bench").collect()
+    std::env::args().skip(1).filter(|argument| argument != "--bench").collect()
 }
 
 /// The files with data in the folder that the first argument names, by name. Without one, prints `usage`.

@@ -34,7 +34,7 @@ fn check(method: Method, mut blocks: Vec<(Kind, usize, Vec<u8>)>, data: &[u8], h
     let Some((_, length @ 1.., body)) = blocks.last_mut() else { return };
     forge::apply(&harm.edits, body);
     *length = length.saturating_add_signed(harm.length_change.unwrap_or(0).into());
-    let verdict: Verdict = assert_reference_agrees(&forge::frame(method, &blocks, data));
+    let verdict = assert_reference_agrees(&forge::frame(method, &blocks, data));
     if harm.edits.is_empty() && harm.length_change.is_none() {
         verdict.assert_equals(&Verdict { output: data.to_vec(), error: None });
     }
@@ -45,8 +45,8 @@ fn grow_tree(choices: &[u8], leaf_count: u8) -> Tree {
     let mut nodes: Vec<Node> = vec![Node::leaf(0)];
     let mut leaves: Vec<usize> = vec![0];
     for (value, &choice) in (1..=leaf_count).zip(choices.iter().cycle()) {
-        let index: usize = leaves.remove(usize::from(choice).min(leaves.len() - 1));
-        let left: usize = nodes.len();
+        let index = leaves.remove(usize::from(choice).min(leaves.len() - 1));
+        let left = nodes.len();
         nodes.extend([nodes[index], Node::leaf(value)]);
         nodes[index] = Node { value: choice, left: left as i16, right: left as i16 + 1 };
         leaves.extend([left, left + 1]);
@@ -59,16 +59,15 @@ pub fn static_body(input: &[u8]) {
     structured(
         input,
         |(entry_count, leaf_count, harm, data, choices): (u8, u8, Harm, Data, Vec<u8>)| {
-            let tree: Tree = grow_tree(&choices, leaf_count);
+            let tree = grow_tree(&choices, leaf_count);
             let mut paths: Vec<(u8, Vec<bool>)> = tree.paths();
             paths.sort();
-            let longest: usize = paths.iter().map(|(_, path)| path.len()).fold(12, usize::max);
+            let longest = paths.iter().map(|(_, path)| path.len()).fold(12, usize::max);
             let mut data: Vec<u8> = data.expand(MAX_BYTES * 12 / longest);
-            data.iter_mut()
-                .for_each(|byte: &mut u8| *byte = paths[usize::from(*byte) % paths.len()].0);
+            data.iter_mut().for_each(|byte| *byte = paths[usize::from(*byte) % paths.len()].0);
 
             let (mut body, mut payload): (Vec<u8>, Vec<u8>) = (vec![entry_count], Vec::new());
-            let mut writer: BitWriter = BitWriter::new(&mut payload);
+            let mut writer = BitWriter::new(&mut payload);
             for (index, share) in
                 shares::ranges(data.len(), usize::from(entry_count) + 1).enumerate()
             {
@@ -104,13 +103,12 @@ pub fn context_body(input: &[u8]) {
             (0..=usize::from(last_table) % MAX_TABLES).map(table).collect();
         let table_after: [u8; 256] = std::array::from_fn(|_| choose() % tables.len() as u8);
         let mut data: Vec<u8> = data.expand(MAX_BYTES);
-        data.iter_mut().for_each(|byte: &mut u8| {
-            *byte = byte.checked_rem(last_byte.wrapping_add(1)).unwrap_or(*byte)
-        });
+        data.iter_mut()
+            .for_each(|byte| *byte = byte.checked_rem(last_byte.wrapping_add(1)).unwrap_or(*byte));
 
         let (code, mut body): (ContextCode, Vec<u8>) =
             (ContextCode::new(tables, table_after), Vec::new());
-        let share_count: usize = usize::from(entry_count) + 1;
+        let share_count = usize::from(entry_count) + 1;
         context_body::write(
             &mut TableEncoder::new(Cpu::detect()),
             &code,
@@ -152,7 +150,7 @@ pub fn planes_body(input: &[u8]) {
 fn dynamic_body(input: &[u8], method: Method, kind: Kind, variant: Variant) {
     structured(input, |(block_bytes, harm, data): (u16, Harm, Data)| {
         let data: Vec<u8> = data.expand(MAX_BYTES);
-        let mut tree: DynamicTree = DynamicTree::new(variant);
+        let mut tree = DynamicTree::new(variant);
         let encode = |chunk: &[u8]| -> (Kind, usize, Vec<u8>) {
             if variant == Variant::Fgk {
                 tree = DynamicTree::new(variant);

@@ -31,14 +31,14 @@ impl Noise {
             0xA0..0xB0 => 3,
             _ => 1,
         };
-        let mut state: u64 = u64::from(self.length) | 1 << 40;
+        let mut state = u64::from(self.length) | 1 << 40;
         let mut previous: u8 = 0;
-        data.extend((0..usize::from(self.length) * scale).map(|index: usize| {
+        data.extend((0..usize::from(self.length) * scale).map(|index| {
             state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
             let uniform: u64 = ((state >> 48) * (u64::from(self.span) + 1)) >> 16;
-            let skewed: u8 =
+            let skewed =
                 (uniform >> (((state >> 32 & 0xFF) * u64::from(self.skew % 16)) >> 8)) as u8;
-            let lane: u8 = (index & ((1 << (self.stride % 4)) - 1)) as u8;
+            let lane = (index & ((1 << (self.stride % 4)) - 1)) as u8;
             let base: u8 = if self.follows_previous { previous } else { self.lowest };
             previous = base.wrapping_add(skewed).wrapping_add(lane.wrapping_mul(self.lane_step));
             previous

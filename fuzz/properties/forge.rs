@@ -28,7 +28,7 @@ pub enum Edit {
 
 pub fn apply(edits: &[Edit], bytes: &mut Vec<u8>) {
     for edit in edits.iter().take(4) {
-        let length: usize = bytes.len();
+        let length = bytes.len();
         match *edit {
             Edit::Extend(byte) => bytes.push(byte),
             _ if length == 0 => {}
@@ -49,7 +49,7 @@ pub fn frame(method: Method, blocks: &[(Kind, usize, Vec<u8>)], data: &[u8]) -> 
             *kind
         });
     }
-    let mut chain: Chain = Chain::new(method);
+    let mut chain = Chain::new(method);
     chain.seal(&mut stream[frame::HEADER_BYTES..]);
     frame::write_end(chain.position, crc32fast::hash(data), &mut stream);
     stream

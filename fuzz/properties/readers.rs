@@ -11,7 +11,7 @@ pub fn bare_reader(input: &[u8]) {
     // A lone leaf can ask for 4 GiB. A full slice ends that with an error.
     let _ = bare::read(input, &mut vec![0; 1 << 16][..]);
 
-    let tree: Tree = Tally::of(input).construct(Ties::MergedFirst).tree();
+    let tree = Tally::of(input).construct(Ties::MergedFirst).tree();
     let (mut packed, mut data): (Vec<u8>, Vec<u8>) = (Vec::new(), Vec::new());
     bare::write(&tree, input.len() as u32, input, &mut packed).expect("the tree has every byte");
     bare::read(&packed[..], &mut data).expect("a bare file of our own");
@@ -35,7 +35,7 @@ pub fn text_reader(input: &[u8]) {
     let codes: Vec<(u8, String)> = tree.iter().flat_map(side_file::codes).collect();
     let code_of =
         |byte: &u8| codes.iter().find(|(symbol, _)| symbol == byte).expect("a leaf").1.as_str();
-    let bits: Bits =
+    let bits =
         Bits::parse(input.iter().map(code_of).collect::<String>().as_bytes()).expect("just bits");
     let parsed: Option<Tree> =
         side_file::parse(&side_file::write(tree.as_ref())).expect("a side file of our own");
@@ -47,7 +47,7 @@ pub fn code_list_reader(input: &[u8]) {
     if let Ok(entries) = code_list::parse(input) {
         let total: Option<u64> =
             entries.iter().try_fold(0, |sum: u64, entry| sum.checked_add(entry.weight));
-        assert!(total.is_some_and(|total: u64| total > 0));
+        assert!(total.is_some_and(|total| total > 0));
         assert!(
             entries
                 .iter()

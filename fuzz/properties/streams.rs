@@ -51,7 +51,7 @@ pub fn decode_raw(input: &[u8]) {
         serial(&stream).error,
         parallel(&stream, 9..99, 1).error,
     ];
-    for offset in errors.into_iter().flatten().filter_map(|error: hufz::Error| error.offset()) {
+    for offset in errors.into_iter().flatten().filter_map(|error| error.offset()) {
         assert!(offset <= input.len() as u64);
     }
     assert!(
@@ -73,7 +73,7 @@ pub fn reference_agrees(input: &[u8]) {
 pub fn loops_agree(input: &[u8]) {
     structured(input, |(choices, edits, data): (Choices, Vec<Edit>, Data)| {
         let data: Vec<u8> = data.expand(MAX_BYTES / 4);
-        let [mut tuned, portable] = [Cpu::detect(), Cpu::PORTABLE].map(|cpu: Cpu| {
+        let [mut tuned, portable] = [Cpu::detect(), Cpu::PORTABLE].map(|cpu| {
             let mut stream: Vec<u8> = Vec::new();
             one_shot::compress_on(cpu, &data, &choices.options(), &mut stream);
             stream
@@ -109,9 +109,9 @@ pub fn parallel_agrees(input: &[u8]) {
         parallel(&stream, EVERYTHING, 3).assert_equals(&whole);
         if whole.error.is_none() {
             let mut bounds: [usize; 2] =
-                range.map(|bound: u32| bound as usize % (whole.output.len() + 1));
+                range.map(|bound| bound as usize % (whole.output.len() + 1));
             bounds.sort_unstable();
-            let wanted: Verdict =
+            let wanted =
                 Verdict { output: whole.output[bounds[0]..bounds[1]].to_vec(), error: None };
             parallel(&stream, bounds[0] as u64..bounds[1] as u64, 2).assert_equals(&wanted);
         }

@@ -56,7 +56,7 @@ impl Verdict {
 
 /// Both accept `stream` or both refuse it, after the same output. They may name different rules.
 pub fn assert_reference_agrees(stream: &[u8]) -> Verdict {
-    let ours: Verdict = Verdict::of(Cpu::detect(), stream);
+    let ours = Verdict::of(Cpu::detect(), stream);
     let mut output: Vec<u8> = Vec::new();
     let theirs: Result<(), reference::Rule> = reference::decode(stream, &mut output);
     assert_eq!(

@@ -53,7 +53,7 @@ impl Kind {
         is_allowed: impl FnOnce(Self) -> bool,
     ) -> Result<Self, Error> {
         let offset: u64 = fields.offset();
-        let find = |id: u8| Self::ALL.into_iter().find(|&kind: &Self| kind as u8 == id);
+        let find = |id: u8| Self::ALL.into_iter().find(|&kind| kind as u8 == id);
         let kind: Self =
             fields.id(name, find, |offset, kind| Error::UnknownKind { offset, kind })?;
         is_allowed(kind).then_some(kind).ok_or(Damage::MisplacedKind.at(offset))
@@ -96,7 +96,7 @@ impl Chain {
     }
 
     fn check(&self, body_crc: u32, checked: &[u8]) -> u32 {
-        let mut crc: crc32fast::Hasher = crc32fast::Hasher::new_with_initial(body_crc);
+        let mut crc = crc32fast::Hasher::new_with_initial(body_crc);
         crc.update(&self.method.header());
         crc.update(&self.position.to_le_bytes());
         crc.update(&self.previous_check.to_le_bytes());
@@ -124,7 +124,7 @@ impl Chain {
     pub fn read(&mut self, mut fields: Fields) -> Result<Block, Error> {
         let is_decodable = |length: usize| (1..=MAX_DECODED_BYTES).contains(&length);
         let is_storable = |length: usize| length <= MAX_STORED_BYTES;
-        let block: Block = Block {
+        let block = Block {
             place: *self,
             offset: fields.offset(),
             kind: Kind::read(&mut fields, "kind", |kind: Kind| kind.belongs_in(self.method))?,
@@ -167,7 +167,7 @@ impl Block {
     /// Checks that this header and `body` are what was written at this place.
     pub fn verify(&self, body: &[u8]) -> Result<(), Error> {
         let checked = checked_bytes(self.kind, self.decoded_length, self.stored_length);
-        let is_sound: bool = self.place.check(crc32fast::hash(body), &checked) == self.check;
+        let is_sound = self.place.check(crc32fast::hash(body), &checked) == self.check;
         if is_sound { Ok(()) } else { Err(Damage::BlockCheck.at(self.offset)) }
     }
 }
@@ -186,9 +186,9 @@ pub fn append(
     decoded_length: usize,
     write_body: impl FnOnce(&mut Vec<u8>) -> Kind,
 ) {
-    let start: usize = output.len();
+    let start = output.len();
     output.extend([0; HEADER_BYTES]);
-    let kind: Kind = write_body(output);
+    let kind = write_body(output);
     let (header, body) = output[start..].split_at_mut(HEADER_BYTES);
     header[..CHECKED_BYTES].copy_from_slice(&checked_bytes(kind, decoded_length, body.len()));
     header[CHECKED_BYTES..].copy_from_slice(&crc32fast::hash(body).to_le_bytes());

@@ -39,7 +39,7 @@ impl BodyDecoder {
         output: &mut [u8],
         observer: Observer,
     ) -> Result<(), Error> {
-        let mut fields: Fields = Fields::of_body(body, block.body_offset(), observer);
+        let mut fields = Fields::of_body(body, block.body_offset(), observer);
         match block.kind {
             Kind::Planes => planes::read(
                 self.cpu,
@@ -85,7 +85,7 @@ fn read_dynamic(
     fields: &mut Fields,
     output: &mut [u8],
 ) -> Result<(), Error> {
-    let mut reader: BitReader = BitReader::new(fields.rest(), 0);
+    let mut reader = BitReader::new(fields.rest(), 0);
     match tree.decode(&mut reader, output) {
         // Past the end the reader gives zeros, and what they seem to mean says nothing.
         _ if reader.is_overrun() => Err(fields.shortage()),

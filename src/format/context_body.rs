@@ -5,7 +5,7 @@ use super::shares::{self, EntryPoints};
 use crate::bits::{BitReader, BitWriter};
 use crate::error::{Damage, Error};
 use crate::huffman::builder;
-use crate::huffman::code::{Code, CodeTable, Lengths, MAX_CODE_BITS};
+use crate::huffman::code::{CodeTable, Lengths, MAX_CODE_BITS};
 use crate::huffman::context::ContextCode;
 use crate::huffman::histogram::Counts;
 use crate::huffman::kernel::decode::TableDecoder;
@@ -42,7 +42,7 @@ fn write_tables(code: &ContextCode, writer: &mut BitWriter) {
     writer.put(tables.len() as u64 - 1, LAST_TABLE_BITS);
     let mut alphabet: Vec<u8> = Vec::with_capacity(256);
     for byte in 0..=u8::MAX {
-        let has_code: bool = tables.iter().any(|table: &CodeTable| table.code(byte).length > 0);
+        let has_code = tables.iter().any(|table| table.code(byte).length > 0);
         writer.put(has_code.into(), 1);
         alphabet.extend(has_code.then_some(byte));
     }
@@ -52,16 +52,16 @@ fn write_tables(code: &ContextCode, writer: &mut BitWriter) {
 
     let lengths: Vec<u8> = tables
         .iter()
-        .flat_map(|table: &CodeTable| alphabet.iter().map(|&byte: &u8| table.code(byte).length))
+        .flat_map(|table| alphabet.iter().map(|&byte| table.code(byte).length))
         .collect();
     let mut length_counts: Counts = [0; 256];
-    lengths.iter().for_each(|&length: &u8| length_counts[usize::from(length)] += 1);
+    lengths.iter().for_each(|&length| length_counts[usize::from(length)] += 1);
     let length_code: CodeTable = builder::limited_code(&length_counts, MAX_LENGTH_CODE_BITS);
     for symbol in 0..LENGTH_SYMBOLS as u8 {
         writer.put(length_code.code(symbol).length.into(), LENGTH_CODE_FIELD_BITS);
     }
     for length in lengths {
-        let code: Code = length_code.code(length);
+        let code = length_code.code(length);
         writer.put(code.bits.into(), code.length.into());
     }
 }
@@ -71,7 +71,7 @@ pub(super) fn read(
     fields: &mut Fields,
     output: &mut [u8],
 ) -> Result<(), Error> {
-    let entry_points: EntryPoints = EntryPoints::read(fields)?;
+    let entry_points = EntryPoints::read(fields)?;
     let code: ContextCode = read_tables(fields)?;
     entry_points.read_payload(fields, output, |payload, shares, output| {
         decoder.decode_in_context(&code, payload, shares, output);
@@ -91,12 +91,12 @@ impl BitFields<'_, '_> {
         name: &'static str,
         read: impl FnOnce(&mut BitReader) -> Value,
     ) -> Result<(Value, u64), Error> {
-        let start: usize = self.reader.position_bits() / 8;
-        let value: Value = read(&mut self.reader);
+        let start = self.reader.position_bits() / 8;
+        let value = read(&mut self.reader);
         if self.reader.is_overrun() {
             return Err(self.fields.shortage());
         }
-        let end: usize = self.reader.position_bits().div_ceil(8);
+        let end = self.reader.position_bits().div_ceil(8);
         self.fields.show(start..end, name, &format_args!("{value:?}"));
         Ok((value, self.fields.offset() + start as u64))
     }
@@ -113,9 +113,9 @@ impl BitFields<'_, '_> {
 }
 
 fn read_tables(fields: &mut Fields) -> Result<ContextCode, Error> {
-    let mut bits: BitFields = BitFields { fields, reader: BitReader::new(fields.rest(), 0) };
+    let mut bits = BitFields { fields, reader: BitReader::new(fields.rest(), 0) };
     let (last_table, _) = bits.read("last_table", |reader| reader.take(LAST_TABLE_BITS) as u8)?;
-    let table_count: usize = usize::from(last_table) + 1;
+    let table_count = usize::from(last_table) + 1;
     let (alphabet, _): (Vec<u8>, u64) =
         bits.read("alphabet", |reader| (0..=u8::MAX).filter(|_| reader.take(1) == 1).collect())?;
     let by_byte = |values: &[u8]| -> [u8; 256] {
@@ -126,14 +126,13 @@ fn read_tables(fields: &mut Fields) -> Result<ContextCode, Error> {
 
     let read_index = |reader: &mut BitReader| reader.take(index_bits(table_count)) as u8;
     let (indices, offset) = bits.list("context_map", alphabet.len(), read_index)?;
-    if indices.iter().any(|&index: &u8| index > last_table) {
+    if indices.iter().any(|&index| index > last_table) {
         return Err(Damage::TableIndex.at(offset));
     }
 
     let read_field = |reader: &mut BitReader| reader.take(LENGTH_CODE_FIELD_BITS) as u8;
     let (symbol_lengths, offset) = bits.list("length_code", LENGTH_SYMBOLS, read_field)?;
-    let length_code: LengthCode =
-        LengthCode::new(&symbol_lengths).ok_or(Damage::LengthCode.at(offset))?;
+    let length_code = LengthCode::new(&symbol_lengths).ok_or(Damage::LengthCode.at(offset))?;
 
     let mut tables: Vec<CodeTable> = Vec::with_capacity(table_count);
     for _ in 0..table_count {
@@ -155,10 +154,10 @@ impl LengthCode {
     fn new(symbol_lengths: &[u8]) -> Option<Self> {
         let mut lengths: Lengths = [0; 256];
         lengths[..LENGTH_SYMBOLS].copy_from_slice(symbol_lengths);
-        let table: CodeTable = CodeTable::canonical(&lengths)?;
-        let mut entries: Self = Self([(0, 0); 1 << MAX_LENGTH_CODE_BITS]);
+        let table = CodeTable::canonical(&lengths)?;
+        let mut entries = Self([(0, 0); 1 << MAX_LENGTH_CODE_BITS]);
         for &symbol in table.shortest_first() {
-            let code: Code = table.code(symbol);
+            let code = table.code(symbol);
             let free_bits: u8 = MAX_LENGTH_CODE_BITS - code.length;
             entries.0[usize::from(code.bits) << free_bits..][..1 << free_bits]
                 .fill((symbol, code.length));

@@ -56,7 +56,7 @@ impl<'a> Fields<'a> {
     /// Moves past `length` bytes, and returns a cursor over them.
     pub fn split(&mut self, length: usize) -> Result<Self, Error> {
         let (bytes, rest) = self.rest.split_at_checked(length).ok_or_else(|| self.shortage())?;
-        let part: Self = Self { rest: bytes, ..*self };
+        let part = Self { rest: bytes, ..*self };
         (self.rest, self.offset) = (rest, self.offset + length as u64);
         Ok(part)
     }
@@ -69,7 +69,7 @@ impl<'a> Fields<'a> {
         value: &dyn fmt::Display,
     ) {
         if let Some(observer) = self.observer {
-            let offset: u64 = self.offset + range.start as u64;
+            let offset = self.offset + range.start as u64;
             observer(Field { offset, bytes: &self.rest[range], name, value });
         }
     }
@@ -101,7 +101,7 @@ impl<'a> Fields<'a> {
         damage: Damage,
     ) -> Result<usize, Error> {
         let offset: u64 = self.offset;
-        let value: usize = self.number(name, length)? as usize;
+        let value = self.number(name, length)? as usize;
         is_valid(value).then_some(value).ok_or(damage.at(offset))
     }
 
@@ -142,7 +142,7 @@ impl<'a> Fields<'a> {
 
     /// Reads a `payload` whose codes took `bit_count` bits.
     pub fn payload(&mut self, bit_count: usize) -> Result<(), Error> {
-        let length: usize = bit_count.div_ceil(8).min(self.rest.len());
+        let length = bit_count.div_ceil(8).min(self.rest.len());
         self.show(0..length, "payload", &format_args!("{bit_count} bits"));
         self.skip_padded(bit_count)
     }
@@ -163,7 +163,7 @@ impl fmt::Display for Crc {
 
 /// The value of up to 8 bytes.
 pub fn little_endian(bytes: &[u8]) -> u64 {
-    bytes.iter().rev().fold(0, |value: u64, &byte: &u8| value << 8 | u64::from(byte))
+    bytes.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte))
 }
 
 /// The bytes of a `u24`.

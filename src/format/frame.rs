@@ -42,7 +42,7 @@ impl Method {
     fn from_id(id: u8) -> Option<Self> {
         [Self::Static, Self::Adaptive, Self::Fgk, Self::Context]
             .into_iter()
-            .find(|&method: &Self| method as u8 == id)
+            .find(|&method| method as u8 == id)
     }
 
     /// The header of a frame of this method.

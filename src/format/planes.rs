@@ -23,7 +23,7 @@ pub fn write(
 ) {
     output.push(stride as u8);
     for (index, plane) in planes::split(cpu, stride, data, scratch).enumerate() {
-        let start: usize = output.len();
+        let start = output.len();
         output.extend([0; PLANE_HEADER_BYTES]);
         output[start] = write_plane(index, plane, output) as u8;
         let (header, body) = output[start..].split_at_mut(PLANE_HEADER_BYTES);
@@ -45,8 +45,8 @@ pub(super) fn read(
     let mut decoded: Vec<&[u8]> = Vec::with_capacity(stride);
     for room in Layout::new(stride, output.len()).rooms(scratch) {
         let is_allowed = |kind: Kind| kind != Kind::Planes && kind.belongs_in(method);
-        let kind: Kind = Kind::read(fields, "plane_kind", is_allowed)?;
-        let stored_length: usize = fields.number("plane_stored_length", 3)? as usize;
+        let kind = Kind::read(fields, "plane_kind", is_allowed)?;
+        let stored_length = fields.number("plane_stored_length", 3)? as usize;
         let mut body: Fields = fields.split(stored_length)?;
         if kind == Kind::Stored {
             // Most planes of floats are stored, and can be joined from where they lie.

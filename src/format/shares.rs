@@ -41,7 +41,7 @@ pub(super) struct EntryPoints {
 
 impl EntryPoints {
     pub fn read(fields: &mut Fields) -> Result<Self, Error> {
-        let entry_count: usize = fields.number("entry_count", 1)? as usize;
+        let entry_count = fields.number("entry_count", 1)? as usize;
         let first_offset: u64 = fields.offset();
         let mut starts: Vec<usize> = vec![0; entry_count + 1];
         for start in &mut starts[1..] {

@@ -68,9 +68,9 @@ pub(super) fn read(
     fields: &mut Fields,
     output: &mut [u8],
 ) -> Result<(), Error> {
-    let entry_points: EntryPoints = EntryPoints::read(fields)?;
+    let entry_points = EntryPoints::read(fields)?;
     fields.bounded("symbol_count", 4, |count| count == output.len(), Damage::SymbolCount)?;
-    let tree: Tree = read_tree(fields)?;
+    let tree = read_tree(fields)?;
     entry_points.read_payload(fields, output, |payload, shares, output| {
         decoder.decode_tree(&tree, payload, shares, output);
     })

@@ -35,7 +35,7 @@ pub fn merge(weights: &[u64], ties: Ties) -> Vec<Merge> {
     let (mut next_leaf, mut next_merged): (usize, usize) = (0, 0);
     for id in weights.len()..(2 * weights.len()).saturating_sub(1) {
         let mut take_lightest = || -> (u64, usize) {
-            let takes_leaf: bool = match (weights.get(next_leaf), merged.get(next_merged)) {
+            let takes_leaf = match (weights.get(next_leaf), merged.get(next_merged)) {
                 (Some(leaf), Some((node, _))) => {
                     leaf < node || (leaf == node && ties == Ties::LeavesFirst)
                 }
@@ -65,10 +65,10 @@ pub fn merge(weights: &[u64], ties: Ties) -> Vec<Merge> {
 
 /// The depth of each leaf under `merges`.
 pub fn leaf_depths(merges: &[Merge]) -> Vec<usize> {
-    let leaf_count: usize = merges.len() + 1;
+    let leaf_count = merges.len() + 1;
     let mut depths: Vec<usize> = vec![0; leaf_count + merges.len()];
     for (index, merge) in merges.iter().enumerate().rev() {
-        let depth: usize = depths[leaf_count + index] + 1;
+        let depth = depths[leaf_count + index] + 1;
         (depths[merge.left], depths[merge.right]) = (depth, depth);
     }
     depths.truncate(leaf_count);
@@ -100,8 +100,8 @@ impl Construction {
         let mut keys: Vec<u64> = Vec::with_capacity(256);
         keys.extend(alphabet.enumerate().map(key));
         keys.sort_unstable();
-        let weights: Vec<u64> = keys.iter().map(|key: &u64| key >> 16).collect();
-        let bytes: Vec<u8> = keys.iter().map(|&key: &u64| key as u8).collect();
+        let weights: Vec<u64> = keys.iter().map(|key| key >> 16).collect();
+        let bytes: Vec<u8> = keys.iter().map(|&key| key as u8).collect();
         Self { bytes, merges: merge(&weights, ties), weights }
     }
 
@@ -111,7 +111,7 @@ impl Construction {
 
     /// The tree. With no bytes at all, it is a lone leaf for byte 0.
     pub fn tree(&self) -> Tree {
-        let root: usize = (self.bytes.len() + self.merges.len()).saturating_sub(1);
+        let root = (self.bytes.len() + self.merges.len()).saturating_sub(1);
         Tree::unfold(root, |id: usize| {
             match id.checked_sub(self.bytes.len()).and_then(|index| self.merges.get(index)) {
                 Some(merge) => Shape::Fork(merge.left, merge.right),
@@ -130,14 +130,14 @@ impl Construction {
 
     /// The best code within `max_bits`, if this construction is deeper than that.
     fn shortened(&self, depths: &[usize], max_bits: u8) -> Option<CodeTable> {
-        let is_too_deep: bool = depths.iter().any(|&depth: &usize| depth > usize::from(max_bits));
+        let is_too_deep = depths.iter().any(|&depth| depth > usize::from(max_bits));
         is_too_deep.then(|| self.canonical_code(&limit::limited_depths(&self.weights, max_bits)))
     }
 }
 
 /// The leaves-first tree, or, where that is deeper than `MAX_CODE_BITS`, the best one that is not.
 pub fn limited_tree(counts: &Counts) -> Tree {
-    let construction: Construction = Construction::leaves_first(counts);
+    let construction = Construction::leaves_first(counts);
     match construction.shortened(&leaf_depths(&construction.merges), MAX_CODE_BITS) {
         Some(table) => Tree::from_canonical(&table),
         None => construction.tree(),
@@ -147,13 +147,13 @@ pub fn limited_tree(counts: &Counts) -> Tree {
 /// The best canonical code within `max_bits`. A complete code has two symbols or more, so the
 /// lowest symbols that do not occur fill it up.
 pub fn limited_code(counts: &Counts, max_bits: u8) -> CodeTable {
-    let mut counts: Counts = *counts;
+    let mut counts = *counts;
     for symbol in 0..2 {
         if histogram::alphabet(&counts).nth(1).is_none() {
             counts[symbol] = counts[symbol].max(1);
         }
     }
-    let construction: Construction = Construction::leaves_first(&counts);
+    let construction = Construction::leaves_first(&counts);
     let depths: Vec<usize> = leaf_depths(&construction.merges);
     construction
         .shortened(&depths, max_bits)

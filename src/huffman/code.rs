@@ -26,7 +26,7 @@ pub struct CodeTable {
 impl CodeTable {
     /// Takes the leaves of a tree, level by level and from left to right.
     pub(super) fn from_ordered(leaves: impl IntoIterator<Item = (u8, Code)>) -> Self {
-        let mut table: Self = Self {
+        let mut table = Self {
             codes: [Code::default(); 256],
             shortest_first: Vec::with_capacity(256),
             max_length: 0,
@@ -44,7 +44,7 @@ impl CodeTable {
         const FULL: u32 = 1 << MAX_CODE_BITS;
         let mut next_rank: [usize; MAX_CODE_BITS as usize + 2] = Default::default();
         let mut space: u32 = 0;
-        for &length in lengths.iter().filter(|&&length: &&u8| length > 0) {
+        for &length in lengths.iter().filter(|&&length| length > 0) {
             *next_rank.get_mut(usize::from(length) + 1)? += 1;
             space += FULL >> length;
         }
@@ -63,7 +63,7 @@ impl CodeTable {
         Some(Self::from_ordered(sorted[..next_rank[next_rank.len() - 1]].iter().map(
             |&byte: &u8| {
                 let length: u8 = lengths[usize::from(byte)];
-                let bits: u16 = (used >> (MAX_CODE_BITS - length)) as u16;
+                let bits = (used >> (MAX_CODE_BITS - length)) as u16;
                 used += FULL >> length;
                 (byte, Code { bits, length })
             },

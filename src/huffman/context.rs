@@ -16,7 +16,7 @@ impl ContextCode {
     /// Panics unless there are at most `MAX_TABLES` tables, and `table_after` names only those.
     pub fn new(tables: Vec<CodeTable>, table_after: [u8; 256]) -> Self {
         assert!(tables.len() <= MAX_TABLES);
-        assert!(table_after.iter().all(|&index: &u8| usize::from(index) < tables.len()));
+        assert!(table_after.iter().all(|&index| usize::from(index) < tables.len()));
         Self { tables, table_after }
     }
 

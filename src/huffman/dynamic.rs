@@ -97,7 +97,7 @@ pub struct DynamicTree {
 impl DynamicTree {
     /// The tree before the first byte.
     pub fn new(variant: Variant) -> Self {
-        let mut tree: Self = Self {
+        let mut tree = Self {
             variant,
             weights: [0; SLOTS],
             contents: [0; SLOTS],
@@ -115,10 +115,10 @@ impl DynamicTree {
 
     /// The weight and content of each node, from number 1 on.
     pub fn nodes(&self) -> impl Iterator<Item = (u32, Content)> {
-        let flip: usize = self.variant.bit_flips() as usize & 1;
-        (ROOT..=self.last_node()).map(move |node: usize| {
+        let flip = self.variant.bit_flips() as usize & 1;
+        (ROOT..=self.last_node()).map(move |node| {
             let content: u16 = self.contents[node];
-            let content: Content = match content ^ LEAF {
+            let content = match content ^ LEAF {
                 EOS => Content::Eos,
                 ESCAPE => Content::Escape,
                 byte @ ..EOS => Content::Byte(byte as u8),
@@ -131,15 +131,15 @@ impl DynamicTree {
     /// Codes `byte` and updates the tree, telling `observe` of each change to its shape.
     #[inline(always)]
     pub fn step(&mut self, byte: u8, observe: impl FnMut(Change)) -> Sent {
-        let leaf: usize = usize::from(self.leaves[usize::from(byte)]);
+        let leaf = usize::from(self.leaves[usize::from(byte)]);
         if leaf == 0 {
             let escape: Sent = self.code_of(self.last_node());
             let current: usize = self.split_escape(byte.into());
             self.update(current, observe);
             return Sent { new_byte: Some(byte), ..escape };
         }
-        let mut has_tie: bool = false;
-        let sent: Sent = Self::climb(&self.parents, self.variant, leaf, |node: usize| {
+        let mut has_tie = false;
+        let sent = Self::climb(&self.parents, self.variant, leaf, |node: usize| {
             has_tie |= Self::add_one(&mut self.weights, node);
         });
         self.settle(leaf, has_tie, observe);
@@ -148,7 +148,7 @@ impl DynamicTree {
 
     /// The code of EOS, where the variant has one.
     pub fn end(&self) -> Option<Sent> {
-        let leaf: usize = usize::from(self.leaves[usize::from(EOS)]);
+        let leaf = usize::from(self.leaves[usize::from(EOS)]);
         (leaf != 0).then(|| self.code_of(leaf))
     }
 
@@ -181,7 +181,7 @@ impl DynamicTree {
             if fresh_bits < MAX_DEPTH {
                 (bits, fresh_bits) = (reader.peek() ^ self.variant.bit_flips(), WORD_BITS);
             }
-            let mut has_tie: bool = false;
+            let mut has_tie = false;
             let (leaf, length) = Self::descend(&self.contents, &mut bits, |node: usize| {
                 has_tie |= Self::add_one(&mut self.weights, node);
             });
@@ -316,7 +316,7 @@ impl DynamicTree {
         while node != ROOT {
             let weight: u32 = self.weights[node % SLOTS];
             if self.weights[(node - 1) % SLOTS] == weight {
-                let mut lowest: usize = node - 1;
+                let mut lowest = node - 1;
                 while self.weights[(lowest - 1) % SLOTS] == weight {
                     lowest -= 1;
                 }
@@ -350,8 +350,8 @@ impl DynamicTree {
         let numbers = (ROOT..=self.last_node()).rev();
         let mut leaves: VecDeque<(u32, u16)> = numbers
             .clone()
-            .filter(|&node: &usize| self.contents[node] & LEAF != 0)
-            .map(|node: usize| ((self.weights[node] / 2).max(1), self.contents[node]))
+            .filter(|&node| self.contents[node] & LEAF != 0)
+            .map(|node| ((self.weights[node] / 2).max(1), self.contents[node]))
             .collect();
         let mut inner: VecDeque<(u32, u16)> = VecDeque::with_capacity(leaves.len());
         for node in numbers {

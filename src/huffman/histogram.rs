@@ -13,7 +13,7 @@ pub fn of_block(block: &[u8]) -> Histogram {
     let mut lanes: count::Lanes = count::NO_COUNTS;
     count::count_all(block, &mut lanes);
     let mut histogram: Histogram = [0; 256];
-    lanes.iter().for_each(|lane: &Histogram| add(&mut histogram, lane));
+    lanes.iter().for_each(|lane| add(&mut histogram, lane));
     histogram
 }
 
@@ -36,5 +36,5 @@ pub fn widen(histogram: &Histogram) -> Counts {
 
 /// The bytes that occur, by rising value.
 pub fn alphabet<Count: Default + PartialEq>(counts: &[Count; 256]) -> impl Iterator<Item = u8> {
-    (0..=u8::MAX).filter(|&byte: &u8| counts[usize::from(byte)] != Count::default())
+    (0..=u8::MAX).filter(|&byte| counts[usize::from(byte)] != Count::default())
 }

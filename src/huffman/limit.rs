@@ -9,7 +9,7 @@ use std::hint::select_unpredictable;
 pub fn limited_depths(weights: &[u64], max_bits: u8) -> Vec<usize> {
     const SLOTS: usize = 512;
     const EXHAUSTED: u64 = u64::MAX;
-    let leaf_count: usize = weights.len();
+    let leaf_count = weights.len();
     assert!((2..=256).contains(&leaf_count) && leaf_count <= 1 << max_bits);
 
     let mut leaves: [u64; SLOTS] = [EXHAUSTED; SLOTS];
@@ -24,7 +24,7 @@ pub fn limited_depths(weights: &[u64], max_bits: u8) -> Vec<usize> {
     let mut same_items: usize = 0;
 
     for _ in 0..max_bits {
-        let item_count: usize = leaf_count + package_count;
+        let item_count = leaf_count + package_count;
         let mut next_leaf: usize = level[same_items].into();
         for index in same_items..item_count {
             let (leaf, package) =
@@ -38,19 +38,18 @@ pub fn limited_depths(weights: &[u64], max_bits: u8) -> Vec<usize> {
         package_count = item_count / 2;
         let weight_of = |package: usize| -> u64 { items[2 * package] + items[2 * package + 1] };
         let is_changed = |&package: &usize| packages[package] != weight_of(package);
-        let same_packages: usize =
+        let same_packages =
             (same_items / 2..package_count).find(is_changed).unwrap_or(package_count);
-        (same_packages..package_count)
-            .for_each(|package: usize| packages[package] = weight_of(package));
+        (same_packages..package_count).for_each(|package| packages[package] = weight_of(package));
         let reaches_change = |&count: &usize| count - usize::from(level[count]) >= same_packages;
         same_items = (same_packages..item_count).find(reaches_change).unwrap_or(item_count);
     }
 
     let mut depths: Vec<usize> = vec![0; leaf_count];
-    let mut items_used: usize = 2 * leaf_count - 2;
+    let mut items_used = 2 * leaf_count - 2;
     for level in leaves_within.iter().rev() {
-        let leaves_used: usize = usize::from(level[items_used]);
-        depths[..leaves_used].iter_mut().for_each(|depth: &mut usize| *depth += 1);
+        let leaves_used = usize::from(level[items_used]);
+        depths[..leaves_used].iter_mut().for_each(|depth| *depth += 1);
         items_used = 2 * (items_used - leaves_used);
     }
     depths

@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 pub fn tree(counts: &Counts) -> Tree {
     let count = |byte: &u8| -> u64 { counts[usize::from(*byte)] };
     let mut sorted: Vec<u8> = histogram::alphabet(counts).collect();
-    sorted.sort_by_key(|byte: &u8| Reverse(count(byte)));
+    sorted.sort_by_key(|byte| Reverse(count(byte)));
     Tree::unfold(sorted.as_slice(), |bytes: &[u8]| {
         let total = |part: &[u8]| -> u64 { part.iter().map(count).sum() };
         let gap = |&cut: &usize| -> u64 { total(&bytes[..cut]).abs_diff(total(&bytes[cut..])) };

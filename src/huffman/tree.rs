@@ -62,9 +62,9 @@ impl Tree {
         if !(1..=MAX_NODES).contains(&nodes.len()) {
             return Err((Damage::NodeCount, 0));
         }
-        let mut has_parent: [bool; MAX_NODES] = [false; MAX_NODES];
+        let mut has_parent = [false; MAX_NODES];
         has_parent[0] = true;
-        let mut has_leaf: [bool; 256] = [false; 256];
+        let mut has_leaf = [false; 256];
         for (index, node) in nodes.iter().enumerate() {
             let in_range = |child: i16| (NO_CHILD..nodes.len() as i16).contains(&child);
             if !in_range(node.left) || !in_range(node.right) {
@@ -84,7 +84,7 @@ impl Tree {
             }
         }
         // No node has two parents, so this walk ends. A cycle can only lie apart from the root.
-        let tree: Self = Self { nodes };
+        let tree = Self { nodes };
         let reached: Vec<(usize, Code)> = tree.level_order();
         if reached.len() == tree.nodes.len() {
             return Ok(tree);
@@ -116,7 +116,7 @@ impl Tree {
             match shape(part) {
                 Shape::Leaf(value) => nodes.push(Node::leaf(value)),
                 Shape::Fork(left, right) => {
-                    let index: usize = nodes.len();
+                    let index = nodes.len();
                     nodes.push(Node { value: 0, left: index as i16 + 1, right: NO_CHILD });
                     append(nodes, left, shape);
                     nodes[index].right = nodes.len() as i16;
@@ -134,8 +134,8 @@ impl Tree {
         Self::unfold((table.shortest_first(), 0), |(bytes, depth): (&[u8], u8)| match bytes {
             [byte] => Shape::Leaf(*byte),
             _ => {
-                let (left, right) = bytes.split_at(bytes.partition_point(|&byte: &u8| {
-                    let code: Code = table.code(byte);
+                let (left, right) = bytes.split_at(bytes.partition_point(|&byte| {
+                    let code = table.code(byte);
                     code.bits >> (code.length - 1 - depth) & 1 == 0
                 }));
                 Shape::Fork((left, depth + 1), (right, depth + 1))
@@ -185,7 +185,7 @@ impl Tree {
     /// Decodes one byte by walking from the root, a bit at a time.
     #[inline]
     pub fn decode_byte(&self, reader: &mut BitReader) -> u8 {
-        let mut node: Node = self.nodes[0];
+        let mut node = self.nodes[0];
         while let Some(children) = node.children() {
             node = self.nodes[children[reader.take(1) as usize]];
         }

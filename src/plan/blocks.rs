@@ -57,16 +57,16 @@ impl Planner<'_> {
     /// The cheapest plan for one block.
     pub fn plan(self, span: Range<usize>) -> BlockPlan {
         let mut counts: Lanes = self.survey.plane_counts(&span);
-        let block_bytes: usize = self.survey.bytes_of(&span).len();
+        let block_bytes = self.survey.bytes_of(&span).len();
         let mut best: Option<BlockPlan> = None;
         for stride in [8, 4, 2, 1] {
             // A block that is shorter than a forced stride gets no planes.
-            let is_wanted: bool =
+            let is_wanted =
                 self.stride.is_none_or(|forced| forced == stride) && stride <= block_bytes;
             if is_wanted || (stride == 1 && best.is_none()) {
                 let plan: BlockPlan = self.plan_planes(span.clone(), &counts[..stride]);
                 let to_beat: u64 = plan.bits() - plan.bits() / MIN_STRIDE_GAIN_DIVISOR;
-                best = best.filter(|wider: &BlockPlan| wider.bits() < to_beat).or(Some(plan));
+                best = best.filter(|wider| wider.bits() < to_beat).or(Some(plan));
             }
             let (low, high) = counts[..stride].split_at_mut(stride / 2);
             low.iter_mut().zip(high).for_each(|(sum, part)| histogram::add(sum, part));
@@ -87,7 +87,7 @@ impl Planner<'_> {
                     ([Model::Table { .. }], [Model::Table { .. }])
                 )
             {
-                let fixed: Self = Self { stride: Some(plan.stride()), ..self };
+                let fixed = Self { stride: Some(plan.stride()), ..self };
                 let joined: BlockPlan = fixed.plan(previous.span.start..span.end);
                 // The slack covers the rounding in `stored_bits`, and is less than a block header.
                 if joined.bits() <= previous.bits() + plan.bits() + 64 {
@@ -102,7 +102,7 @@ impl Planner<'_> {
 
     fn plan_planes(self, span: Range<usize>, planes: &[Histogram]) -> BlockPlan {
         let choose = |counts: &Histogram| -> (Model, u64) {
-            let estimate: Estimate = Estimate::of(self.cpu, counts);
+            let estimate = Estimate::of(self.cpu, counts);
             match (self.prices.coded_bits(estimate), self.prices.stored_bits(estimate.total)) {
                 (coded, stored) if coded < stored => (
                     Model::Table {

@@ -51,22 +51,22 @@ impl Clusterer {
     /// Clusters `data`, of 2 to 2^20 bytes. The counts lack its first byte, which follows nothing.
     pub fn cluster(&mut self, data: &[u8]) -> Clusters {
         let mut contexts: Vec<Context> = self.count(data);
-        contexts.sort_by_key(|context: &Context| Reverse(context.total));
+        contexts.sort_by_key(|context| Reverse(context.total));
         // The commonest contexts are the seeds.
-        let seed_count: usize = contexts.len().min(MAX_TABLES);
+        let seed_count = contexts.len().min(MAX_TABLES);
         contexts.iter_mut().enumerate().for_each(|(index, context)| context.table = index);
         let mut histograms: Vec<Histogram> = self.gather(&contexts[..seed_count]);
         for _ in 0..if contexts.len() > seed_count { K_MEANS_ROUNDS } else { 0 } {
             histograms = self.reassign(&mut contexts, &histograms);
         }
 
-        let alphabet_size: u64 = contexts.len() as u64;
+        let alphabet_size = contexts.len() as u64;
         // A table spends about a bit on a byte that it has no code for, and four on the others.
         let table_bits = |counts: &Histogram| -> u64 {
-            let estimate: Estimate = Estimate::of(self.cpu, counts);
+            let estimate = Estimate::of(self.cpu, counts);
             estimate.payload_bits + alphabet_size + 3 * estimate.symbols + estimate.total / 4096
         };
-        let table_count: usize = histograms.len();
+        let table_count = histograms.len();
         merge_tables(&mut histograms, table_bits);
         if histograms.len() < table_count {
             histograms = self.reassign(&mut contexts, &histograms);
@@ -107,8 +107,7 @@ impl Clusterer {
 
     /// The counts of each table. The tables in use must have no gaps in their numbers.
     fn gather(&self, contexts: &[Context]) -> Vec<Histogram> {
-        let table_count: usize =
-            contexts.iter().map(|context| context.table + 1).fold(0, usize::max);
+        let table_count = contexts.iter().map(|context| context.table + 1).fold(0, usize::max);
         let mut histograms: Vec<Histogram> = vec![[0; 256]; table_count];
         for context in contexts {
             let counts: &mut Histogram = &mut histograms[context.table];
@@ -134,11 +133,11 @@ impl Clusterer {
         for context in contexts.iter_mut() {
             let costs: PerTable =
                 weigh::costs(self.cpu, &self.followers[context.followers.clone()], &lengths);
-            let cheapest = (0..histograms.len()).min_by_key(|&table: &usize| costs[table]);
+            let cheapest = (0..histograms.len()).min_by_key(|&table| costs[table]);
             // Contexts that suit no table would all fall into one, and never get out again.
             // Those of near values are the likeliest to be alike.
             let suits = |&table: &usize| costs[table] <= context.total * MAX_SUITED_LENGTH;
-            let table: usize = cheapest
+            let table = cheapest
                 .filter(suits)
                 .unwrap_or(usize::from(context.byte) * histograms.len() / 256);
             context.table = *new_index[table].get_or_insert_with(|| {

@@ -1,7 +1,7 @@
 //! Decides where a long block with contexts beats short blocks with one table each.
 
 use super::blocks::{BlockPlan, Model, Planner};
-use super::cluster::{Clusterer, Clusters};
+use super::cluster::Clusterer;
 use super::cost::{Estimate, Prices};
 use super::survey::Survey;
 use crate::buffer::Buffer;
@@ -66,7 +66,7 @@ impl ContextPlanner {
                 let fine_spans: Vec<Range<usize>> = self.fine.merge(pieces, rough.prices);
                 let parts: Vec<BlockPlan> =
                     Planner { survey: &self.fine, ..rough }.plan_all(&fine_spans);
-                let has_contexts: bool =
+                let has_contexts =
                     whole.models.iter().any(|model| matches!(model, Model::Contexts(_)));
                 if !has_contexts || total_bits(&parts) < whole.bits() {
                     plans.extend(parts);
@@ -88,7 +88,7 @@ impl ContextPlanner {
         let mut flat: BlockPlan = Planner { stride: Some(1), ..planner }.plan(region.clone());
         // Where planes gain much and still leave noise, the data is numbers, and one byte says
         // little of the next.
-        let is_numbers: bool = planes.bits() < flat.bits() - flat.bits() / 16
+        let is_numbers = planes.bits() < flat.bits() - flat.bits() / 16
             && planes.bits() > 4 * bytes.len() as u64;
         if !is_numbers {
             self.add_contexts(&mut flat, bytes);
@@ -106,7 +106,7 @@ impl ContextPlanner {
             planes.into_iter().zip(&mut plan.models).zip(&mut plan.model_bits)
         {
             if plane.len() >= MIN_BYTES && *bits > 0 && may_have_contexts(self.cpu, plane, *bits) {
-                let clusters: Clusters = self.clusterer.cluster(plane);
+                let clusters = self.clusterer.cluster(plane);
                 if clusters.bits < *bits - *bits / MIN_GAIN_DIVISOR {
                     (*bits, *model) = (clusters.bits, Model::Contexts(Box::new(clusters)));
                 }
@@ -121,11 +121,10 @@ fn may_have_contexts(cpu: Cpu, data: &[u8], bits: u64) -> bool {
     if bits < 7 * data.len() as u64 || data.len() < 2 * PROBE_PAIRS {
         return true;
     }
-    [0, 4].into_iter().any(|shift: u32| {
+    [0, 4].into_iter().any(|shift| {
         let [mut pairs, mut singles]: [Histogram; 2] = [[0; 256]; 2];
         for pair in data.windows(2).step_by((data.len() / PROBE_PAIRS) | 1) {
-            let [first, second] =
-                [pair[0], pair[1]].map(|byte: u8| usize::from(byte >> shift & 15));
+            let [first, second] = [pair[0], pair[1]].map(|byte| usize::from(byte >> shift & 15));
             pairs[first << 4 | second] += 1;
             singles[first] += 1;
             singles[second] += 1;

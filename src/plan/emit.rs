@@ -13,7 +13,6 @@ use crate::huffman::histogram::{self, Histogram};
 use crate::huffman::kernel::decode::{CONTEXT_CURSORS, PLAIN_CURSORS};
 use crate::huffman::kernel::encode::TableEncoder;
 use crate::huffman::kernel::{Cpu, scan};
-use crate::huffman::tree::Tree;
 
 /// With a bit less than the format allows, the decoder's tables take half the cache.
 const MAX_CONTEXT_CODE_BITS: u8 = 11;
@@ -36,10 +35,10 @@ impl Emitter {
 
     /// Appends a block with one model to a plane.
     pub fn planned(&mut self, method: Method, models: &[Model], data: &[u8], output: &mut Vec<u8>) {
-        let cpu: Cpu = self.cpu;
+        let cpu = self.cpu;
         self.block(models.len(), data, output, |tables, index, plane, output| {
-            let start: usize = output.len();
-            let kind: Kind = match &models[index] {
+            let start = output.len();
+            let kind = match &models[index] {
                 Model::Stored => return write_stored(plane, output),
                 Model::Contexts(clusters) => write_contexts(tables, clusters, plane, output),
                 Model::Table { counts, is_sampled } => {
@@ -118,7 +117,7 @@ fn write_static(
     data: &[u8],
     output: &mut Vec<u8>,
 ) -> Kind {
-    let tree: Tree = builder::limited_tree(&histogram::widen(counts));
+    let tree = builder::limited_tree(&histogram::widen(counts));
     static_body::write(tables, &tree, data, share_count(data, PLAIN_CURSORS), output);
     Kind::Static
 }
@@ -130,7 +129,7 @@ fn write_packed(
     output: &mut Vec<u8>,
 ) -> Kind {
     let table: CodeTable = builder::limited_code(&histogram::widen(counts), MAX_CODE_BITS);
-    let code: ContextCode = ContextCode::plain(table);
+    let code = ContextCode::plain(table);
     context_body::write(tables, &code, data, share_count(data, PLAIN_CURSORS), output);
     Kind::Context
 }
@@ -150,7 +149,7 @@ fn write_contexts(
         builder::limited_code(&counts, MAX_CONTEXT_CODE_BITS)
     };
     let codes: Vec<CodeTable> = clusters.histograms.iter().enumerate().map(build).collect();
-    let code: ContextCode = ContextCode::new(codes, clusters.table_after);
+    let code = ContextCode::new(codes, clusters.table_after);
     context_body::write(tables, &code, data, share_count, output);
     Kind::Context
 }

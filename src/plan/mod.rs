@@ -64,7 +64,7 @@ impl ChunkEncoder {
     pub fn encode(&mut self, chunk: &[u8], is_whole_input: bool, output: &mut Vec<u8>) -> Method {
         assert!(chunk.len() <= CHUNK_BYTES);
         let Options { algorithm, level, stride } = self.options;
-        let method: Method = match (algorithm, level) {
+        let method = match (algorithm, level) {
             (Algorithm::Adaptive, _) => Method::Adaptive,
             (Algorithm::Fgk, _) => Method::Fgk,
             (Algorithm::Context, _) | (Algorithm::Auto, Level::Best) => Method::Context,
@@ -73,9 +73,8 @@ impl ChunkEncoder {
         if chunk.is_empty() {
             return method;
         }
-        let start: usize = output.len();
-        let forced_stride: usize =
-            stride.forced().filter(|&forced| forced <= chunk.len()).unwrap_or(1);
+        let start = output.len();
+        let forced_stride = stride.forced().filter(|&forced| forced <= chunk.len()).unwrap_or(1);
         match algorithm {
             Algorithm::Static => self.emitter.exact(forced_stride, chunk, output),
             Algorithm::Fgk => {
@@ -85,9 +84,9 @@ impl ChunkEncoder {
             Algorithm::Auto | Algorithm::Context => self.append_cheapest(method, chunk, output),
         }
 
-        let is_short: bool = is_whole_input && chunk.len() <= MAX_ADAPTIVE_TRIAL_BYTES;
+        let is_short = is_whole_input && chunk.len() <= MAX_ADAPTIVE_TRIAL_BYTES;
         if algorithm == Algorithm::Auto && is_short && forced_stride == 1 {
-            let middle: usize = output.len();
+            let middle = output.len();
             self.append_adaptive(chunk, output);
             if output.len() - middle < middle - start {
                 output.drain(start..middle);
@@ -104,7 +103,7 @@ impl ChunkEncoder {
     }
 
     fn append_cheapest(&mut self, method: Method, chunk: &[u8], output: &mut Vec<u8>) {
-        let start: usize = output.len();
+        let start = output.len();
         // A shorter run saves less than the tables of the block after it cost.
         let runs: Vec<Range<usize>> = match (method, self.options.level) {
             (Method::Static, Level::Fast) => Vec::new(),
@@ -143,7 +142,7 @@ impl ChunkEncoder {
         let pieces: Vec<Range<usize>> =
             survey.count(data, PIECE_BYTES, data.len() > MIN_SAMPLED_BYTES);
         if method == Method::Static && self.options.level == Level::Fast {
-            let planner: Planner =
+            let planner =
                 Planner { cpu, survey, prices: Prices::NODES, stride: stride.or(Some(1)) };
             return vec![planner.plan(0..pieces.len())];
         }
@@ -152,7 +151,7 @@ impl ChunkEncoder {
             return Planner { cpu, survey, prices: Prices::NODES, stride }.plan_all(&spans);
         }
         let regions: Vec<Range<usize>> = survey.merge(spans.clone(), contexts::REGION_PRICES);
-        let planner: Planner = Planner { cpu, survey, prices: Prices::PACKED, stride };
+        let planner = Planner { cpu, survey, prices: Prices::PACKED, stride };
         self.contexts.plan(planner, data, &spans, &regions)
     }
 }

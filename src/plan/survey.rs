@@ -34,11 +34,11 @@ impl Survey {
         piece_bytes: usize,
         is_sampled: bool,
     ) -> Vec<Range<usize>> {
-        let piece_count: usize = ((data.len() + piece_bytes / 2) / piece_bytes).max(1);
+        let piece_count = ((data.len() + piece_bytes / 2) / piece_bytes).max(1);
         (self.piece_bytes, self.total_bytes, self.is_sampled) =
             (piece_bytes, data.len(), is_sampled);
         self.pieces.resize(piece_count, [[0; 256]; 8]);
-        let mut lanes: Lanes = count::NO_COUNTS;
+        let mut lanes = count::NO_COUNTS;
         self.span_counts.resize(piece_count, [0; 256]);
         for index in 0..piece_count {
             let piece: &[u8] = &data[self.bytes_of(&(index..index + 1))];
@@ -62,7 +62,7 @@ impl Survey {
                 },
             );
         }
-        (0..piece_count).map(|index: usize| index..index + 1).collect()
+        (0..piece_count).map(|index| index..index + 1).collect()
     }
 
     /// Whether the counts may lack a rare byte.
@@ -72,7 +72,7 @@ impl Survey {
 
     /// The bytes of a span of pieces.
     pub fn bytes_of(&self, span: &Range<usize>) -> Range<usize> {
-        let is_last: bool = span.end == self.pieces.len();
+        let is_last = span.end == self.pieces.len();
         span.start * self.piece_bytes..if is_last {
             self.total_bytes
         } else {
@@ -90,7 +90,7 @@ impl Survey {
                     counts.iter_mut().zip(lanes).for_each(|(sum, lane)| histogram::add(sum, lane));
                 }
                 let factor: u32 = scale(self.is_sampled);
-                counts.as_flattened_mut().iter_mut().for_each(|count: &mut u32| *count *= factor);
+                counts.as_flattened_mut().iter_mut().for_each(|count| *count *= factor);
             },
         );
         counts
@@ -99,7 +99,7 @@ impl Survey {
     /// Joins neighbours, those that gain most first, until each border pays for a table.
     /// `spans` must be what `count` or this function returned last.
     pub fn merge(&mut self, mut spans: Vec<Range<usize>>, prices: Prices) -> Vec<Range<usize>> {
-        let cpu: Cpu = self.cpu;
+        let cpu = self.cpu;
         // A span of one byte still needs a block, or runs would never join.
         let bits_of =
             |counts: &Histogram| prices.coded_bits(Estimate::of(cpu, counts)).max(1) as i64;

@@ -60,7 +60,7 @@ impl<W: Write> Sink<W> {
 impl<W: Write> Encoder<W> {
     /// Starts a frame. Nothing is written yet.
     pub fn new(writer: W, options: &Options) -> Self {
-        let framer: Framer = Framer::new(ChunkEncoder::new(Cpu::detect(), options));
+        let framer = Framer::new(ChunkEncoder::new(Cpu::detect(), options));
         let sink: Sink<W> = Sink { writer, framer, packed: Vec::new() };
         Self { sink, pending: Vec::new(), latch: Latch::default() }
     }

@@ -29,12 +29,12 @@ pub fn encode(
     edges: Edges,
     output: &mut Vec<u8>,
 ) -> Unsealed {
-    let start: usize = output.len();
-    let blocks_start: usize = start + if edges.is_first { frame::HEADER_BYTES } else { 0 };
+    let start = output.len();
+    let blocks_start = start + if edges.is_first { frame::HEADER_BYTES } else { 0 };
     output.resize(blocks_start, 0);
-    let mut data_crc: Hasher = Hasher::new();
+    let mut data_crc = Hasher::new();
     data_crc.update(chunk);
-    let method: Method = encoder.encode(chunk, edges.is_first && edges.is_last, output);
+    let method = encoder.encode(chunk, edges.is_first && edges.is_last, output);
     output[start..blocks_start].copy_from_slice(&method.header()[..blocks_start - start]);
     Unsealed { blocks_start, method, data_crc, is_last: edges.is_last }
 }
@@ -49,7 +49,7 @@ pub struct Sealer {
 impl Sealer {
     /// Completes the next chunk in the `output` that `encode` appended it to.
     pub fn seal(&mut self, chunk: Unsealed, output: &mut Vec<u8>) {
-        let chain: &mut Chain = self.chain.get_or_insert(Chain::new(chunk.method));
+        let chain = self.chain.get_or_insert(Chain::new(chunk.method));
         chain.seal(&mut output[chunk.blocks_start..]);
         self.data_crc.combine(&chunk.data_crc);
         if chunk.is_last {
@@ -70,8 +70,8 @@ impl Framer {
     }
 
     pub fn append(&mut self, chunk: &[u8], is_last: bool, output: &mut Vec<u8>) {
-        let edges: Edges = Edges { is_first: self.sealer.chain.is_none(), is_last };
-        let unsealed: Unsealed = encode(&mut self.encoder, chunk, edges, output);
+        let edges = Edges { is_first: self.sealer.chain.is_none(), is_last };
+        let unsealed = encode(&mut self.encoder, chunk, edges, output);
         self.sealer.seal(unsealed, output);
     }
 }

@@ -31,7 +31,7 @@ impl Latch {
     fn run<Value>(&mut self, work: impl FnOnce() -> io::Result<Value>) -> io::Result<Value> {
         match &self.0 {
             Some(error) => Err(repeat_error(error)),
-            None => work().inspect_err(|error: &io::Error| self.0 = Some(repeat_error(error))),
+            None => work().inspect_err(|error| self.0 = Some(repeat_error(error))),
         }
     }
 }

@@ -26,7 +26,7 @@ pub fn compress_into(data: &[u8], options: &Options, output: &mut Vec<u8>) {
 
 /// Like [`compress_into`], with the loops of `cpu`.
 pub fn compress_on(cpu: Cpu, data: &[u8], options: &Options, output: &mut Vec<u8>) {
-    let mut framer: Framer = Framer::new(ChunkEncoder::new(cpu, options));
+    let mut framer = Framer::new(ChunkEncoder::new(cpu, options));
     let (chunks, rest): (&[[u8; CHUNK_BYTES]], &[u8]) = data.as_chunks();
     for chunk in chunks {
         framer.append(chunk, false, output);
@@ -83,8 +83,8 @@ pub fn decompress_on(
 ) -> Result<usize, Error> {
     let stream_fault = |error: io::Error| error.downcast::<Error>().expect("a slice cannot fail");
     let mut records: RecordReader<&[u8]> = RecordReader::new(packed);
-    let mut bodies: BodyDecoder = BodyDecoder::new(cpu);
-    let mut data_crc: Hasher = Hasher::new();
+    let mut bodies = BodyDecoder::new(cpu);
+    let mut data_crc = Hasher::new();
     let mut length: usize = 0;
     while let Some(record) = records.next(None).map_err(stream_fault)? {
         match record {

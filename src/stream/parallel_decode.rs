@@ -41,7 +41,7 @@ struct Job {
 
 impl Job {
     fn needs_order(&self) -> bool {
-        self.blocks.first().is_some_and(|block: &Block| block.kind == Kind::Adaptive)
+        self.blocks.first().is_some_and(|block| block.kind == Kind::Adaptive)
     }
 
     fn decode(&mut self, decoder: &mut BodyDecoder) {
@@ -70,7 +70,7 @@ pub fn decompress(
     range: Range<u64>,
     threads: usize,
 ) -> Result<(), Fault> {
-    let stop: AtomicBool = AtomicBool::new(false);
+    let stop = AtomicBool::new(false);
     let mut feeder = Feeder {
         records: RecordReader::new(BufReader::new(Stoppable { source, stop: &stop })),
         range: range.clone(),
@@ -80,15 +80,15 @@ pub fn decompress(
         error: None,
     };
     let new_worker = || {
-        let mut decoder: BodyDecoder = BodyDecoder::new(Cpu::detect());
+        let mut decoder = BodyDecoder::new(Cpu::detect());
         move |job: &mut Job| {
             if !job.needs_order() {
                 job.decode(&mut decoder);
             }
         }
     };
-    let mut ordered_decoder: BodyDecoder = BodyDecoder::new(Cpu::detect());
-    let mut data_crc: Hasher = Hasher::new();
+    let mut ordered_decoder = BodyDecoder::new(Cpu::detect());
+    let mut data_crc = Hasher::new();
     let write = |job: &mut Job| -> Result<(), Fault> {
         if job.needs_order() {
             job.decode(&mut ordered_decoder);
@@ -106,7 +106,7 @@ pub fn decompress(
                 if is_whole { end.verify(crc) } else { Ok(()) }
             }
         };
-        verdict.map_err(|error: Error| Fault::Input(error.into()))
+        verdict.map_err(|error| Fault::Input(error.into()))
     };
     pipeline::run(threads, &stop, |job: &mut Job| feeder.feed(job), new_worker, write)
 }
@@ -134,7 +134,7 @@ impl<S: Source> Feeder<S> {
         if job.blocks.is_empty() && job.end.is_none() {
             return self.error.take().map_or(Ok(Fed::Nothing), Err);
         }
-        let is_plenty: bool = self.position - job.position >= JOB_BYTES as u64 / 16;
+        let is_plenty = self.position - job.position >= JOB_BYTES as u64 / 16;
         Ok(if is_plenty { Fed::Plenty } else { Fed::Little })
     }
 
@@ -142,13 +142,13 @@ impl<S: Source> Feeder<S> {
     fn gather(&mut self, job: &mut Job) -> io::Result<()> {
         job.position = self.position;
         loop {
-            let is_past_range: bool = self.position >= self.range.end || self.range.is_empty();
+            let is_past_range = self.position >= self.range.end || self.range.is_empty();
             if is_past_range && self.records.offset() > 0 {
                 return Ok(());
             }
-            let has_blocks: bool = !job.blocks.is_empty();
-            let job_bytes: usize = job.stored_bytes.max((self.position - job.position) as usize);
-            let is_full: bool = job_bytes >= JOB_BYTES || job.blocks.len() == JOB_BLOCKS;
+            let has_blocks = !job.blocks.is_empty();
+            let job_bytes = job.stored_bytes.max((self.position - job.position) as usize);
+            let is_full = job_bytes >= JOB_BYTES || job.blocks.len() == JOB_BLOCKS;
             if has_blocks && (is_full || !self.records.has_ready(frame::END_BYTES)) {
                 return Ok(());
             }
@@ -169,7 +169,7 @@ impl<S: Source> Feeder<S> {
                     return Ok(());
                 }
                 Some(Record::Block(block)) => {
-                    let block_end: u64 = self.position + block.decoded_length as u64;
+                    let block_end = self.position + block.decoded_length as u64;
                     if block_end <= self.range.start && block.kind != Kind::Adaptive {
                         self.records.skip_body(&block)?;
                         self.is_frame_whole = false;

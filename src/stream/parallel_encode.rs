@@ -29,11 +29,11 @@ pub fn compress(
     threads: usize,
     flush_timeout: Option<Duration>,
 ) -> Result<(), Fault> {
-    let stop: AtomicBool = AtomicBool::new(false);
+    let stop = AtomicBool::new(false);
     let mut source = Stoppable { source, stop: &stop };
     let mut previous: Option<Edges> = None;
     let read = |job: &mut Job| -> io::Result<Fed> {
-        if previous.is_some_and(|edges: Edges| edges.is_last) {
+        if previous.is_some_and(|edges| edges.is_last) {
             return Ok(Fed::Nothing);
         }
         let (length, is_last) =
@@ -43,7 +43,7 @@ pub fn compress(
         Ok(if length == CHUNK_BYTES { Fed::Plenty } else { Fed::Little })
     };
     let new_worker = || {
-        let mut encoder: ChunkEncoder = ChunkEncoder::new(Cpu::detect(), options);
+        let mut encoder = ChunkEncoder::new(Cpu::detect(), options);
         move |job: &mut Job| {
             let chunk: &[u8] = job.chunk.first(job.chunk_bytes);
             job.packed.clear();
@@ -52,7 +52,7 @@ pub fn compress(
             job.unsealed = Some(framer::encode(&mut encoder, chunk, job.edges, &mut job.packed));
         }
     };
-    let mut sealer: Sealer = Sealer::default();
+    let mut sealer = Sealer::default();
     let write = |job: &mut Job| -> Result<(), Fault> {
         sealer.seal(job.unsealed.take().expect("the job was worked on"), &mut job.packed);
         output.write_all(&job.packed).and_then(|()| output.flush()).map_err(Fault::Output)

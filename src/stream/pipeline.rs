@@ -121,7 +121,7 @@ where
             let Some((number, new_thread)) = self.feed(&mut job) else { return };
             if let Some(new_thread) = new_thread {
                 // If the system refuses a thread, those that run do its share.
-                let builder: thread::Builder = thread::Builder::new().stack_size(STACK_BYTES);
+                let builder = thread::Builder::new().stack_size(STACK_BYTES);
                 let _ = builder.spawn_scoped(scope, move || self.serve(scope, new_thread));
             }
             work(&mut job);
@@ -154,7 +154,7 @@ where
         }
         match (intake.read)(job) {
             Ok(fed @ (Fed::Little | Fed::Plenty)) => {
-                let starts_thread: bool = fed == Fed::Plenty && intake.threads_to_start > 0;
+                let starts_thread = fed == Fed::Plenty && intake.threads_to_start > 0;
                 intake.threads_to_start -= usize::from(starts_thread);
                 intake.next_number += 1;
                 Some((intake.next_number - 1, starts_thread.then_some(intake.threads_to_start)))

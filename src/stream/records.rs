@@ -44,7 +44,7 @@ impl<R: BufRead> RecordReader<R> {
 
     /// The next record, or `None` at the sound end of the stream. It waits for no byte after it.
     pub fn next(&mut self, observer: Observer) -> io::Result<Option<Record>> {
-        let is_between_frames: bool = self.place.frame.is_none() && self.place.offset > 0;
+        let is_between_frames = self.place.frame.is_none() && self.place.offset > 0;
         if is_between_frames {
             self.skip_zeros(observer)?;
         }
@@ -57,16 +57,16 @@ impl<R: BufRead> RecordReader<R> {
         };
         let mut bytes: [u8; frame::END_BYTES] = [0; frame::END_BYTES];
         let filled: usize = source::fill(&mut self.input, &mut bytes[..length])?;
-        let fields: Fields = Fields::of_record(&bytes[..filled], self.place.offset, observer);
+        let fields = Fields::of_record(&bytes[..filled], self.place.offset, observer);
         self.place.offset += filled as u64;
         Ok(Some(match &mut self.place.frame {
             None => {
-                let method: Method = frame::read_header(fields)?;
+                let method = frame::read_header(fields)?;
                 self.place.frame = Some(Chain::new(method));
                 Record::Start(method)
             }
             Some(chain) if bytes[0] == frame::END_KIND => {
-                let end: End = End::read(fields, chain.position)?;
+                let end = End::read(fields, chain.position)?;
                 self.place.frame = None;
                 Record::End(end)
             }
@@ -104,7 +104,7 @@ impl<R: BufRead> RecordReader<R> {
 
     fn skip_zeros(&mut self, observer: Observer) -> io::Result<()> {
         let offset: u64 = self.place.offset;
-        while let count @ 1.. = self.peek()?.iter().take_while(|&&byte: &&u8| byte == 0).count() {
+        while let count @ 1.. = self.peek()?.iter().take_while(|&&byte| byte == 0).count() {
             self.input.consume(count);
             self.place.offset += count as u64;
         }
@@ -132,7 +132,7 @@ impl<'a> RecordReader<&'a [u8]> {
 impl<S: Source> RecordReader<BufReader<S>> {
     /// Whether `length` more bytes can be read without waiting.
     pub fn has_ready(&mut self, length: usize) -> bool {
-        let buffered: usize = self.input.buffer().len();
+        let buffered = self.input.buffer().len();
         length <= buffered || self.input.get_mut().has_ready(length - buffered)
     }
 
@@ -140,15 +140,14 @@ impl<S: Source> RecordReader<BufReader<S>> {
     pub fn skip_body(&mut self, block: &Block) -> io::Result<()> {
         let mut skipped: usize = 0;
         while skipped < block.stored_length {
-            let left: usize = block.stored_length - skipped;
-            let step: usize =
-                if self.input.buffer().is_empty() && self.input.get_ref().is_seekable() {
-                    self.input.get_mut().seek_by(left as i64)? as usize
-                } else {
-                    let count: usize = self.peek()?.len().min(left);
-                    self.input.consume(count);
-                    count
-                };
+            let left = block.stored_length - skipped;
+            let step = if self.input.buffer().is_empty() && self.input.get_ref().is_seekable() {
+                self.input.get_mut().seek_by(left as i64)? as usize
+            } else {
+                let count = self.peek()?.len().min(left);
+                self.input.consume(count);
+                count
+            };
             if step == 0 {
                 break;
             }
@@ -164,7 +163,7 @@ impl<S: Source> RecordReader<BufReader<S>> {
 
     /// Goes back to a `bookmark`.
     pub fn rewind(&mut self, place: Place) -> io::Result<()> {
-        let buffered: usize = self.input.buffer().len();
+        let buffered = self.input.buffer().len();
         self.input.consume(buffered);
         self.input
             .get_mut()

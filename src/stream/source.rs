@@ -74,7 +74,7 @@ impl<S: Source> Read for Stoppable<'_, S> {
 impl<S: Source> Source for Stoppable<'_, S> {
     fn wait(&mut self, mut timeout: Duration) -> io::Result<bool> {
         while !self.stop.load(Ordering::Relaxed) {
-            let is_ready: bool = self.source.wait(timeout.min(STOP_CHECK_INTERVAL))?;
+            let is_ready = self.source.wait(timeout.min(STOP_CHECK_INTERVAL))?;
             timeout = timeout.saturating_sub(STOP_CHECK_INTERVAL);
             if is_ready || timeout.is_zero() {
                 return Ok(is_ready);

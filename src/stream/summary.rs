@@ -26,13 +26,13 @@ pub struct Summary {
 /// Hops over every body, so it finds truncation and wrong lengths, but no other damage.
 pub fn summarise(source: impl Source) -> io::Result<Summary> {
     let mut records = RecordReader::new(BufReader::new(source));
-    let mut summary: Summary = Summary::default();
-    let mut data_crc: Hasher = Hasher::new();
+    let mut summary = Summary::default();
+    let mut data_crc = Hasher::new();
     let mut frame_bytes: u64 = 0;
     while let Some(record) = records.next(None)? {
         match record {
             Record::Start(method) => {
-                let is_same: bool = summary.frames == 0 || summary.method == Some(method);
+                let is_same = summary.frames == 0 || summary.method == Some(method);
                 summary.method = is_same.then_some(method);
                 summary.frames += 1;
             }

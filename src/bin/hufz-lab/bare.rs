@@ -33,8 +33,8 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let input: Input = Input::open(&arguments.input)?;
-    let output: Output = Output::create(&arguments.output, &[&input])?;
+    let input = Input::open(&arguments.input)?;
+    let output = Output::create(&arguments.output, &[&input])?;
     if arguments.compress && output.writer().0.is_terminal() {
         return Err(Failure::new(&output.name, "compressed data is not written to a terminal"));
     }
@@ -46,7 +46,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     } else {
         bare::read(input.reader(), output.writer())
     };
-    outcome.map_err(|fault: Fault| match fault {
+    outcome.map_err(|fault| match fault {
         Fault::Input(error) => Failure::of(&input.name)(error),
         Fault::Output(error) => Failure::of(&output.name)(error),
     })?;
@@ -61,7 +61,7 @@ fn count(input: &Input) -> io::Result<(Tally, File)> {
             "the bare layout counts in 32 bits, so it cannot hold 4 GiB or more; hufz can",
         )),
     };
-    let mut file: File = if input.metadata.is_file() {
+    let mut file = if input.metadata.is_file() {
         input.file.try_clone()?
     } else {
         let mut copy: File = tempfile::tempfile().map_err(files::in_temporary_folder)?;
@@ -70,7 +70,7 @@ fn count(input: &Input) -> io::Result<(Tally, File)> {
     };
     let start: u64 = file.stream_position()?;
     check_size(file.metadata()?.len().saturating_sub(start))?;
-    let mut tally: Tally = Tally::of(&[]);
+    let mut tally = Tally::of(&[]);
     check_size(io::copy(&mut BufReader::with_capacity(1 << 20, &file), &mut tally)?)?;
     file.seek(SeekFrom::Start(start)).map(|_| (tally, file))
 }

@@ -37,7 +37,7 @@ enum Format {
 pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
     let (name, raw) = arguments.data.read_all(MAX_INPUT_BYTES, "check")?;
     let entries: Vec<Entry> = code_list::parse(&raw).map_err(|cause| Failure::new(&name, cause))?;
-    let verdict: Verdict = Verdict::new(&entries);
+    let verdict = Verdict::new(&entries);
     files::print(|output: &mut dyn Write| match arguments.format {
         Format::Table => verdict.write_text(output),
         Format::Json => writeln!(output, "{:#}", verdict.json()),
@@ -63,8 +63,7 @@ impl Verdict {
         let weights: Vec<u64> = by_weight.iter().map(|entry| entry.weight).collect();
         // A code that is written down has a bit, even for a lone symbol.
         let depths = builder::leaf_depths(&builder::merge(&weights, Ties::LeavesFirst));
-        let best_lengths: Vec<usize> =
-            depths.into_iter().map(|depth: usize| depth.max(1)).collect();
+        let best_lengths: Vec<usize> = depths.into_iter().map(|depth| depth.max(1)).collect();
 
         let cost_of = |lengths: &[usize]| -> u128 {
             weights
@@ -100,7 +99,7 @@ impl Verdict {
     fn write_text(&self, output: &mut dyn Write) -> io::Result<()> {
         for (question, reasons) in [("prefix-free", &self.clashes), ("optimal", &self.waste)] {
             writeln!(output, "{question}: {}", if reasons.is_empty() { "yes" } else { "no" })?;
-            reasons.iter().try_for_each(|reason: &String| writeln!(output, "  {reason}"))?;
+            reasons.iter().try_for_each(|reason| writeln!(output, "  {reason}"))?;
         }
         writeln!(
             output,
@@ -147,7 +146,7 @@ fn spare_bit(by_code: &[&Entry]) -> Option<String> {
     by_code.iter().enumerate().find_map(|(index, entry)| {
         let stem: &str = &entry.code[..entry.code.len() - 1];
         let near: &[&Entry] = &by_code[index.saturating_sub(1)..by_code.len().min(index + 2)];
-        let is_alone: bool = near.iter().filter(|other| other.code.starts_with(stem)).count() == 1;
+        let is_alone = near.iter().filter(|other| other.code.starts_with(stem)).count() == 1;
         (is_alone && entry.weight > 0 && !stem.is_empty()).then(|| {
             format!(
                 "{} could have the code {stem} instead of {}",

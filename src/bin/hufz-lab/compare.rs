@@ -78,7 +78,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let peers: Vec<&Peer> = PEERS.iter().filter(|peer| peer.missing_program().is_none()).collect();
     let mut per_file: Vec<Vec<Row>> = Vec::new();
     for path in &arguments.files {
-        let input: Input = Input::open(path)?;
+        let input = Input::open(path)?;
         per_file.push(measure(&input.name, &input.read_all(MAX_FILE_BYTES, "compare")?, &peers)?);
     }
     let (rows, totals): (Vec<Row>, Vec<Row>) = (per_file.concat(), totals(&per_file));
@@ -102,14 +102,14 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     if !missing.is_empty() {
         message::complain(format_args!("not on the PATH, and left out: {}", missing.join(", ")));
     }
-    match totals.iter().find(|row| row.trip.is_some_and(|trip: Trip| trip.norm > 0.0)) {
+    match totals.iter().find(|row| row.trip.is_some_and(|trip| trip.norm > 0.0)) {
         Some(row) => Err(Failure::new(row.method, "the round trip changed the data")),
         None => Ok(()),
     }
 }
 
 fn measure(name: &str, data: &[u8], peers: &[&Peer]) -> Result<Vec<Row>, Failure> {
-    let original_bytes: u64 = data.len() as u64;
+    let original_bytes = data.len() as u64;
     let row = |method, size_bytes, trip| Row {
         file: Some(name.into()),
         method,
@@ -117,7 +117,7 @@ fn measure(name: &str, data: &[u8], peers: &[&Peer]) -> Result<Vec<Row>, Failure
         size_bytes,
         trip,
     };
-    let bound: u64 = (Tally::of(data).entropy() * data.len() as f64 / 8.0).ceil() as u64;
+    let bound = (Tally::of(data).entropy() * data.len() as f64 / 8.0).ceil() as u64;
     let mut rows: Vec<Row> = vec![row("entropy bound", bound, None)];
     let mut add = |method: &'static str, outcome: io::Result<(u64, Trip)>| -> Result<(), Failure> {
         let (size_bytes, trip) = outcome.map_err(Failure::of(&format!("{name}: {method}")))?;
@@ -154,7 +154,7 @@ fn round_trip<Packed>(
     compress: impl FnOnce() -> io::Result<(u64, Packed)>,
     decompress: impl FnOnce(Packed) -> io::Result<Vec<u8>>,
 ) -> io::Result<(u64, Trip)> {
-    let start: Instant = Instant::now();
+    let start = Instant::now();
     let (size_bytes, packed) = compress()?;
     let compress_ms: f64 = 1e3 * start.elapsed().as_secs_f64();
     let returned: Vec<u8> = decompress(packed)?;
@@ -165,7 +165,7 @@ fn round_trip<Packed>(
         .map(|(&ours, &theirs)| u64::from(ours.abs_diff(theirs)).pow(2))
         .sum();
     // A byte that is missing or extra differs by more than any wrong one.
-    let unmatched: u64 = 256 * 256 * data.len().abs_diff(returned.len()) as u64;
+    let unmatched = 256 * 256 * data.len().abs_diff(returned.len()) as u64;
     Ok((
         size_bytes,
         Trip { compress_ms, decompress_ms, norm: ((squares + unmatched) as f64).sqrt() },
@@ -190,8 +190,7 @@ fn unpack_bare(packed: Vec<u8>) -> io::Result<Vec<u8>> {
 }
 
 fn totals(per_file: &[Vec<Row>]) -> Vec<Row> {
-    let mut totals: Vec<Row> =
-        per_file[0].iter().map(|row: &Row| Row { file: None, ..*row }).collect();
+    let mut totals: Vec<Row> = per_file[0].iter().map(|row| Row { file: None, ..*row }).collect();
     for rows in &per_file[1..] {
         for (total, row) in totals.iter_mut().zip(rows) {
             total.original_bytes += row.original_bytes;
@@ -225,7 +224,7 @@ impl Row {
             self.reals().map(|real| real.map_or(String::new(), |real| format!("{real:.3}")));
         let file: String = self.file.clone().unwrap_or("(total)".into());
         let [original, size] =
-            [self.original_bytes, self.size_bytes].map(|bytes: u64| bytes.to_string());
+            [self.original_bytes, self.size_bytes].map(|bytes| bytes.to_string());
         [file, self.method.into(), original, size, factor, compress, decompress, norm]
     }
 

@@ -23,7 +23,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let input: Input = Input::open(&arguments.file)?;
+    let input = Input::open(&arguments.file)?;
     let mut walked: io::Result<()> = Ok(());
     files::print(|output: &mut dyn Write| {
         write_line(output, &"offset", "bytes", "field", &"value")?;
@@ -37,7 +37,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         written?;
         let fault: Option<&Error> =
             walked.as_ref().err().and_then(|error| error.get_ref()?.downcast_ref());
-        match fault.and_then(|error: &Error| Some((error, error.offset()?, error.rule()?))) {
+        match fault.and_then(|error| Some((error, error.offset()?, error.rule()?))) {
             Some((error, offset, rule)) => {
                 write_line(output, &offset, "^^", "FAULT", &format_args!("rule {rule}: {error}"))
             }
@@ -49,8 +49,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 
 fn walk(input: impl BufRead, observer: Observer) -> io::Result<()> {
     let mut records = RecordReader::new(input);
-    let mut bodies: BodyDecoder = BodyDecoder::new(Cpu::detect());
-    let mut data_crc: Hasher = Hasher::new();
+    let mut bodies = BodyDecoder::new(Cpu::detect());
+    let mut data_crc = Hasher::new();
     while let Some(record) = records.next(observer)? {
         match record {
             Record::Start(_) => data_crc.reset(),
@@ -78,10 +78,10 @@ struct Printer<'a> {
 
 impl Printer<'_> {
     fn print(&mut self, field: &Field) {
-        let shown = field.bytes.iter().take(MAX_SHOWN_BYTES).map(|byte: &u8| format!("{byte:02x}"));
+        let shown = field.bytes.iter().take(MAX_SHOWN_BYTES).map(|byte| format!("{byte:02x}"));
         let bytes: Vec<String> =
             shown.chain((field.bytes.len() > MAX_SHOWN_BYTES).then(|| "..".into())).collect();
-        let is_node: bool = field.name == "node";
+        let is_node = field.name == "node";
         let name: String =
             if is_node { format!("node {}", self.node_index) } else { field.name.into() };
         self.node_index = if is_node { self.node_index + 1 } else { 0 };

@@ -73,16 +73,16 @@ fn name_of(value: impl ValueEnum) -> String {
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut data: Vec<u8> = Vec::new();
-    let mut tally: Tally = Tally::of(&[]);
+    let mut tally = Tally::of(&[]);
     if let (Some(path), false) = (&arguments.data.file, arguments.bits) {
-        let input: Input = Input::open(path)?;
+        let input = Input::open(path)?;
         let mut reader = io::BufReader::with_capacity(1 << 20, input.reader());
         io::copy(&mut reader, &mut tally).map_err(Failure::of(&input.name))?;
     } else {
         (_, data) = arguments.data.read_all(MAX_BITS_INPUT_BYTES, "print as bits")?;
         tally = Tally::of(&data);
     }
-    let study: Study = Study::new(tally, arguments);
+    let study = Study::new(tally, arguments);
     files::print(|output: &mut dyn Write| match arguments.format {
         _ if arguments.bits => view::write_words(output, data.iter().map(|&byte| study.code(byte))),
         Format::Table => study.write_table(output, arguments),
@@ -104,8 +104,7 @@ struct Study {
 
 /// The symbols under each node, from left to right. The nodes are in preorder.
 fn symbols_under(tree: &Tree) -> Vec<Vec<u8>> {
-    let mut groups: Vec<Vec<u8>> =
-        tree.nodes().iter().map(|node: &Node| vec![node.value]).collect();
+    let mut groups: Vec<Vec<u8>> = tree.nodes().iter().map(|node| vec![node.value]).collect();
     for (index, node) in tree.nodes().iter().enumerate().rev() {
         if let Some([left, right]) = node.children() {
             groups[index] = [&groups[left][..], &groups[right]].concat();
@@ -122,19 +121,19 @@ impl Study {
             let mut groups: Vec<Vec<u8>> =
                 construction.bytes.iter().map(|&byte| vec![byte]).collect();
             for merge in &construction.merges {
-                steps.push([merge.left, merge.right].map(|id: usize| groups[id].clone()));
+                steps.push([merge.left, merge.right].map(|id| groups[id].clone()));
                 groups.push(steps[steps.len() - 1].concat());
             }
             construction.tree()
         } else {
-            let tree: Tree = shannon_fano::tree(&tally.counts);
+            let tree = shannon_fano::tree(&tally.counts);
             let groups: Vec<Vec<u8>> = symbols_under(&tree);
-            let cuts = tree.nodes().iter().filter_map(|node: &Node| node.children());
-            steps.extend(cuts.map(|children| children.map(|child: usize| groups[child].clone())));
+            let cuts = tree.nodes().iter().filter_map(|node| node.children());
+            steps.extend(cuts.map(|children| children.map(|child| groups[child].clone())));
             tree
         };
         let mut symbols: Vec<u8> = histogram::alphabet(&tally.counts).collect();
-        symbols.sort_by_key(|&byte: &u8| Reverse(tally.counts[usize::from(byte)]));
+        symbols.sort_by_key(|&byte| Reverse(tally.counts[usize::from(byte)]));
         Self { codes: tally::spelled_codes(&tree), tally, tree, symbols, steps }
     }
 
@@ -143,7 +142,7 @@ impl Study {
     }
 
     fn weight(&self, bytes: &[u8]) -> u64 {
-        bytes.iter().map(|&byte: &u8| self.tally.counts[usize::from(byte)]).sum()
+        bytes.iter().map(|&byte| self.tally.counts[usize::from(byte)]).sum()
     }
 
     fn per_input_byte(&self, amount: u64) -> f64 {
@@ -153,12 +152,11 @@ impl Study {
     /// Each measure's key in JSON, its name in a table, and its value.
     fn measures(&self) -> [(&'static str, &'static str, Value); 8] {
         let length = |&byte: &u8| self.code(byte).len() as u64;
-        let cost: u64 =
-            self.symbols.iter().map(|byte: &u8| self.weight(&[*byte]) * length(byte)).sum();
+        let cost: u64 = self.symbols.iter().map(|byte| self.weight(&[*byte]) * length(byte)).sum();
         let mean: f64 = self.per_input_byte(cost);
         let dispersion: f64 =
             self.symbols.iter().fold(0.0, |sum, byte| sum + (length(byte) as f64 - mean).powi(2));
-        let header_bytes: u64 = (COUNTS_BYTES + NODE_BYTES * self.tree.nodes().len()) as u64;
+        let header_bytes = (COUNTS_BYTES + NODE_BYTES * self.tree.nodes().len()) as u64;
         [
             ("input_bytes", "input, bytes", self.tally.total().into()),
             ("cost_bits", "cost, bits", cost.into()),
@@ -195,7 +193,7 @@ impl Study {
         writeln!(output, "{title}\n")?;
         let symbol_row = |&byte: &u8| -> [String; 5] {
             let (count, code): (u64, &str) = (self.weight(&[byte]), self.code(byte));
-            let probability: String = format!("{:.4}", self.per_input_byte(count));
+            let probability = format!("{:.4}", self.per_input_byte(count));
             [
                 view::symbol(byte),
                 count.to_string(),
@@ -252,7 +250,7 @@ impl Study {
             Some(children) => json!({ "weight": vertex.weight, "children": children }),
             None => json!({ "weight": vertex.weight, "byte": node.value }),
         };
-        let is_huffman: bool = arguments.method == Method::Huffman;
+        let is_huffman = arguments.method == Method::Huffman;
         let mut report: Value = json!({
             "method": name_of(arguments.method),
             "ties": is_huffman.then(|| name_of(arguments.ties)),

@@ -47,8 +47,8 @@ impl Input {
             true => ("stdin".into(), rustix::stdio::stdin().try_clone_to_owned().map(File::from)),
             false => (message::escape(path), File::open(path)),
         };
-        let file: File = file.map_err(Failure::of(&name))?;
-        let metadata: Metadata = file.metadata().map_err(Failure::of(&name))?;
+        let file = file.map_err(Failure::of(&name))?;
+        let metadata = file.metadata().map_err(Failure::of(&name))?;
         if pending::is_stdout(&metadata) {
             return Err(Failure::new(&name, "is also standard output; nothing was written"));
         }
@@ -62,7 +62,7 @@ impl Input {
     /// All of it, unless that is more than `limit` bytes, which is too large to `verb`.
     pub fn read_all(&self, limit: usize, verb: &str) -> Result<Vec<u8>, Failure> {
         let mut data: Vec<u8> = Vec::new();
-        let is_too_large: bool = self.metadata.is_file() && self.metadata.len() > limit as u64 || {
+        let is_too_large = self.metadata.is_file() && self.metadata.len() > limit as u64 || {
             let mut allowed = self.reader().take(limit as u64 + 1);
             allowed.read_to_end(&mut data).map_err(Failure::of(&self.name))? > limit
         };
@@ -99,8 +99,8 @@ impl Data {
     pub fn read_all(&self, limit: usize, verb: &str) -> Result<(String, Vec<u8>), Failure> {
         match (&self.file, self.text.as_deref().unwrap_or_default().as_bytes()) {
             (Some(path), _) => {
-                let input: Input = Input::open(path)?;
-                input.read_all(limit, verb).map(|data: Vec<u8>| (input.name, data))
+                let input = Input::open(path)?;
+                input.read_all(limit, verb).map(|data| (input.name, data))
             }
             (None, text) if text.len() > limit => Err(too_large("--text", limit, verb)),
             (None, text) => Ok(("--text".into(), text.to_vec())),
@@ -151,7 +151,7 @@ impl Output {
                 )?),
             })
         };
-        let sink: Sink = open().map_err(Failure::of(&name))?;
+        let sink = open().map_err(Failure::of(&name))?;
         Ok(Self {
             name,
             is_stdout: path.as_os_str() == "-" || old.is_ok_and(|old| pending::is_stdout(&old)),
@@ -186,7 +186,7 @@ impl Output {
 
 /// Writes to standard output.
 pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
-    let output: Output = Output::create("-".as_ref(), &[])?;
+    let output = Output::create("-".as_ref(), &[])?;
     output.fill(write)?;
     output.finish()
 }

@@ -63,7 +63,7 @@ impl Subcommand {
 unsafe extern "C" fn main(count: c_int, values: *const *const c_char) -> c_int {
     // SAFETY: these are the arguments of `main`.
     let mut arguments: Vec<OsString> = unsafe { shared::start::begin(count, values) };
-    if arguments.get(1).is_some_and(|name: &OsString| name == "text") {
+    if arguments.get(1).is_some_and(|name| name == "text") {
         text::respell(&mut arguments);
     }
     c_int::from(match Subcommand::try_parse_from(arguments).map(Subcommand::run) {

@@ -71,9 +71,7 @@ fn find(program: &str) -> Option<std::path::PathBuf> {
 impl Peer {
     /// The first of its programs that is not on the PATH.
     pub fn missing_program(&self) -> Option<&'static str> {
-        [self.compress[0], self.decompress[0]]
-            .into_iter()
-            .find(|program: &&str| find(program).is_none())
+        [self.compress[0], self.decompress[0]].into_iter().find(|program| find(program).is_none())
     }
 
     /// A private folder that holds `data`, ready to compress.
@@ -95,7 +93,7 @@ impl Peer {
 }
 
 fn run(words: &[&str], folder: &Path) -> io::Result<Vec<u8>> {
-    let mut command: Command = Command::new(find(words[0]).ok_or(io::ErrorKind::NotFound)?);
+    let mut command = Command::new(find(words[0]).ok_or(io::ErrorKind::NotFound)?);
     for variable in OPTION_VARIABLES {
         command.env_remove(variable);
     }

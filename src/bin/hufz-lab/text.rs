@@ -53,20 +53,20 @@ pub fn respell(arguments: &mut [OsString]) {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let input: Input = Input::open(&arguments.input)?;
+    let input = Input::open(&arguments.input)?;
     if arguments.compress {
         return compress(&input, arguments);
     }
     let stream: Vec<u8> = input.read_all(MAX_STREAM_BYTES, "read as text")?;
-    let bits: Bits = Bits::parse(&stream).map_err(|cause| Failure::new(&input.name, cause))?;
+    let bits = Bits::parse(&stream).map_err(|cause| Failure::new(&input.name, cause))?;
     let output: Output;
     if arguments.decimal {
         output = Output::create(&arguments.output, &[&input])?;
         output.fill(|output| {
-            view::write_words(output, bits.groups().map(|group: u64| group.to_string()))
+            view::write_words(output, bits.groups().map(|group| group.to_string()))
         })?;
     } else {
-        let side: Input = Input::open(&arguments.data)?;
+        let side = Input::open(&arguments.data)?;
         let tree: Option<Tree> =
             side_file::parse(&side.read_all(MAX_SIDE_FILE_BYTES, "be a side file")?)
                 .map_err(|cause| Failure::new(&side.name, cause))?;
@@ -82,9 +82,9 @@ fn compress(input: &Input, arguments: &Arguments) -> Result<(), Failure> {
     let data: Vec<u8> = input.read_all(MAX_DATA_BYTES, "write as text")?;
     let tree: Option<Tree> =
         (!data.is_empty()).then(|| Tally::of(&data).construct(Ties::LeavesFirst).tree());
-    let mut codes: Vec<String> = vec![String::new(); 256];
+    let mut codes = vec![String::new(); 256];
     tree.iter().flat_map(side_file::codes).for_each(|(byte, code)| codes[usize::from(byte)] = code);
-    let stream = data.iter().map(|&byte: &u8| codes[usize::from(byte)].as_bytes());
+    let stream = data.iter().map(|&byte| codes[usize::from(byte)].as_bytes());
 
     let (output, side) =
         (Output::create(&arguments.output, &[input])?, Output::create(&arguments.data, &[input])?);
@@ -94,9 +94,9 @@ fn compress(input: &Input, arguments: &Arguments) -> Result<(), Failure> {
         return Err(Failure::new(&side.name, "cannot hold both the stream and the side file"));
     }
     side.fill(|side| side.write_all(&side_file::write(tree.as_ref())))?;
-    output.fill(|output| stream.clone().try_for_each(|code: &[u8]| output.write_all(code)))?;
-    let bit_count: u64 = stream.map(|code: &[u8]| code.len() as u64).sum();
-    let percent: String = format!("{}%", 100 * bit_count / (8 * data.len().max(1) as u64));
+    output.fill(|output| stream.clone().try_for_each(|code| output.write_all(code)))?;
+    let bit_count: u64 = stream.map(|code| code.len() as u64).sum();
+    let percent = format!("{}%", 100 * bit_count / (8 * data.len().max(1) as u64));
     if output.is_stdout || side.is_stdout {
         message::tell(percent);
     } else {

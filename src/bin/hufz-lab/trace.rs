@@ -59,12 +59,10 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         Format::Html => arguments.data.read_all(MAX_DRAWN_BYTES, "draw")?,
         Format::Table | Format::Json => arguments.data.read_all(MAX_TRACED_BYTES, "trace")?,
     };
-    let tracer: Tracer =
+    let tracer =
         Tracer { data: &data, done: 0, tree: DynamicTree::new(variant), name, escape_name };
     files::print(|output: &mut dyn Write| match arguments.format {
-        _ if arguments.bits => {
-            view::write_words(output, tracer.flat_map(|step: Step| step.words()))
-        }
+        _ if arguments.bits => view::write_words(output, tracer.flat_map(|step| step.words())),
         Format::Table => tracer.write_table(output),
         Format::Json => tracer.write_json(output),
         Format::Html => tracer.write_html(output),
@@ -90,7 +88,7 @@ impl Step {
         let Sent { code, length, new_byte } = self.sent;
         let code: Option<String> =
             (length > 0).then(|| format!("{code:0width$b}", width = length as usize));
-        code.into_iter().chain(new_byte.map(|byte: u8| format!("{byte:08b}"))).collect()
+        code.into_iter().chain(new_byte.map(|byte| format!("{byte:08b}"))).collect()
     }
 
     fn changes(&self) -> String {
@@ -117,7 +115,7 @@ impl Iterator for Tracer<'_> {
     fn next(&mut self) -> Option<Step> {
         let (mut swaps, mut has_rescaled): (Vec<[usize; 2]>, bool) = (Vec::new(), false);
         let byte: Option<u8> = self.data.get(self.done).copied();
-        let sent: Sent = match byte {
+        let sent = match byte {
             Some(byte) => self.tree.step(byte, |change: Change| match change {
                 Change::Swap(node, other) => swaps.push([node, other]),
                 Change::Rescale => has_rescaled = true,
@@ -131,7 +129,7 @@ impl Iterator for Tracer<'_> {
 
 impl Tracer<'_> {
     fn total_bits(&self) -> u64 {
-        self.clone().map(|step: Step| u64::from(step.sent.bits().1)).sum()
+        self.clone().map(|step| u64::from(step.sent.bits().1)).sum()
     }
 
     fn title(&self) -> String {
@@ -161,7 +159,7 @@ impl Tracer<'_> {
             symbol: self.leaf_name(content),
             note: format!("#{number}"),
             children: match content {
-                Content::Children(numbers) => Some(numbers.map(|number: usize| number - 1)),
+                Content::Children(numbers) => Some(numbers.map(|number| number - 1)),
                 _ => None,
             },
             is_marked: swaps.as_flattened().contains(&number),
@@ -221,7 +219,7 @@ impl Tracer<'_> {
         let title: String = self.title();
         let symbols: Vec<String> =
             self.data.iter().map(|&byte| escape_markup(&view::symbol(byte))).collect();
-        let stream: Vec<String> = self.clone().flat_map(|step: Step| step.words()).collect();
+        let stream: Vec<String> = self.clone().flat_map(|step| step.words()).collect();
         writeln!(
             output,
             "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<title>{title}</title>\n\

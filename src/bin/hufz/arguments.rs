@@ -60,13 +60,13 @@ fn one_of<Value>(choices: [(&'static str, Value); 5]) -> impl TypedValueParser<V
 where
     Value: Copy + Send + Sync + 'static,
 {
-    PossibleValuesParser::new(choices.map(|(name, _)| name)).map(move |chosen: String| {
+    PossibleValuesParser::new(choices.map(|(name, _)| name)).map(move |chosen| {
         choices.iter().find(|(name, _)| *name == chosen).expect("a possible value").1
     })
 }
 
 fn level_flag((id, _): (&'static str, Level)) -> Arg {
-    let flag: Arg = Arg::new(id).short(id.chars().next()).action(ArgAction::SetTrue);
+    let flag = Arg::new(id).short(id.chars().next()).action(ArgAction::SetTrue);
     match id {
         "1" => flag.long("fast").help("No analysis; -2 is the same"),
         "6" => {
@@ -174,7 +174,7 @@ fn coding_options() -> [Arg; 4] {
 }
 
 fn check_suffix(suffix: OsString) -> Result<OsString, &'static str> {
-    let is_valid: bool = !suffix.is_empty() && !suffix.as_bytes().contains(&b'/');
+    let is_valid = !suffix.is_empty() && !suffix.as_bytes().contains(&b'/');
     is_valid.then_some(suffix).ok_or("a suffix is not empty and has no /")
 }
 
@@ -186,7 +186,7 @@ fn parse_range(text: &str) -> Result<Range<u64>, String> {
 }
 
 fn parse_size(text: &str) -> Result<u64, String> {
-    let unit = ['K', 'M', 'G', 'T'].iter().position(|&unit: &char| text.ends_with(unit));
+    let unit = ['K', 'M', 'G', 'T'].iter().position(|&unit| text.ends_with(unit));
     let (digits, factor): (&str, u64) = match unit {
         Some(index) => (&text[..text.len() - 1], 1024 << (10 * index)),
         None => (text, 1),

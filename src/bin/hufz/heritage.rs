@@ -25,7 +25,7 @@ impl Heritage {
             Err(Errno::PERM | Errno::NOTSUP | Errno::NOSYS) => Ok(()),
             result => result,
         };
-        let times: Timestamps = Timestamps {
+        let times = Timestamps {
             last_access: Timespec { tv_sec: source.atime(), tv_nsec: source.atime_nsec() as _ },
             last_modification: Timespec {
                 tv_sec: source.mtime(),
@@ -34,7 +34,7 @@ impl Heritage {
         };
         unless_refused(rustix::fs::futimens(file, &times))?;
         let mut mode: u32 = source.mode() & 0o7777;
-        let has_group: bool = fchown(file, None, Some(source.gid())).is_ok();
+        let has_group = fchown(file, None, Some(source.gid())).is_ok();
         if !has_group || !access_list::write(file, self.access_list.as_deref()) {
             // The group may then have no more than everybody had.
             mode &= !0o2070 | (mode & 0o007) << 3;

@@ -37,12 +37,12 @@ pub struct Input {
 
 impl Input {
     pub fn new(name: String, mut file: File) -> io::Result<Self> {
-        let metadata: Metadata = file.metadata()?;
+        let metadata = file.metadata()?;
         let offset: Option<u64> = metadata.is_file().then(|| file.stream_position().ok()).flatten();
         Ok(Self {
             name,
             file,
-            expected_bytes: offset.map(|offset: u64| metadata.len().saturating_sub(offset)),
+            expected_bytes: offset.map(|offset| metadata.len().saturating_sub(offset)),
             metadata,
             mapping: None,
             peeked: VecDeque::new(),
@@ -145,7 +145,7 @@ impl Source for Input {
 
     fn has_ready(&mut self, length: usize) -> bool {
         self.expected_bytes.is_some()
-            || rustix::io::ioctl_fionread(&self.file).is_ok_and(|ready: u64| ready >= length as u64)
+            || rustix::io::ioctl_fionread(&self.file).is_ok_and(|ready| ready >= length as u64)
     }
 
     fn is_seekable(&self) -> bool {

@@ -54,7 +54,7 @@ extern "C" fn on_bus_error(signal: c_int, info: *mut libc::siginfo_t, _context: 
     let flags: c_int = libc::MAP_FIXED | libc::MAP_PRIVATE | libc::MAP_ANON;
     // SAFETY: the kernel passes a valid `info`. The fixed mapping replaces only our own window,
     // which stays mapped while it is guarded, and which nothing but the copy looks at.
-    let is_mended: bool = unsafe {
+    let is_mended = unsafe {
         (*info).si_addr().addr().wrapping_sub(start) < length
             && libc::mmap(start as *mut c_void, length, libc::PROT_READ, flags, -1, 0)
                 != libc::MAP_FAILED
@@ -95,8 +95,8 @@ impl Mapping {
             self.window = Some((window_start, self.map(file, window_start)?));
         }
         let window: &MmapRaw = &self.window.as_ref()?.1;
-        let skipped: usize = (offset - window_start) as usize;
-        let count: usize = buffer.len().min(window.len() - skipped);
+        let skipped = (offset - window_start) as usize;
+        let count = buffer.len().min(window.len() - skipped);
 
         GUARDED_START.store(window.as_ptr().addr(), Ordering::SeqCst);
         GUARDED_BYTES.store(window.len(), Ordering::SeqCst);
@@ -108,8 +108,8 @@ impl Mapping {
         compiler_fence(Ordering::SeqCst);
         GUARDED_BYTES.store(0, Ordering::SeqCst);
 
-        let end: u64 = offset + count as u64;
-        let is_sound: bool =
+        let end = offset + count as u64;
+        let is_sound =
             !HAS_FAULTED.swap(false, Ordering::SeqCst) && file.metadata().ok()?.len() >= end;
         is_sound.then(|| {
             self.unread.start = end;
@@ -121,11 +121,11 @@ impl Mapping {
         if self.slow_windows == 2 {
             return None;
         }
-        let length: usize = WINDOW_BYTES.min(self.unread.end - start) as usize;
-        let before: Instant = Instant::now();
+        let length = WINDOW_BYTES.min(self.unread.end - start) as usize;
+        let before = Instant::now();
         let window =
             MmapOptions::new().offset(start).len(length).populate().map_raw_read_only(file);
-        let is_slow: bool = before.elapsed() > MAX_MAPPING_TIME;
+        let is_slow = before.elapsed() > MAX_MAPPING_TIME;
         self.slow_windows = self.slow_windows.saturating_add_signed(if is_slow { 1 } else { -1 });
         window.ok()
     }

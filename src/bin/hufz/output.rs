@@ -70,16 +70,16 @@ impl Output {
     ) -> Result<Self, Problem> {
         let name: String = message::escape(path);
         refuse_same_file(input, fs::metadata(path))?;
-        let replaces: bool = match fs::symlink_metadata(path) {
+        let replaces = match fs::symlink_metadata(path) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => false,
             Err(error) => return Err(Problem::of(&name)(error)),
             Ok(_) if !settings.is_forced => return Err(Problem::warning(&name, EXISTS)),
             Ok(old) if old.is_file() || old.is_symlink() => true,
             Ok(_) => return Err(Problem::error(&name, "is not a regular file; not overwritten")),
         };
-        let mode: Mode = Mode::from_raw_mode(if inherits { 0o600 } else { 0o666 });
-        let pending: PendingFile = PendingFile::create(path, mode).map_err(Problem::of(&name))?;
-        let commit: Commit = Commit {
+        let mode = Mode::from_raw_mode(if inherits { 0o600 } else { 0o666 });
+        let pending = PendingFile::create(path, mode).map_err(Problem::of(&name))?;
+        let commit = Commit {
             overwrites: settings.is_forced,
             // Wherever this file takes the place of data, a crash must not lose both.
             is_durable: settings.syncs && (replaces || !settings.keeps_input),
@@ -121,7 +121,7 @@ impl Output {
                 .map_or(Ok(()), |heritage: Box<Heritage>| heritage.pass_to(pending.as_fd()))
                 .and_then(|()| pending.commit(commit)),
         };
-        finished.map_err(|error: io::Error| match error.kind() {
+        finished.map_err(|error| match error.kind() {
             io::ErrorKind::AlreadyExists => Problem::warning(&self.name, EXISTS),
             _ => Problem::of(&self.name)(error),
         })

@@ -27,7 +27,7 @@ impl Flow {
 /// Does nothing to what is no pipe, or where the system refuses.
 #[cfg(target_os = "linux")]
 fn widen(descriptor: BorrowedFd) {
-    if rustix::pipe::fcntl_getpipe_size(descriptor).is_ok_and(|size: usize| size < PIPE_BYTES) {
+    if rustix::pipe::fcntl_getpipe_size(descriptor).is_ok_and(|size| size < PIPE_BYTES) {
         let _ = rustix::pipe::fcntl_setpipe_size(descriptor, PIPE_BYTES);
     }
 }

@@ -46,7 +46,7 @@ impl Progress {
     /// Overwrites the line. It must not wrap, so each character beyond ASCII is taken as wide.
     fn draw(&mut self, text: &str) {
         let width: Option<u16> = tcgetwinsize(stderr()).ok().map(|size| size.ws_col);
-        let width: usize = width.filter(|&width: &u16| width > 0).unwrap_or(80).into();
+        let width: usize = width.filter(|&width| width > 0).unwrap_or(80).into();
         let mut columns: usize = 0;
         let fits = |character: &char| {
             columns += if character.is_ascii() { 1 } else { 2 };
@@ -68,9 +68,9 @@ impl Drop for Progress {
 }
 
 fn is_draw_due() -> bool {
-    let now: Instant = Instant::now();
+    let now = Instant::now();
     let mut next_draw = NEXT_DRAW.lock().unwrap_or_else(PoisonError::into_inner);
-    let is_due: bool = now >= *next_draw.get_or_insert(now + FIRST_DELAY);
+    let is_due = now >= *next_draw.get_or_insert(now + FIRST_DELAY);
     if is_due {
         *next_draw = Some(now + REDRAW_INTERVAL);
     }

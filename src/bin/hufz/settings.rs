@@ -81,7 +81,7 @@ impl Request {
         } else if matches.get_flag("man") {
             return Ok(Self::Man);
         }
-        let settings: Settings = Settings::new(&matches, &called_as);
+        let settings = Settings::new(&matches, &called_as);
         match settings.conflict() {
             Some(text) => Err(arguments::command().error(ErrorKind::ArgumentConflict, text)),
             None => Ok(Self::Run(Box::new(settings))),
@@ -92,7 +92,7 @@ impl Request {
 impl Settings {
     fn new(matches: &ArgMatches, called_as: &OsStr) -> Self {
         let has = |id: &str| matches.get_flag(id);
-        let mode: Mode = match () {
+        let mode = match () {
             () if has("list") => Mode::List,
             () if has("test") => Mode::Test,
             () if has("decompress") || called_as == "unhufz" || called_as == "hzcat" => {
@@ -101,7 +101,7 @@ impl Settings {
             () => Mode::Compress,
         };
         let range: Option<Range<u64>> = matches.get_one("range").cloned();
-        let destination: Destination = match matches.get_one::<PathBuf>("output") {
+        let destination = match matches.get_one::<PathBuf>("output") {
             _ if matches!(mode, Mode::Test | Mode::List) => Destination::Nowhere,
             Some(path) if path.as_os_str() == "-" => Destination::Stdout,
             Some(path) => Destination::Named(path.clone()),
@@ -139,7 +139,7 @@ impl Settings {
     }
 
     fn conflict(&self) -> Option<&'static str> {
-        let has_many_inputs: bool = self.files.len() > 1 || self.is_recursive;
+        let has_many_inputs = self.files.len() > 1 || self.is_recursive;
         if self.range.is_some() && matches!(self.mode, Mode::Compress | Mode::List) {
             Some("--range needs -d or -t")
         } else if matches!(self.destination, Destination::Named(_)) && has_many_inputs {
@@ -152,7 +152,7 @@ impl Settings {
     /// The threads to use. Finding the CPUs takes longer than a small file does, so it is put off.
     pub fn threads(&self) -> usize {
         *self.threads.get_or_init(|| {
-            let wanted: usize = match self.requested_threads {
+            let wanted = match self.requested_threads {
                 0 => std::thread::available_parallelism()
                     .map_or(1, NonZeroUsize::get)
                     .min(MAX_DEFAULT_THREADS),

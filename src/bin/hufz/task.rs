@@ -19,9 +19,9 @@ const MIN_THREADED_BYTES: u64 = 64 << 10;
 
 /// Compresses, decompresses or tests `input`. `path` is `None` for standard input.
 pub fn run(mut input: Input, path: Option<&Path>, settings: &Settings) -> Result<(), Problem> {
-    let mut output: Output = open_output(&input, path, settings)?;
+    let mut output = open_output(&input, path, settings)?;
     if settings.mode == Mode::Compress && output.is_terminal() && !settings.is_forced {
-        let cause: &str =
+        let cause =
             "compressed data is not written to a terminal (use -f to force it, or -h for help)";
         return Err(Problem::error(&output.name, cause));
     }
@@ -34,7 +34,7 @@ pub fn run(mut input: Input, path: Option<&Path>, settings: &Settings) -> Result
     }
     let converted: Result<(), Fault> = convert(&mut input, &mut output, settings);
     input.hide_progress();
-    converted.map_err(|fault: Fault| match fault {
+    converted.map_err(|fault| match fault {
         Fault::Input(error) => Problem::of(&input.name)(error),
         Fault::Output(error) => Problem::of(&output.name)(error),
     })?;
@@ -43,14 +43,12 @@ pub fn run(mut input: Input, path: Option<&Path>, settings: &Settings) -> Result
     let summary: String = summarise(&input, &output, removed.is_some(), settings);
     // A longer file may have been written anew, and then the output is a mix of old and new.
     if output.replaces_file() && input.has_changed().map_err(Problem::of(&input.name))? {
-        let cause: String =
-            format!("the file changed while it was read; {} not replaced", output.name);
+        let cause = format!("the file changed while it was read; {} not replaced", output.name);
         return Err(Problem::error(&input.name, cause));
     }
     output.finish()?;
     if input.has_changed().map_err(Problem::of(&input.name))? {
-        let cause: &str =
-            "the file grew or changed; it is kept, and the output holds what was read";
+        let cause = "the file grew or changed; it is kept, and the output holds what was read";
         return Err(Problem::warning(&input.name, cause));
     }
     if let Some(path) = removed {
@@ -63,7 +61,7 @@ pub fn run(mut input: Input, path: Option<&Path>, settings: &Settings) -> Result
 }
 
 fn open_output(input: &Input, path: Option<&Path>, settings: &Settings) -> Result<Output, Problem> {
-    let inherits: bool = path.is_some() && input.metadata.is_file();
+    let inherits = path.is_some() && input.metadata.is_file();
     match (&settings.destination, path) {
         (Destination::Nowhere, _) => Ok(Output::nowhere()),
         (Destination::Stdout, _) | (Destination::Beside, None) => Output::stdout(input),
@@ -86,8 +84,7 @@ fn name_beside(path: &Path, name: &str, settings: &Settings) -> Result<PathBuf, 
 }
 
 fn convert(input: &mut Input, output: &mut Output, settings: &Settings) -> Result<(), Fault> {
-    let is_small: bool =
-        input.expected_bytes().is_some_and(|bytes: u64| bytes < MIN_THREADED_BYTES);
+    let is_small = input.expected_bytes().is_some_and(|bytes| bytes < MIN_THREADED_BYTES);
     let threads: usize = if is_small { 1 } else { settings.threads() };
     if settings.mode == Mode::Compress {
         return parallel_encode::compress(
@@ -98,7 +95,7 @@ fn convert(input: &mut Input, output: &mut Output, settings: &Settings) -> Resul
             settings.flush_timeout,
         );
     }
-    let passes_plain_data: bool = settings.is_forced
+    let passes_plain_data = settings.is_forced
         && settings.mode == Mode::Decompress
         && !output.is_file()
         && settings.range.is_none();

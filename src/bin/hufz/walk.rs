@@ -7,7 +7,7 @@ use crate::report::{Problem, Status};
 use crate::settings::{Destination, Mode, Settings};
 use crate::shared::{message, pending};
 use crate::{names, task};
-use hufz::__private::stream::summary::{self, Summary};
+use hufz::__private::stream::summary::{self};
 use std::fs::{self, File, Metadata};
 use std::io;
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
@@ -18,14 +18,14 @@ pub fn run(settings: &Settings) -> Status {
     if let Some(path) = input_that_is_stdout(settings) {
         return Problem::error(&message::escape(path), SAME_FILE).report(settings.verbosity);
     }
-    let mut walk: Walk = Walk { settings, listing: Listing::default(), found: Vec::new() };
+    let mut walk = Walk { settings, listing: Listing::default(), found: Vec::new() };
     let report = |outcome: Result<(), Problem>| {
         outcome.map_or_else(
             |problem: Problem| problem.report(settings.verbosity),
             |()| Status::Success,
         )
     };
-    let mut worst: Status = Status::Success;
+    let mut worst = Status::Success;
     for path in &settings.files {
         worst = worst.max(report(walk.argument(path)));
         while let Some(path) = walk.found.pop() {
@@ -37,7 +37,7 @@ pub fn run(settings: &Settings) -> Status {
 
 /// Each input is checked in its turn as well, but by then an earlier one would have been written to it.
 fn input_that_is_stdout(settings: &Settings) -> Option<PathBuf> {
-    let has_many_inputs: bool = settings.files.len() > 1 || settings.is_recursive;
+    let has_many_inputs = settings.files.len() > 1 || settings.is_recursive;
     if settings.destination != Destination::Stdout || !has_many_inputs {
         return None;
     }
@@ -94,17 +94,17 @@ impl Walk<'_> {
     }
 
     fn visit(&mut self, path: &Path, is_in_folder: bool) -> Result<(), Problem> {
-        let settings: &Settings = self.settings;
+        let settings = self.settings;
         let name: String = message::escape(path);
         let skip = |cause: &str| Err(Problem::warning(&name, format_args!("{cause}; skipped")));
         let entry: Metadata = fs::symlink_metadata(path).map_err(Problem::of(&name))?;
-        let has_suffix: bool = names::without_suffix(path, &settings.suffix).is_some();
+        let has_suffix = names::without_suffix(path, &settings.suffix).is_some();
         // In a folder, what is already in the wanted state is no surprise. But `-c` asks for all.
-        let picks_by_suffix: bool = is_in_folder && settings.destination != Destination::Stdout;
+        let picks_by_suffix = is_in_folder && settings.destination != Destination::Stdout;
         if picks_by_suffix && !entry.is_dir() && has_suffix == (settings.mode == Mode::Compress) {
             return Ok(());
         }
-        let guards_links: bool = !settings.keeps_input && !settings.is_forced;
+        let guards_links = !settings.keeps_input && !settings.is_forced;
         if entry.is_symlink() && (is_in_folder || guards_links) {
             return skip("is a symbolic link");
         }
@@ -123,7 +123,7 @@ impl Walk<'_> {
             };
         }
 
-        let must_be_regular: bool = is_in_folder || settings.destination == Destination::Beside;
+        let must_be_regular = is_in_folder || settings.destination == Destination::Beside;
         if must_be_regular && !target.is_file() {
             return skip("is not a regular file");
         }
@@ -132,7 +132,7 @@ impl Walk<'_> {
             | if guards_links { libc::O_NOFOLLOW } else { 0 };
         let file: io::Result<File> =
             File::options().read(true).custom_flags(flags | libc::O_NOCTTY).open(path);
-        let input: Input =
+        let input =
             file.and_then(|file| Input::new(name.clone(), file)).map_err(Problem::of(&name))?;
         if must_be_regular && !input.metadata.is_file() {
             return skip("is not a regular file");
@@ -143,9 +143,9 @@ impl Walk<'_> {
     }
 
     fn work_on(&mut self, input: Input, path: Option<&Path>) -> Result<(), Problem> {
-        let settings: &Settings = self.settings;
+        let settings = self.settings;
         if settings.mode != Mode::Compress && input.is_terminal() && !settings.is_forced {
-            let cause: &str =
+            let cause =
                 "compressed data is not read from a terminal (use -f to force it, or -h for help)";
             return Err(Problem::error(&input.name, cause));
         }
@@ -153,7 +153,7 @@ impl Walk<'_> {
             return task::run(input, path, settings);
         }
         let name: String = input.name.clone();
-        let summary: Summary = summary::summarise(input).map_err(Problem::of(&name))?;
+        let summary = summary::summarise(input).map_err(Problem::of(&name))?;
         let decoded_name: String = path.map_or("stdout".into(), |path: &Path| {
             names::without_suffix(path, &settings.suffix).map_or(name, message::escape)
         });

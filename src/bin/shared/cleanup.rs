@@ -51,10 +51,8 @@ impl Watch {
     pub fn new(folder: BorrowedFd, token: u32) -> Self {
         static HANDLERS: Once = Once::new();
         HANDLERS.call_once(install_handlers);
-        let slot: &AtomicU64 = WATCHED
-            .iter()
-            .find(|slot: &&AtomicU64| slot.load(Ordering::SeqCst) == FREE)
-            .expect("a free slot");
+        let slot: &AtomicU64 =
+            WATCHED.iter().find(|slot| slot.load(Ordering::SeqCst) == FREE).expect("a free slot");
         slot.store((folder.as_raw_fd() as u64) << 32 | u64::from(token), Ordering::SeqCst);
         Self(slot)
     }
@@ -71,7 +69,7 @@ pub fn remove_watched() {
     for slot in &WATCHED {
         let entry: u64 = slot.load(Ordering::SeqCst);
         if entry != FREE {
-            let name: TemporaryName = TemporaryName::new(entry as u32);
+            let name = TemporaryName::new(entry as u32);
             // SAFETY: the name is a C string that outlives the call.
             unsafe { libc::unlinkat((entry >> 32) as c_int, name.as_c_str().as_ptr(), 0) };
         }
@@ -79,7 +77,7 @@ pub fn remove_watched() {
 }
 
 fn install_handlers() {
-    for signal in FATAL_SIGNALS.into_iter().filter(|&signal: &c_int| !is_ignored(signal)) {
+    for signal in FATAL_SIGNALS.into_iter().filter(|&signal| !is_ignored(signal)) {
         let die = move || {
             remove_watched();
             let _ = low_level::emulate_default_handler(signal);

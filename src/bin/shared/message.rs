@@ -17,7 +17,7 @@ fn is_unsafe(character: char) -> bool {
 
 /// A name with control characters, and bytes that are not UTF-8, written as escapes.
 pub fn escape(name: impl AsRef<OsStr>) -> String {
-    let mut escaped: String = String::new();
+    let mut escaped = String::new();
     for chunk in name.as_ref().as_bytes().utf8_chunks() {
         for character in chunk.valid().chars() {
             match character {
@@ -33,7 +33,7 @@ pub fn escape(name: impl AsRef<OsStr>) -> String {
 
 /// What went wrong, without the error's number.
 pub fn cause(error: &io::Error) -> String {
-    let text: String = error.to_string();
+    let text = error.to_string();
     text.split(" (os error ").next().unwrap_or_default().into()
 }
 
@@ -55,7 +55,7 @@ pub fn answer(text: impl AsRef<[u8]>) -> u8 {
 
 /// Prints the help, the version or a usage error, and returns the exit status.
 pub fn usage(error: &clap::Error) -> u8 {
-    let text: String = error.render().to_string();
+    let text = error.render().to_string();
     if !error.use_stderr() {
         return answer(text);
     }
@@ -63,7 +63,7 @@ pub fn usage(error: &clap::Error) -> u8 {
     let quoted = std::env::args_os().filter_map(|argument| argument.into_string().ok());
     let text: String = quoted
         .filter(|argument| argument.len() > 1 && argument.contains('\n'))
-        .fold(text, |text: String, argument: String| text.replace(&argument, &escape(&argument)));
+        .fold(text, |text, argument| text.replace(&argument, &escape(&argument)));
     let lines: Vec<String> = text.trim_end().split('\n').map(escape).collect();
     match lines.join("\n") {
         text if text.starts_with("error: ") => complain(&text["error: ".len()..]),

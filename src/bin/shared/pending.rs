@@ -43,7 +43,7 @@ pub struct Commit {
 impl PendingFile {
     /// Creates the file with `mode`, less the umask.
     pub fn create(target: &Path, mode: Mode) -> io::Result<Self> {
-        let names_folder: bool = target.as_os_str().as_bytes().ends_with(b"/");
+        let names_folder = target.as_os_str().as_bytes().ends_with(b"/");
         let name = target.file_name().filter(|_| !names_folder).ok_or(Errno::ISDIR)?;
         let parent: &Path =
             target.parent().filter(|path| *path != Path::new("")).unwrap_or(".".as_ref());
@@ -53,11 +53,11 @@ impl PendingFile {
             Mode::empty(),
         )?;
         loop {
-            let token: u32 = RandomState::new().hash_one(std::process::id()) as u32;
-            let temporary: TemporaryName = TemporaryName::new(token);
+            let token = RandomState::new().hash_one(std::process::id()) as u32;
+            let temporary = TemporaryName::new(token);
             // Watched first, so that there is no moment at which a signal would leave it behind.
-            let watch: Watch = Watch::new(folder.as_fd(), token);
-            let flags: OFlags = OFlags::WRONLY | OFlags::CREATE | OFlags::EXCL | OFlags::CLOEXEC;
+            let watch = Watch::new(folder.as_fd(), token);
+            let flags = OFlags::WRONLY | OFlags::CREATE | OFlags::EXCL | OFlags::CLOEXEC;
             match rustix::fs::openat(&folder, temporary.as_c_str(), flags, mode) {
                 Err(Errno::EXIST) => {}
                 Err(error) => return Err(error.into()),
@@ -135,16 +135,15 @@ fn sync(file: BorrowedFd) -> io::Result<()> {
 
 /// Whether writing to one would change what is read from the other.
 pub fn is_same_file(first: &Metadata, second: &Metadata) -> bool {
-    let are_disks: bool =
-        first.file_type().is_block_device() && second.file_type().is_block_device();
-    let holds_data: bool = first.is_file() || first.file_type().is_fifo();
+    let are_disks = first.file_type().is_block_device() && second.file_type().is_block_device();
+    let holds_data = first.is_file() || first.file_type().is_fifo();
     (holds_data && (first.dev(), first.ino()) == (second.dev(), second.ino()))
         || (are_disks && first.rdev() == second.rdev())
 }
 
 /// Whether `file` is what standard output writes to.
 pub fn is_stdout(file: &Metadata) -> bool {
-    metadata_of(rustix::stdio::stdout()).is_ok_and(|stdout: Metadata| is_same_file(file, &stdout))
+    metadata_of(rustix::stdio::stdout()).is_ok_and(|stdout| is_same_file(file, &stdout))
 }
 
 /// The status of an open descriptor.
@@ -171,7 +170,7 @@ impl Named {
         } else if !existing.is_file()
             || DESCRIPTOR_PATHS.iter().any(|start| path.starts_with(start))
         {
-            let mut flags: OFlags = OFlags::WRONLY | OFlags::NOCTTY | OFlags::CLOEXEC;
+            let mut flags = OFlags::WRONLY | OFlags::NOCTTY | OFlags::CLOEXEC;
             flags.set(OFlags::APPEND, existing.is_file());
             Ok(Self::Stream(rustix::fs::open(path, flags, Mode::empty())?))
         } else if path.is_symlink() {

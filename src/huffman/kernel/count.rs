@@ -45,7 +45,7 @@ pub fn count_sample(piece: &[u8], lanes: &mut Lanes) {
 pub fn count_pairs(block: &[u8], pairs: &mut [u32; 1 << 16]) {
     const PAIRS_PER_WORD: usize = 7;
     // Two distant places in turn, so that a run of one byte does not wait on a single counter.
-    let half: usize = block.len().saturating_sub(1) / (2 * PAIRS_PER_WORD) * PAIRS_PER_WORD;
+    let half = block.len().saturating_sub(1) / (2 * PAIRS_PER_WORD) * PAIRS_PER_WORD;
     for place in (0..half).step_by(PAIRS_PER_WORD) {
         let mut words: [u64; 2] = [place, half + place]
             .map(|start| u64::from_be_bytes(*block[start..].first_chunk().expect("a whole word")));

@@ -67,7 +67,7 @@ pub fn decode<T: Table, const CURSORS: usize>(
     shares: &mut [Share],
     output: &mut [u8],
 ) {
-    assert!(shares.iter().all(|share: &Share| output.get(share.output.clone()).is_some()));
+    assert!(shares.iter().all(|share| output.get(share.output.clone()).is_some()));
     let mut active: Vec<Cursor<T::Context>> = Vec::with_capacity(CURSORS);
     let mut next_share: usize = 0;
     while !active.is_empty() || next_share < shares.len() {
@@ -96,7 +96,7 @@ pub fn decode<T: Table, const CURSORS: usize>(
             // SAFETY: each cursor's share lies in `output`, and `rounds` is safe for all of them.
             || unsafe { run_rounds(table, &mut cursors, rounds, payload, output) },
         );
-        let count: usize = active.len();
+        let count = active.len();
         active.copy_from_slice(&cursors[..count]);
     }
 }
@@ -108,9 +108,9 @@ const fn steps_per_round<T: Table>() -> usize {
 
 /// The rounds that cannot take this cursor past its share, nor a load past the payload.
 fn safe_rounds<T: Table>(cursor: &Cursor<T::Context>, payload: &[u8]) -> usize {
-    let by_output: usize = (cursor.end - cursor.next) / (steps_per_round::<T>() * T::STEP_BYTES);
-    let loadable_bits: usize = payload.len().saturating_sub(8) * 8;
-    let round_bits: usize = steps_per_round::<T>() * T::STEP_BITS;
+    let by_output = (cursor.end - cursor.next) / (steps_per_round::<T>() * T::STEP_BYTES);
+    let loadable_bits = payload.len().saturating_sub(8) * 8;
+    let round_bits = steps_per_round::<T>() * T::STEP_BITS;
     by_output.min(loadable_bits.saturating_sub(cursor.position_bits) / round_bits)
 }
 
@@ -121,7 +121,7 @@ fn finish<T: Table>(
     payload: &[u8],
     output: &mut [u8],
 ) -> usize {
-    let mut reader: BitReader = BitReader::new(payload, cursor.position_bits);
+    let mut reader = BitReader::new(payload, cursor.position_bits);
     for slot in &mut output[cursor.next..cursor.end] {
         let (byte, length): (u8, u32) = table.decode_one(reader.peek(), &mut cursor.context);
         *slot = byte;
@@ -153,7 +153,7 @@ unsafe fn run_rounds<T: Table, const CURSORS: usize>(
     std::hint::black_box(&mut positions);
     for _ in 0..rounds {
         for slot in 0..CURSORS {
-            let position: usize = positions[slot] + words[slot].trailing_zeros() as usize;
+            let position = positions[slot] + words[slot].trailing_zeros() as usize;
             positions[slot] = position;
             // SAFETY: `safe_rounds` leaves 8 bytes of the payload after the start of every round.
             let word: [u8; 8] =

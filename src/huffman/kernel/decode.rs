@@ -52,7 +52,7 @@ impl TableDecoder {
         }
         let mut end_bits: usize = 0;
         for share in shares {
-            let mut reader: BitReader = BitReader::new(payload, share.position_bits);
+            let mut reader = BitReader::new(payload, share.position_bits);
             // The block is invalid once a share is out of place or out of bits. Going on could walk
             // 255 levels for each byte, far more than the payload pays for.
             if share.position_bits != end_bits {

@@ -12,8 +12,8 @@ const ENTRIES: usize = 1 << INDEX_BITS;
 #[inline(always)]
 fn fill_singles(table: &CodeTable, index_bits: usize, entries: &mut [u16]) {
     for &byte in table.shortest_first() {
-        let code: Code = table.code(byte);
-        let free_bits: usize = index_bits - usize::from(code.length);
+        let code = table.code(byte);
+        let free_bits = index_bits - usize::from(code.length);
         entries[usize::from(code.bits) << free_bits..][..1 << free_bits]
             .fill(u16::from_le_bytes([code.length, byte]));
     }
@@ -120,16 +120,16 @@ impl Multiples {
     /// bits that are left. So each round copies whole ranges of the round before.
     #[inline(always)]
     pub fn fill(&mut self, table: &CodeTable) {
-        self.lengths = std::array::from_fn(|byte: usize| table.code(byte as u8).length);
+        self.lengths = std::array::from_fn(|byte| table.code(byte as u8).length);
         let by_length: Vec<(u8, Code)> =
-            table.shortest_first().iter().map(|&byte: &u8| (byte, table.code(byte))).collect();
+            table.shortest_first().iter().map(|&byte| (byte, table.code(byte))).collect();
 
-        let shortest: usize = usize::from(by_length[0].1.length);
-        let rounds: usize = MAX_BYTES.min(INDEX_BITS / shortest);
+        let shortest = usize::from(by_length[0].1.length);
+        let rounds = MAX_BYTES.min(INDEX_BITS / shortest);
         for rounds_left in (0..rounds).rev() {
             let [even, odd] = &mut self.levels;
             let (level, below) = if rounds_left % 2 == 0 { (even, odd) } else { (odd, even) };
-            let widest: usize = INDEX_BITS - rounds_left * shortest;
+            let widest = INDEX_BITS - rounds_left * shortest;
             if rounds_left == rounds - 1 {
                 below.clear(1..2 << (widest - shortest));
             }
@@ -155,12 +155,12 @@ impl Level {
         for &(byte, code) in by_length {
             let Some(free_bits) = width.checked_sub(code.length.into()) else { break };
             let count: usize = 1 << free_bits;
-            let start: usize = (1 << width) + (usize::from(code.bits) << free_bits);
+            let start = (1 << width) + (usize::from(code.bits) << free_bits);
             for (entry, rest) in self.bytes[start..][..count].iter_mut().zip(&below.bytes[count..])
             {
                 *entry = rest << 8 | u32::from(byte);
             }
-            let size: u16 = u16::from_le_bytes([code.length, 1]);
+            let size = u16::from_le_bytes([code.length, 1]);
             for (entry, rest) in self.sizes[start..][..count].iter_mut().zip(&below.sizes[count..])
             {
                 *entry = rest + size;
@@ -179,13 +179,13 @@ unsafe impl Table for Multiples {
 
     #[inline(always)]
     fn decode_one(&self, bits: u64, (): &mut ()) -> (u8, u32) {
-        let byte: u8 = self.levels[0].bytes[ENTRIES + (bits >> (64 - INDEX_BITS)) as usize] as u8;
+        let byte = self.levels[0].bytes[ENTRIES + (bits >> (64 - INDEX_BITS)) as usize] as u8;
         (byte, self.lengths[usize::from(byte)].into())
     }
 
     #[inline(always)]
     unsafe fn step(&self, bits: &mut u64, (): &mut (), output: &mut *mut u8) {
-        let index: usize = (*bits >> (64 - INDEX_BITS)) as usize;
+        let index = (*bits >> (64 - INDEX_BITS)) as usize;
         let (bytes, sizes) = (&self.levels[0].bytes[ENTRIES..], &self.levels[0].sizes[ENTRIES..]);
         // Pinned, its high byte is taken with a move. Shifts are what this loop is short of.
         let size: u64 = pin(sizes[index].into());

@@ -97,10 +97,10 @@ impl TableEncoder {
         shares: &[&[u8]],
         writer: &mut BitWriter,
     ) -> Vec<usize> {
-        let cpu: Cpu = self.cpu;
+        let cpu = self.cpu;
         let length_x16: u32 = table.typical_length_x16();
         let code_of = |_: Option<u8>, byte: u8| -> Code { table.code(byte) };
-        let block_bytes: usize = shares.iter().map(|share: &&[u8]| share.len()).sum();
+        let block_bytes: usize = shares.iter().map(|share| share.len()).sum();
         if let Some(pairs) = self.fill_pairs(table, block_bytes * PAIR_ENTRIES_PER_BYTE) {
             return match length_x16 {
                 ..=44 => encode_shares::<_, 8>(cpu, pairs, code_of, shares, writer),
@@ -109,7 +109,7 @@ impl TableEncoder {
                 _ => encode_shares::<_, 3>(cpu, pairs, code_of, shares, writer),
             };
         }
-        let singles: &Singles = &Singles(packed_row(table));
+        let singles = &Singles(packed_row(table));
         match length_x16 {
             ..=88 => encode_shares::<_, 8>(cpu, singles, code_of, shares, writer),
             _ => encode_shares::<_, 6>(cpu, singles, code_of, shares, writer),
@@ -128,13 +128,13 @@ impl TableEncoder {
         }
         let mut rows: Vec<[u32; 256]> = Vec::with_capacity(MAX_TABLES);
         rows.extend(code.tables().iter().map(packed_row));
-        let row_after = code.table_after().map(|index: u8| &rows[usize::from(index)]);
+        let row_after = code.table_after().map(|index| &rows[usize::from(index)]);
         let code_of = |previous: Option<u8>, byte: u8| -> Code {
             let index: u8 =
                 previous.map_or(0, |previous| code.table_after()[usize::from(previous)]);
             code.tables()[usize::from(index)].code(byte)
         };
-        let contexts: &Contexts = &Contexts { row_after };
+        let contexts = &Contexts { row_after };
         let lengths_x16: u32 = code.tables().iter().map(CodeTable::typical_length_x16).sum();
         match lengths_x16 / rows.len() as u32 {
             ..=62 => encode_shares::<_, 11>(self.cpu, contexts, code_of, shares, writer),
@@ -146,8 +146,8 @@ impl TableEncoder {
     /// The table of pairs, unless that means filling more than `max_entries`.
     fn fill_pairs(&mut self, table: &CodeTable, max_entries: usize) -> Option<&Pairs> {
         let alphabet: &[u8] = table.shortest_first();
-        let lowest: usize = usize::from(*alphabet.iter().min()?) / 8 * 8;
-        let end: usize = (usize::from(*alphabet.iter().max()?) + 1).next_multiple_of(8);
+        let lowest = usize::from(*alphabet.iter().min()?) / 8 * 8;
+        let end = (usize::from(*alphabet.iter().max()?) + 1).next_multiple_of(8);
         if alphabet.len() * (end - lowest) > max_entries {
             return None;
         }
@@ -156,13 +156,13 @@ impl TableEncoder {
         }
         let firsts: [u32; 256] = packed_row(table);
         // The rows compete for few cache sets, and would need more lines if they straddled them.
-        let aligned: usize = self.pairs.as_ptr().addr().wrapping_neg() % 64 / size_of::<u32>();
+        let aligned = self.pairs.as_ptr().addr().wrapping_neg() % 64 / size_of::<u32>();
         let pairs: &mut [u32; 1 << 16] = self.pairs[aligned..].first_chunk_mut()?;
         self.cpu.run(
             #[inline(always)]
             || {
                 for &second in alphabet {
-                    let code: Code = table.code(second);
+                    let code = table.code(second);
                     let row: &mut [u32] = &mut pairs[usize::from(second) << 8..][lowest..end];
                     for (entry, first) in row.iter_mut().zip(&firsts[lowest..end]) {
                         *entry = ((first & !0xFF) << code.length) + (first & 0xFF) + pack(code);
@@ -176,7 +176,7 @@ impl TableEncoder {
 }
 
 fn packed_row(table: &CodeTable) -> [u32; 256] {
-    std::array::from_fn(|byte: usize| pack(table.code(byte as u8)))
+    std::array::from_fn(|byte| pack(table.code(byte as u8)))
 }
 
 /// `code_of` gives the code for a byte after another, for the edges that `encode_groups` leaves.
@@ -191,7 +191,7 @@ fn encode_shares<Table: Lookup, const GROUP: usize>(
         let start_bits: usize = writer.bit_len();
         let mut done: usize = 0;
         while let Some(&byte) = share.get(done) {
-            let code: Code = code_of(share[..done].last().copied(), byte);
+            let code = code_of(share[..done].last().copied(), byte);
             writer.put(code.bits.into(), code.length.into());
             done += 1 + cpu.run(
                 #[inline(always)]
@@ -215,17 +215,17 @@ fn encode_groups<Table: Lookup, const GROUP: usize>(
 ) -> usize {
     const { assert!(Table::STEP_BYTES as u32 * MAX_CODE_BITS as u32 <= WORD_BITS) };
     const { assert!(GROUP * Table::STEP_BYTES * (MAX_CODE_BITS as usize) < 256) };
-    let group_bytes: usize = GROUP * Table::STEP_BYTES;
-    let total_bytes: usize = (data.len() - 1) / group_bytes * group_bytes;
+    let group_bytes = GROUP * Table::STEP_BYTES;
+    let total_bytes = (data.len() - 1) / group_bytes * group_bytes;
     let Some(&last_word) = writer.bytes.last_chunk::<8>() else { return 0 };
-    let mut history: u64 = u64::from_be_bytes(last_word) >> writer.spare_bits;
+    let mut history = u64::from_be_bytes(last_word) >> writer.spare_bits;
     writer.bytes.reserve((total_bytes * usize::from(MAX_CODE_BITS)).div_ceil(8));
-    let word_offset: usize = writer.bytes.len() - 8;
+    let word_offset = writer.bytes.len() - 8;
     // SAFETY: the offset lies within the vector.
     let base: *mut u8 = unsafe { writer.bytes.as_mut_ptr().add(word_offset) };
     // The bits added so far, plus 7, less those that the last byte had spare: `rounded_bits / 8`
     // new bytes exist, and the last has `!rounded_bits % 8` bits spare.
-    let mut rounded_bits: usize = 7 - writer.spare_bits as usize;
+    let mut rounded_bits = 7 - writer.spare_bits as usize;
 
     let mut append = |code: u64, length: u8| {
         history = history << length | code;
@@ -236,7 +236,7 @@ fn encode_groups<Table: Lookup, const GROUP: usize>(
         unsafe { base.add(rounded_bits / 8).cast::<[u8; 8]>().write(word) };
     };
     for group in data[1..][..total_bytes].chunks_exact(group_bytes) {
-        let start: usize = group.as_ptr().addr() - data.as_ptr().addr();
+        let start = group.as_ptr().addr() - data.as_ptr().addr();
         // SAFETY: the step lies in `group`, which lies in `data` after its first byte.
         let code_at = |step: usize| unsafe {
             table.code_at(data.as_ptr().add(start + step * Table::STEP_BYTES))

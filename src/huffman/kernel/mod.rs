@@ -28,13 +28,13 @@ impl Cpu {
     /// The fastest loops that this processor can run.
     pub fn detect() -> Self {
         #[cfg(target_arch = "x86_64")]
-        let is_tuned: bool = is_x86_feature_detected!("avx2")
+        let is_tuned = is_x86_feature_detected!("avx2")
             && is_x86_feature_detected!("bmi1")
             && is_x86_feature_detected!("bmi2")
             && is_x86_feature_detected!("lzcnt")
             && is_x86_feature_detected!("movbe");
         #[cfg(not(target_arch = "x86_64"))]
-        let is_tuned: bool = false;
+        let is_tuned = false;
         Self { is_tuned }
     }
 

@@ -19,7 +19,7 @@ impl Layout {
 
     /// A room for each plane. They lie a little apart, so that they fall into different cache sets.
     pub fn rooms(self, scratch: &mut Buffer) -> impl Iterator<Item = &mut [u8]> {
-        let pitch: usize = self.block_bytes.div_ceil(self.stride).next_multiple_of(64) + 5 * 64;
+        let pitch = self.block_bytes.div_ceil(self.stride).next_multiple_of(64) + 5 * 64;
         let rows = scratch.first_mut(self.stride * pitch).chunks_exact_mut(pitch).enumerate();
         rows.map(move |(index, row)| {
             &mut row[..(self.block_bytes + self.stride - 1 - index) / self.stride]
@@ -40,7 +40,7 @@ pub fn split<'a>(
         4 => split_by::<4>(cpu, block, &mut planes),
         _ => split_by::<8>(cpu, block, &mut planes),
     }
-    planes.into_iter().map(|plane: &mut [u8]| &*plane)
+    planes.into_iter().map(|plane| &*plane)
 }
 
 /// Fills `block` from 2, 4 or 8 planes of the lengths that `Layout` gives.
@@ -80,9 +80,9 @@ fn join_by<const STRIDE: usize>(cpu: Cpu, planes: &[&[u8]], block: &mut [u8]) {
         _ => 0,
     };
     let (numbers, rest): (&mut [[u8; STRIDE]], &mut [u8]) = block[done * STRIDE..].as_chunks_mut();
-    let whole: [&[u8]; STRIDE] = planes.map(|plane: &[u8]| &plane[done..][..numbers.len()]);
+    let whole: [&[u8]; STRIDE] = planes.map(|plane| &plane[done..][..numbers.len()]);
     for (position, number) in numbers.iter_mut().enumerate() {
-        *number = std::array::from_fn(|index: usize| whole[index][position]);
+        *number = std::array::from_fn(|index| whole[index][position]);
     }
     for (slot, plane) in rest.iter_mut().zip(planes) {
         *slot = plane[done + numbers.len()];
@@ -132,7 +132,7 @@ mod avx2 {
     pub fn join<const STRIDE: usize>(planes: [&[u8]; STRIDE], block: &mut [u8]) -> usize {
         let groups: &mut [[[u8; 32]; STRIDE]] = block.as_chunks_mut::<32>().0.as_chunks_mut().0;
         let planes: [&[[u8; 32]]; STRIDE] =
-            planes.map(|plane: &[u8]| &plane.as_chunks().0[..groups.len()]);
+            planes.map(|plane| &plane.as_chunks().0[..groups.len()]);
         for (position, group) in groups.iter_mut().enumerate() {
             let mut vectors: [__m256i; STRIDE] = [_mm256_setzero_si256(); STRIDE];
             for (vector, plane) in vectors.iter_mut().zip(planes) {

@@ -17,7 +17,7 @@ pub fn add_missed_bytes(cpu: Cpu, data: &[u8], histogram: &mut Histogram) {
 }
 
 fn add_missed_portably(data: &[u8], histogram: &mut Histogram) {
-    let mut is_present: [bool; 256] = [false; 256];
+    let mut is_present = [false; 256];
     for &byte in data {
         is_present[usize::from(byte)] = true;
     }
@@ -29,13 +29,13 @@ fn add_missed_portably(data: &[u8], histogram: &mut Histogram) {
 /// How many bytes at the start of `data` equal `byte`.
 pub fn leading_run(data: &[u8], byte: u8) -> usize {
     let groups = data.as_chunks::<32>().0.iter();
-    let whole: usize = 32 * groups.take_while(|&group| *group == [byte; 32]).count();
-    whole + data[whole..].iter().take_while(|&&other: &&u8| other == byte).count()
+    let whole = 32 * groups.take_while(|&group| *group == [byte; 32]).count();
+    whole + data[whole..].iter().take_while(|&&other| other == byte).count()
 }
 
 /// How many bytes at the end of `data` equal `byte`.
 pub fn trailing_run(data: &[u8], byte: u8) -> usize {
-    data.iter().rev().take_while(|&&other: &&u8| other == byte).count()
+    data.iter().rev().take_while(|&&other| other == byte).count()
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -74,7 +74,7 @@ mod avx2 {
     #[target_feature(enable = "avx2")]
     fn first_group_with(set: &ByteSet, groups: &[[u8; GROUP_BYTES]]) -> Option<usize> {
         let (low_half, high_half): (__m256i, __m256i) = (twice(set[0]), twice(set[1]));
-        let bit_of_row: __m256i = twice(std::array::from_fn(|row: usize| 1 << (row % 8)));
+        let bit_of_row: __m256i = twice(std::array::from_fn(|row| 1 << (row % 8)));
         groups.iter().position(|group: &[u8; GROUP_BYTES]| {
             let mut found: __m256i = _mm256_setzero_si256();
             for bytes in group.as_chunks::<32>().0 {

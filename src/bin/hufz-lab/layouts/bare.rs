@@ -24,14 +24,13 @@ pub fn write(
     // Each code as numbers that one `put` can take, and their lengths.
     let mut codes: Vec<Option<Vec<(u64, u32)>>> = vec![None; 256];
     for (byte, path) in tree.paths() {
-        let number =
-            |bits: &[bool]| bits.iter().fold(0, |value: u64, &bit| value << 1 | u64::from(bit));
+        let number = |bits: &[bool]| bits.iter().fold(0, |value, &bit| value << 1 | u64::from(bit));
         let parts = path.chunks(WORD_BITS as usize).map(|bits| (number(bits), bits.len() as u32));
         codes[usize::from(byte)] = Some(parts.collect());
     }
     let mut packed: Vec<u8> = Vec::new();
     static_body::write_bare_header(symbol_count, tree, &mut packed);
-    let mut writer: BitWriter = BitWriter::new(&mut packed);
+    let mut writer = BitWriter::new(&mut packed);
     let mut window: Vec<u8> = vec![0; WINDOW_BYTES];
     let mut done: u64 = 0;
     while let count @ 1.. = fill(&mut input, &mut window).map_err(Fault::Input)? {
@@ -57,18 +56,17 @@ pub fn read(mut input: impl Read, mut output: impl Write) -> Result<(), Fault> {
         // No symbols, and no tree for them.
         return Ok(());
     }
-    let mut fields: Fields = Fields::of_record(&window[..filled], 0, None);
+    let mut fields = Fields::of_record(&window[..filled], 0, None);
     let mut symbols_left: u64 = fields.number("symbol_count", 4).map_err(damaged)?;
-    let tree: Tree = static_body::read_tree(&mut fields).map_err(damaged)?;
-    let mut position_bits: usize = fields.offset() as usize * 8;
+    let tree = static_body::read_tree(&mut fields).map_err(damaged)?;
+    let mut position_bits = fields.offset() as usize * 8;
     let mut window_offset: u64 = 0;
     let mut decoded: Vec<u8> = Vec::with_capacity(WINDOW_BYTES);
     while symbols_left > 0 {
-        let is_last_window: bool = filled < WINDOW_BYTES;
-        let safe_bits: usize =
-            if is_last_window { 8 * filled } else { 8 * (filled - MAX_CODE_BYTES) };
-        let mut reader: BitReader = BitReader::new(&window[..filled], position_bits);
-        let most: usize = symbols_left.min(WINDOW_BYTES as u64) as usize;
+        let is_last_window = filled < WINDOW_BYTES;
+        let safe_bits = if is_last_window { 8 * filled } else { 8 * (filled - MAX_CODE_BYTES) };
+        let mut reader = BitReader::new(&window[..filled], position_bits);
+        let most = symbols_left.min(WINDOW_BYTES as u64) as usize;
         decoded.clear();
         while decoded.len() < most && reader.position_bits() <= safe_bits {
             decoded.push(tree.decode_byte(&mut reader));
@@ -82,7 +80,7 @@ pub fn read(mut input: impl Read, mut output: impl Write) -> Result<(), Fault> {
         symbols_left -= decoded.len() as u64;
         position_bits = reader.position_bits();
         if !is_last_window {
-            let used: usize = position_bits / 8;
+            let used = position_bits / 8;
             window.copy_within(used.., 0);
             filled = filled - used
                 + fill(&mut input, &mut window[filled - used..]).map_err(Fault::Input)?;

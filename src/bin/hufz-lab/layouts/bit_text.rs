@@ -14,7 +14,7 @@ impl Bits {
     pub fn parse(raw: &[u8]) -> Result<Self, String> {
         let text = typed::decode(raw)?;
         let mut packed: Vec<u8> = Vec::new();
-        let mut writer: BitWriter = BitWriter::new(&mut packed);
+        let mut writer = BitWriter::new(&mut packed);
         let Some(start) = text.utf8_chunks().next() else { return Ok(Self { packed, count: 0 }) };
         let stray = |offset: usize, what: String| {
             format!("{}: {what} is not 0 or 1", typed::place(&text, offset))
@@ -34,10 +34,8 @@ impl Bits {
 
     /// The bits in groups of eight. A short last group is not padded.
     pub fn groups(&self) -> impl Iterator<Item = u64> {
-        let mut reader: BitReader = BitReader::new(&self.packed, 0);
-        (0..self.count)
-            .step_by(8)
-            .map(move |start: usize| reader.take((self.count - start).min(8) as u32))
+        let mut reader = BitReader::new(&self.packed, 0);
+        (0..self.count).step_by(8).map(move |start| reader.take((self.count - start).min(8) as u32))
     }
 
     /// The bytes that the bits stand for. `tree` is `None` for a side file of no symbols.
@@ -45,11 +43,11 @@ impl Bits {
         if self.count == 0 && tree.is_some() {
             return Err("there are no bits, but the side file has a tree".into());
         }
-        let mut reader: BitReader = BitReader::new(&self.packed, 0);
+        let mut reader = BitReader::new(&self.packed, 0);
         let mut data: Vec<u8> = Vec::new();
         while reader.position_bits() < self.count {
-            let tree: &Tree = tree.ok_or("there are bits, but the side file has no tree")?;
-            let bit_number: usize = reader.position_bits() + 1;
+            let tree = tree.ok_or("there are bits, but the side file has no tree")?;
+            let bit_number = reader.position_bits() + 1;
             if tree.lone_leaf().is_some() && reader.take(1) == 1 {
                 return Err(format!("bit {bit_number} is 1, but the only symbol has the code 0"));
             }

@@ -27,9 +27,9 @@ pub fn parse(raw: &[u8]) -> Result<Vec<Entry>, String> {
     })?;
     let (mut entries, mut weights): (Vec<Entry>, Vec<Weight>) = (Vec::new(), Vec::new());
     let mut line_of_symbol: HashMap<String, usize> = HashMap::new();
-    let mut are_counts: bool = true;
+    let mut are_counts = true;
     for (number, line) in (1..).zip(text.replace("\r\n", "\n").split(['\n', '\r'])) {
-        let is_heading: bool = entries.is_empty() && could_be_heading(line);
+        let is_heading = entries.is_empty() && could_be_heading(line);
         if is_heading && heads_code_before_weight(line) {
             return Err(format!(
                 "line {number}: the columns must be symbol, weight and code, in that order"
@@ -45,7 +45,7 @@ pub fn parse(raw: &[u8]) -> Result<Vec<Entry>, String> {
         if let Some(first) = line_of_symbol.insert(symbol.clone(), number) {
             return Err(format!("line {number}: the symbol '{symbol}' is on line {first} too"));
         }
-        are_counts &= weight_text.bytes().all(|byte: u8| byte.is_ascii_digit());
+        are_counts &= weight_text.bytes().all(|byte| byte.is_ascii_digit());
         entries.push(Entry { symbol, weight: 0, code });
         weights.push(weight);
     }
@@ -62,7 +62,7 @@ pub fn parse(raw: &[u8]) -> Result<Vec<Entry>, String> {
 fn could_be_heading(line: &str) -> bool {
     let is_row = |fields: &Vec<String>| fields.len() == 3 && fields[0].chars().count() == 1;
     !line.contains(char::is_numeric)
-        && !SEPARATORS.map(|separator: char| split(line, separator)).iter().any(is_row)
+        && !SEPARATORS.map(|separator| split(line, separator)).iter().any(is_row)
 }
 
 /// Counts such as 1 and 10 would pass for codes, so only the headings can tell of this order.
@@ -71,16 +71,16 @@ fn heads_code_before_weight(line: &str) -> bool {
         ["count", "freq", "occur", "prob", "weight"].iter().any(|stem| name.starts_with(stem))
     };
     let is_swapped = |names: &Vec<String>| matches!(&names[..], [first, second, last] if (first.starts_with("code") || second.starts_with("code")) && is_weight(last));
-    SEPARATORS.map(|separator: char| split(&line.to_lowercase(), separator)).iter().any(is_swapped)
+    SEPARATORS.map(|separator| split(&line.to_lowercase(), separator)).iter().any(is_swapped)
 }
 
 /// Tries each separator. If none works, the first that gave three fields names the cause.
 fn row(line: &str) -> Result<([String; 3], Weight), String> {
     let line: String = line.replace(" / ", "/").replace(" %", "%");
     let mut cause: Option<String> = None;
-    for fields in SEPARATORS.map(|separator: char| split(&line, separator)) {
+    for fields in SEPARATORS.map(|separator| split(&line, separator)) {
         let Ok([symbol, weight_text, code]) = <[String; 3]>::try_from(fields) else { continue };
-        let is_binary: bool = code.bytes().all(|byte: u8| matches!(byte, b'0' | b'1'));
+        let is_binary = code.bytes().all(|byte| matches!(byte, b'0' | b'1'));
         let problem: String = match Weight::parse(&weight_text) {
             Some(weight) if is_binary => return Ok(([symbol, weight_text, code], weight)),
             Some(_) => format!("the code '{code}' is not made of 0 and 1"),
@@ -123,7 +123,7 @@ fn split(line: &str, separator: char) -> Vec<String> {
 
 /// The content of the quotes that `text` starts with, and what follows them.
 fn quoted(text: &str) -> Option<(String, &str)> {
-    let mut content: String = String::new();
+    let mut content = String::new();
     let mut rest: &str = text.strip_prefix('"')?;
     loop {
         let (part, after) = rest.split_once('"')?;

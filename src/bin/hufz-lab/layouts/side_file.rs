@@ -33,12 +33,12 @@ pub fn parse(raw: &[u8]) -> Result<Option<Tree>, String> {
     if text.trim_ascii().is_empty() {
         return Ok(None);
     }
-    let mut parser: Parser = Parser { text: &text, rest: &text, nodes: Vec::new() };
+    let mut parser = Parser { text: &text, rest: &text, nodes: Vec::new() };
     parser.node()?;
-    let tree: Tree = Tree::from_nodes(parser.nodes.clone()).map_err(|(damage, index)| {
+    let tree = Tree::from_nodes(parser.nodes.clone()).map_err(|(damage, index)| {
         format!("{damage}: '{}'", parser.nodes[index].value.escape_ascii())
     })?;
-    let has_cr_line_end: bool = parser.rest.starts_with(b"\r") && !parser.rest.starts_with(b"\r\n");
+    let has_cr_line_end = parser.rest.starts_with(b"\r") && !parser.rest.starts_with(b"\r\n");
     if has_cr_line_end && tree.paths().iter().any(|&(byte, _)| byte == b'\r') {
         return Err("the lines end in CR alone, so a leaf for CR may have been one for LF".into());
     }
@@ -67,7 +67,7 @@ impl Parser<'_> {
     /// Reads a node and all below it, and returns its index.
     fn node(&mut self) -> Result<i16, String> {
         self.expect(b'(')?;
-        let index: usize = self.nodes.len();
+        let index = self.nodes.len();
         if index == MAX_NODES {
             return Err(self.fault("the tree has more nodes than 256 symbols need"));
         }
@@ -87,7 +87,7 @@ impl Parser<'_> {
         let unpadded: &[u8] = self.rest.trim_ascii_start();
         let blanks: &[u8] = &self.rest[..self.rest.len() - unpadded.len()];
         // Otherwise, several spaces in a leaf may be a tab that was expanded.
-        let has_wide_spaces = || self.text.windows(3).any(|bytes: &[u8]| bytes == b"*  ");
+        let has_wide_spaces = || self.text.windows(3).any(|bytes| bytes == b"*  ");
         let (byte, rest): (u8, &[u8]) = match (self.rest, unpadded) {
             ([byte, b')', ..], _) => (*byte, &self.rest[1..]),
             (_, [b')', ..]) if blanks.contains(&b'\n') => (b'\n', unpadded),

@@ -14,7 +14,7 @@ pub struct Tally {
 
 impl Tally {
     pub fn of(data: &[u8]) -> Self {
-        let mut tally: Self = Self { counts: [0; 256], alphabet: Vec::new() };
+        let mut tally = Self { counts: [0; 256], alphabet: Vec::new() };
         tally.add(data);
         tally
     }
@@ -23,8 +23,8 @@ impl Tally {
         for piece in data.chunks(1 << 20) {
             histogram::add(&mut self.counts, &histogram::of_block(piece));
             if histogram::alphabet(&self.counts).count() > self.alphabet.len() {
-                let mut is_known: [bool; 256] = [false; 256];
-                self.alphabet.iter().for_each(|&byte: &u8| is_known[usize::from(byte)] = true);
+                let mut is_known = [false; 256];
+                self.alphabet.iter().for_each(|&byte| is_known[usize::from(byte)] = true);
                 let is_new =
                     |byte: &&u8| !std::mem::replace(&mut is_known[usize::from(**byte)], true);
                 self.alphabet.extend(piece.iter().filter(is_new));
@@ -38,12 +38,12 @@ impl Tally {
 
     /// The bits for each byte that no code for single bytes can beat.
     pub fn entropy(&self) -> f64 {
-        let total: f64 = self.total() as f64;
+        let total = self.total() as f64;
         let term = |&byte: &u8| {
-            let count: f64 = self.counts[usize::from(byte)] as f64;
+            let count = self.counts[usize::from(byte)] as f64;
             count / total * (total / count).log2()
         };
-        self.alphabet.iter().map(term).fold(0.0, |sum: f64, term: f64| sum + term)
+        self.alphabet.iter().map(term).fold(0.0, |sum, term| sum + term)
     }
 
     pub fn construct(&self, ties: Ties) -> Construction {
@@ -64,12 +64,12 @@ impl Write for Tally {
 
 /// A code as the characters 0 and 1.
 pub fn spell(path: &[bool]) -> String {
-    path.iter().map(|&bit: &bool| if bit { '1' } else { '0' }).collect()
+    path.iter().map(|&bit| if bit { '1' } else { '0' }).collect()
 }
 
 /// The code of each byte, at its value. It is empty where the byte has none.
 pub fn spelled_codes(tree: &Tree) -> Vec<String> {
-    let mut codes: Vec<String> = vec![String::new(); 256];
+    let mut codes = vec![String::new(); 256];
     tree.paths().into_iter().for_each(|(byte, path)| codes[usize::from(byte)] = spell(&path));
     codes
 }

@@ -34,7 +34,7 @@ pub fn is_blank(character: char) -> bool {
 /// Where byte `offset` of `text` is, as an editor counts.
 pub fn place(text: &[u8], offset: usize) -> String {
     let lines = text[..offset].split(|&byte: &u8| byte == b'\n');
-    let column: usize =
+    let column =
         lines.clone().next_back().map_or(0, |line| String::from_utf8_lossy(line).chars().count());
     format!("line {}, column {}", lines.count(), column + 1)
 }

@@ -76,10 +76,10 @@ pub fn as_integers(weights: &[Weight], are_counts: bool) -> Result<Vec<u64>, Str
     }
     // Rounded probabilities miss 1 by a little. A wider miss is a typing error, or 1,000 for a thousand.
     if !are_counts && total.abs_diff(unit) * 50 > unit {
-        let sum: f64 = total as f64 / unit as f64;
+        let sum = total as f64 / unit as f64;
         return Err(format!(
             "the probabilities add up to {sum:.3}, not 1; write counts as plain digits"
         ));
     }
-    Ok(scaled.into_iter().map(|weight: u128| weight as u64).collect())
+    Ok(scaled.into_iter().map(|weight| weight as u64).collect())
 }

@@ -17,7 +17,7 @@ pub struct Vertex {
 impl Vertex {
     /// The symbol, the weight and the note, as far as it has them.
     pub fn lines(&self) -> Vec<String> {
-        let note: Option<String> = Some(self.note.clone()).filter(|note: &String| !note.is_empty());
+        let note: Option<String> = Some(self.note.clone()).filter(|note| !note.is_empty());
         self.symbol.clone().into_iter().chain([self.weight.to_string()]).chain(note).collect()
     }
 }

@@ -28,7 +28,7 @@ pub fn write_words(
     output: &mut dyn Write,
     words: impl Iterator<Item = impl AsRef<str>>,
 ) -> io::Result<()> {
-    let mut separator: &str = "";
+    let mut separator = "";
     for word in words.filter(|word| !word.as_ref().is_empty()) {
         output.write_all(std::mem::replace(&mut separator, " ").as_bytes())?;
         output.write_all(word.as_ref().as_bytes())?;

@@ -52,7 +52,7 @@ fn lay_out(figure: &Figure, is_upright: bool) -> Vec<Frame> {
     // Each leaf has a place of its own across the tree, and a parent stands between its children.
     let order: Vec<(usize, usize)> = figure.preorder();
     let mut across: Vec<f64> = vec![0.0; frames.len()];
-    let mut leaves_before: usize = frames.len().div_ceil(2);
+    let mut leaves_before = frames.len().div_ceil(2);
     for &(index, depth) in order.iter().rev() {
         across[index] = match figure.0[index].children {
             Some([zero, one]) => (across[zero] + across[one]) / 2.0,
@@ -73,13 +73,13 @@ fn lay_out(figure: &Figure, is_upright: bool) -> Vec<Frame> {
 
 /// Writes one `svg` element. Unless it `is_standalone`, the page around it must have `STYLE`.
 pub fn write(output: &mut dyn Write, figure: &Figure, is_standalone: bool) -> io::Result<()> {
-    let is_upright: bool = figure.0.len().div_ceil(2) <= MAX_UPRIGHT_LEAVES;
+    let is_upright = figure.0.len().div_ceil(2) <= MAX_UPRIGHT_LEAVES;
     let frames: Vec<Frame> = lay_out(figure, is_upright);
     let width: f64 =
         frames.iter().map(|frame| frame.x + frame.width / 2.0).fold(0.0, f64::max) + MARGIN;
     let height: f64 =
         frames.iter().map(|frame| frame.y + frame.height / 2.0).fold(0.0, f64::max) + MARGIN;
-    let size: String =
+    let size =
         format!(r#"width="{width:.0}" height="{height:.0}" viewBox="0 0 {width:.0} {height:.0}""#);
     writeln!(output, r#"<svg xmlns="http://www.w3.org/2000/svg" {size}>"#)?;
     if is_standalone {
@@ -136,7 +136,7 @@ fn write_vertex(
         None => ("inner", 10, &["weight", "note"]),
     };
     let class: &str = if vertex.is_marked { "marked" } else { class };
-    let shape: String =
+    let shape =
         format!(r#"x="{left:.0}" y="{top:.0}" width="{width}" height="{height}" rx="{radius}""#);
     write!(
         output,
