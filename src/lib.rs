@@ -40,7 +40,9 @@ mod stream;
 
 pub use error::{Damage, Error};
 pub use options::{Algorithm, Level, Options, Stride};
+pub use stream::compressor::Compressor;
 pub use stream::decoder::Decoder;
+pub use stream::decompressor::Decompressor;
 pub use stream::encoder::Encoder;
 pub use stream::one_shot::{compress, compress_into, decompress, decompress_into};
 

@@ -80,13 +80,14 @@ impl fmt::Display for Kind {
 }
 
 /// A place between two blocks of a frame.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Chain {
     /// The frame's algorithm.
     pub method: Method,
     /// The decoded bytes in the frame before this place.
     pub position: u64,
-    previous_check: u32,
+    /// The `block_check` of the block before this place, or 0.
+    pub previous_check: u32,
 }
 
 impl Chain {
@@ -96,11 +97,14 @@ impl Chain {
     }
 
     fn check(&self, body_crc: u32, checked: &[u8]) -> u32 {
+        // In one piece, since each call costs as much as these few bytes.
+        let mut suffix = [0; 18 + CHECKED_BYTES];
+        suffix[..6].copy_from_slice(&self.method.header());
+        suffix[6..14].copy_from_slice(&self.position.to_le_bytes());
+        suffix[14..18].copy_from_slice(&self.previous_check.to_le_bytes());
+        suffix[18..].copy_from_slice(checked);
         let mut crc = crc32fast::Hasher::new_with_initial(body_crc);
-        crc.update(&self.method.header());
-        crc.update(&self.position.to_le_bytes());
-        crc.update(&self.previous_check.to_le_bytes());
-        crc.update(checked);
+        crc.update(&suffix);
         crc.finalize()
     }
 
@@ -155,7 +159,8 @@ pub struct Block {
     pub decoded_length: usize,
     /// The bytes in its body.
     pub stored_length: usize,
-    check: u32,
+    /// Its `block_check`.
+    pub check: u32,
 }
 
 impl Block {
@@ -164,10 +169,15 @@ impl Block {
         self.offset + HEADER_BYTES as u64
     }
 
+    /// The `block_check` that this header must have at this place, before a body with `body_crc`.
+    pub fn expected_check(&self, body_crc: u32) -> u32 {
+        let checked = checked_bytes(self.kind, self.decoded_length, self.stored_length);
+        self.place.check(body_crc, &checked)
+    }
+
     /// Checks that this header and `body` are what was written at this place.
     pub fn verify(&self, body: &[u8]) -> Result<(), Error> {
-        let checked = checked_bytes(self.kind, self.decoded_length, self.stored_length);
-        let is_sound = self.place.check(crc32fast::hash(body), &checked) == self.check;
+        let is_sound = self.expected_check(crc32fast::hash(body)) == self.check;
         if is_sound { Ok(()) } else { Err(Damage::BlockCheck.at(self.offset)) }
     }
 }

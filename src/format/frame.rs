@@ -39,10 +39,11 @@ pub enum Method {
 }
 
 impl Method {
+    /// Every method, by rising id.
+    pub const ALL: [Self; 4] = [Self::Static, Self::Adaptive, Self::Fgk, Self::Context];
+
     fn from_id(id: u8) -> Option<Self> {
-        [Self::Static, Self::Adaptive, Self::Fgk, Self::Context]
-            .into_iter()
-            .find(|&method| method as u8 == id)
+        Self::ALL.into_iter().find(|&method| method as u8 == id)
     }
 
     /// The header of a frame of this method.

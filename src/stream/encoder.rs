@@ -4,7 +4,7 @@ use super::Latch;
 use super::framer::Framer;
 use crate::huffman::kernel::Cpu;
 use crate::options::Options;
-use crate::plan::{CHUNK_BYTES, ChunkEncoder};
+use crate::plan::CHUNK_BYTES;
 use std::fmt;
 use std::io::{self, Write};
 
@@ -60,7 +60,7 @@ impl<W: Write> Sink<W> {
 impl<W: Write> Encoder<W> {
     /// Starts a frame. Nothing is written yet.
     pub fn new(writer: W, options: &Options) -> Self {
-        let framer = Framer::new(ChunkEncoder::new(Cpu::detect(), options));
+        let framer = Framer::new(Cpu::detect(), options);
         let sink: Sink<W> = Sink { writer, framer, packed: Vec::new() };
         Self { sink, pending: Vec::new(), latch: Latch::default() }
     }

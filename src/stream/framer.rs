@@ -2,6 +2,8 @@
 
 use crate::format::block::Chain;
 use crate::format::frame::{self, Method};
+use crate::huffman::kernel::Cpu;
+use crate::options::Options;
 use crate::plan::ChunkEncoder;
 use crc32fast::Hasher;
 
@@ -18,7 +20,6 @@ pub struct Edges {
 pub struct Unsealed {
     blocks_start: usize,
     method: Method,
-    data_crc: Hasher,
     is_last: bool,
 }
 
@@ -30,20 +31,23 @@ pub fn encode(
     output: &mut Vec<u8>,
 ) -> Unsealed {
     let start = output.len();
-    let blocks_start = start + if edges.is_first { frame::HEADER_BYTES } else { 0 };
-    output.resize(blocks_start, 0);
-    let mut data_crc = Hasher::new();
-    data_crc.update(chunk);
+    if edges.is_first {
+        output.extend_from_slice(&[0; frame::HEADER_BYTES]);
+    }
+    let blocks_start = output.len();
     let method = encoder.encode(chunk, edges.is_first && edges.is_last, output);
-    output[start..blocks_start].copy_from_slice(&method.header()[..blocks_start - start]);
-    Unsealed { blocks_start, method, data_crc, is_last: edges.is_last }
+    if edges.is_first {
+        output[start..][..frame::HEADER_BYTES].copy_from_slice(&method.header());
+    }
+    Unsealed { blocks_start, method, is_last: edges.is_last }
 }
 
 /// The part of writing a frame that must be done in order.
 #[derive(Default)]
 pub struct Sealer {
     chain: Option<Chain>,
-    data_crc: Hasher,
+    /// Of the data so far. A chunk must be added before it is sealed.
+    pub data_crc: Hasher,
 }
 
 impl Sealer {
@@ -51,26 +55,36 @@ impl Sealer {
     pub fn seal(&mut self, chunk: Unsealed, output: &mut Vec<u8>) {
         let chain = self.chain.get_or_insert(Chain::new(chunk.method));
         chain.seal(&mut output[chunk.blocks_start..]);
-        self.data_crc.combine(&chunk.data_crc);
         if chunk.is_last {
             frame::write_end(chain.position, self.data_crc.clone().finalize(), output);
         }
     }
 }
 
-/// Writes a frame on one thread.
+/// Writes frames on one thread.
 pub(super) struct Framer {
+    pub cpu: Cpu,
+    pub options: Options,
     encoder: ChunkEncoder,
     sealer: Sealer,
 }
 
 impl Framer {
-    pub fn new(encoder: ChunkEncoder) -> Self {
-        Self { encoder, sealer: Sealer::default() }
+    pub fn new(cpu: Cpu, options: &Options) -> Self {
+        let encoder = ChunkEncoder::new(cpu, options);
+        Self { cpu, options: options.clone(), encoder, sealer: Sealer::default() }
+    }
+
+    /// Makes the next chunk the first of a frame, also if the last frame was left unfinished.
+    pub fn restart(&mut self) {
+        self.encoder = ChunkEncoder::new(self.cpu, &self.options);
+        self.sealer.chain = None;
+        self.sealer.data_crc.reset();
     }
 
     pub fn append(&mut self, chunk: &[u8], is_last: bool, output: &mut Vec<u8>) {
         let edges = Edges { is_first: self.sealer.chain.is_none(), is_last };
+        self.sealer.data_crc.update(chunk);
         let unsealed = encode(&mut self.encoder, chunk, edges, output);
         self.sealer.seal(unsealed, output);
     }

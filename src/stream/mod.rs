@@ -1,12 +1,15 @@
 //! Whole streams: in memory, over `Read` and `Write`, and on several threads.
 
+pub mod compressor;
 pub mod decoder;
+pub mod decompressor;
 pub mod encoder;
 pub mod framer;
 pub mod one_shot;
 pub mod parallel_decode;
 pub mod parallel_encode;
 pub mod pipeline;
+pub mod place;
 pub mod records;
 pub mod source;
 pub mod summary;

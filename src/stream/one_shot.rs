@@ -1,14 +1,12 @@
 //! From memory to memory, with no copy in between.
 
-use super::framer::Framer;
-use super::records::{Record, RecordReader};
+use super::compressor::Compressor;
+use super::place::{Record, SliceReader};
 use crate::error::Error;
 use crate::format::body::BodyDecoder;
 use crate::huffman::kernel::Cpu;
 use crate::options::Options;
-use crate::plan::{CHUNK_BYTES, ChunkEncoder};
 use crc32fast::Hasher;
-use std::io;
 use std::ops::Range;
 
 /// Compresses `data` into one frame: the bytes that [`Encoder`](crate::Encoder) and the command write.
@@ -26,12 +24,7 @@ pub fn compress_into(data: &[u8], options: &Options, output: &mut Vec<u8>) {
 
 /// Like [`compress_into`], with the loops of `cpu`.
 pub fn compress_on(cpu: Cpu, data: &[u8], options: &Options, output: &mut Vec<u8>) {
-    let mut framer = Framer::new(ChunkEncoder::new(cpu, options));
-    let (chunks, rest): (&[[u8; CHUNK_BYTES]], &[u8]) = data.as_chunks();
-    for chunk in chunks {
-        framer.append(chunk, false, output);
-    }
-    framer.append(rest, true, output);
+    Compressor::on(cpu, options).compress_into(data, output);
 }
 
 /// Decompresses a stream of one or more frames, to at most `limit` bytes.
@@ -81,17 +74,23 @@ pub fn decompress_on(
     limit: usize,
     output: &mut (impl Space + ?Sized),
 ) -> Result<usize, Error> {
-    let stream_fault = |error: io::Error| error.downcast::<Error>().expect("a slice cannot fail");
-    let mut records: RecordReader<&[u8]> = RecordReader::new(packed);
-    let mut bodies = BodyDecoder::new(cpu);
+    decode(&mut BodyDecoder::new(cpu), packed, limit, output)
+}
+
+pub(super) fn decode(
+    bodies: &mut BodyDecoder,
+    packed: &[u8],
+    limit: usize,
+    output: &mut (impl Space + ?Sized),
+) -> Result<usize, Error> {
+    let mut records = SliceReader::new(packed);
     let mut data_crc = Hasher::new();
     let mut length: usize = 0;
-    while let Some(record) = records.next(None).map_err(stream_fault)? {
+    while let Some((record, body)) = records.next()? {
         match record {
-            Record::Start(_) => {}
-            Record::End(end) => end.verify(std::mem::take(&mut data_crc).finalize())?,
+            Record::Start(_) => data_crc.reset(),
+            Record::End(end) => end.verify(data_crc.clone().finalize())?,
             Record::Block(block) => {
-                let body: &[u8] = records.borrow_body(&block)?;
                 // First, so that a damaged length is not taken for too much data.
                 block.verify(body)?;
                 if block.decoded_length > limit - length {

@@ -17,6 +17,7 @@ struct Job {
     chunk_bytes: usize,
     edges: Edges,
     packed: Vec<u8>,
+    data_crc: crc32fast::Hasher,
     unsealed: Option<Unsealed>,
 }
 
@@ -46,6 +47,8 @@ pub fn compress(
         let mut encoder = ChunkEncoder::new(Cpu::detect(), options);
         move |job: &mut Job| {
             let chunk: &[u8] = job.chunk.first(job.chunk_bytes);
+            job.data_crc.reset();
+            job.data_crc.update(chunk);
             job.packed.clear();
             // Room for the longest codes at once, so that growing never copies or leaves a hole.
             job.packed.reserve(2 * chunk.len());
@@ -54,6 +57,7 @@ pub fn compress(
     };
     let mut sealer = Sealer::default();
     let write = |job: &mut Job| -> Result<(), Fault> {
+        sealer.data_crc.combine(&job.data_crc);
         sealer.seal(job.unsealed.take().expect("the job was worked on"), &mut job.packed);
         output.write_all(&job.packed).and_then(|()| output.flush()).map_err(Fault::Output)
     };

@@ -1,29 +1,14 @@
 //! Walks a stream from record to record. Every way of reading a stream starts here.
 
+use super::place::Place;
 use super::source::{self, Source};
 use crate::error::Error;
-use crate::format::block::{self, Block, Chain};
-use crate::format::fields::{Field, Fields, Observer};
-use crate::format::frame::{self, End, Method};
+use crate::format::block::Block;
+use crate::format::fields::{Field, Observer};
+use crate::format::frame;
 use std::io::{self, BufRead, BufReader};
 
-/// One step through a stream.
-#[derive(Clone, Copy, Debug)]
-pub enum Record {
-    /// A frame header.
-    Start(Method),
-    /// A block header. The caller must read or skip the body next.
-    Block(Block),
-    /// An end record.
-    End(End),
-}
-
-/// Where a reader stands.
-#[derive(Clone, Copy, Default)]
-pub struct Place {
-    offset: u64,
-    frame: Option<Chain>,
-}
+pub use super::place::Record;
 
 /// Reads records, and checks all that can be checked without the bodies.
 pub struct RecordReader<R> {
@@ -44,34 +29,17 @@ impl<R: BufRead> RecordReader<R> {
 
     /// The next record, or `None` at the sound end of the stream. It waits for no byte after it.
     pub fn next(&mut self, observer: Observer) -> io::Result<Option<Record>> {
-        let is_between_frames = self.place.frame.is_none() && self.place.offset > 0;
-        if is_between_frames {
+        if self.place.is_after_frame() {
             self.skip_zeros(observer)?;
         }
-        let length: usize = match (self.peek()?.first().copied(), self.place.frame) {
-            (None, _) if is_between_frames => return Ok(None),
-            (None, _) => return Err(self.truncated().into()),
-            (_, None) => frame::HEADER_BYTES,
-            (Some(frame::END_KIND), _) => frame::END_BYTES,
-            _ => block::HEADER_BYTES,
+        let length = match self.peek()?.first().copied() {
+            None if self.place.is_after_frame() => return Ok(None),
+            None => 0,
+            Some(byte) => self.place.record_bytes(byte),
         };
-        let mut bytes: [u8; frame::END_BYTES] = [0; frame::END_BYTES];
-        let filled: usize = source::fill(&mut self.input, &mut bytes[..length])?;
-        let fields = Fields::of_record(&bytes[..filled], self.place.offset, observer);
-        self.place.offset += filled as u64;
-        Ok(Some(match &mut self.place.frame {
-            None => {
-                let method = frame::read_header(fields)?;
-                self.place.frame = Some(Chain::new(method));
-                Record::Start(method)
-            }
-            Some(chain) if bytes[0] == frame::END_KIND => {
-                let end = End::read(fields, chain.position)?;
-                self.place.frame = None;
-                Record::End(end)
-            }
-            Some(chain) => Record::Block(chain.read(fields)?),
-        }))
+        let mut bytes = [0; frame::END_BYTES];
+        let filled = source::fill(&mut self.input, &mut bytes[..length])?;
+        Ok(Some(self.place.read(&bytes[..filled], observer)?))
     }
 
     /// Fills `body`, which has the `stored_length` of the block that was just returned.

@@ -1,7 +1,7 @@
 //! The public API, with readers and writers that misbehave.
 
 use crate::support::{MIB, every_option, medley, prose};
-use hufz::{Damage, Decoder, Encoder, Error, Options};
+use hufz::{Compressor, Damage, Decoder, Decompressor, Encoder, Error, Options};
 use std::io::{self, BufRead, BufWriter, ErrorKind, Read, Write};
 
 /// Is interrupted at every other call, and then moves a few bytes.
@@ -163,4 +163,23 @@ fn the_types_can_cross_threads() {
     let stream = std::thread::spawn(move || encoder.finish()).join().unwrap().unwrap();
     let decoder = std::sync::Arc::new(Decoder::new(io::Cursor::new(stream)));
     assert_eq!(std::thread::spawn(move || decoder.get_ref().position()).join().unwrap(), 0);
+}
+
+#[test]
+fn a_context_carries_nothing_from_frame_to_frame() {
+    let inputs = [prose(300), prose(70_000), vec![], prose(300), prose(MIB + 9), prose(40)];
+    let (mut decompressor, mut output) = (Decompressor::new(), vec![0; 2 * MIB]);
+    for options in every_option() {
+        let mut compressor = Compressor::new(&options);
+        for data in &inputs {
+            let mut stream = Vec::new();
+            compressor.compress_into(data, &mut stream);
+            assert!(stream == hufz::compress(data, &options));
+            assert!(
+                decompressor.decompress_into(&stream[..stream.len() - 1], &mut output).is_err()
+            );
+            let length = decompressor.decompress_into(&stream, &mut output).unwrap();
+            assert!(output[..length] == data[..]);
+        }
+    }
 }

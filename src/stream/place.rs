@@ -1,0 +1,109 @@
+//! The order of a stream's records, with no I/O. Every way of reading a stream starts here.
+
+use crate::error::Error;
+use crate::format::block::{self, Block, Chain};
+use crate::format::fields::{Fields, Observer};
+use crate::format::frame::{self, End, Method};
+
+/// One step through a stream.
+#[derive(Clone, Copy, Debug)]
+pub enum Record {
+    /// A frame header.
+    Start(Method),
+    /// A block header. The caller must read or skip the body next.
+    Block(Block),
+    /// An end record.
+    End(End),
+}
+
+/// Where a reader stands.
+#[derive(Clone, Copy, Default)]
+pub struct Place {
+    /// The bytes of the stream that lie behind.
+    pub offset: u64,
+    /// The decoded bytes of all blocks whose headers lie behind.
+    pub position: u64,
+    /// `None` outside a frame.
+    pub frame: Option<Chain>,
+}
+
+impl Place {
+    /// Whether zeros may follow here, or the stream may end.
+    pub fn is_after_frame(&self) -> bool {
+        self.frame.is_none() && self.offset > 0
+    }
+
+    /// Whether what follows can be decoded without what came before.
+    pub fn is_entry(&self) -> bool {
+        self.frame.is_none_or(|chain| chain.method != Method::Adaptive)
+    }
+
+    /// The length of the record that starts here with `first_byte`.
+    pub fn record_bytes(&self, first_byte: u8) -> usize {
+        match (self.frame, first_byte) {
+            (None, _) => frame::HEADER_BYTES,
+            (_, frame::END_KIND) => frame::END_BYTES,
+            _ => block::HEADER_BYTES,
+        }
+    }
+
+    /// Moves past a record, but not past a block's body. `bytes` has as much of the record as the
+    /// stream holds.
+    #[inline]
+    pub fn read(&mut self, bytes: &[u8], observer: Observer) -> Result<Record, Error> {
+        let fields = Fields::of_record(bytes, self.offset, observer);
+        self.offset += bytes.len() as u64;
+        Ok(match &mut self.frame {
+            None => {
+                let method = frame::read_header(fields)?;
+                self.frame = Some(Chain::new(method));
+                Record::Start(method)
+            }
+            Some(chain) if bytes.first() == Some(&frame::END_KIND) => {
+                let end = End::read(fields, chain.position)?;
+                self.frame = None;
+                Record::End(end)
+            }
+            Some(chain) => {
+                let block = chain.read(fields)?;
+                self.position += block.decoded_length as u64;
+                Record::Block(block)
+            }
+        })
+    }
+}
+
+/// Walks a stream that lies in memory.
+#[derive(Clone, Copy, Default)]
+pub(super) struct SliceReader<'a> {
+    pub rest: &'a [u8],
+    pub place: Place,
+}
+
+impl<'a> SliceReader<'a> {
+    pub fn new(stream: &'a [u8]) -> Self {
+        Self { rest: stream, place: Place::default() }
+    }
+
+    /// The next record and its body, or `None` at the sound end of the stream.
+    #[inline]
+    pub fn next(&mut self) -> Result<Option<(Record, &'a [u8])>, Error> {
+        if self.place.is_after_frame() {
+            self.skip(self.rest.iter().take_while(|&&byte| byte == 0).count())?;
+            if self.rest.is_empty() {
+                return Ok(None);
+            }
+        }
+        let length = self.rest.first().map_or(0, |&byte| self.place.record_bytes(byte));
+        let bytes: &[u8];
+        (bytes, self.rest) = self.rest.split_at(length.min(self.rest.len()));
+        let record = self.place.read(bytes, None)?;
+        let body_bytes = if let Record::Block(block) = record { block.stored_length } else { 0 };
+        Ok(Some((record, self.skip(body_bytes)?)))
+    }
+
+    fn skip(&mut self, length: usize) -> Result<&'a [u8], Error> {
+        self.place.offset += length.min(self.rest.len()) as u64;
+        self.rest.split_off(..length).ok_or(Error::Truncated { offset: self.place.offset })
+    }
+}
