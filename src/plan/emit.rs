@@ -48,7 +48,7 @@ impl Emitter {
                     }
                     if histogram::alphabet(&counts).nth(1).is_none() {
                         write_run(plane, output)
-                    } else if method == Method::Static {
+                    } else if Kind::Static.belongs_in(method) {
                         write_static(tables, &counts, plane, output)
                     } else {
                         write_packed(tables, &counts, plane, output)
@@ -122,7 +122,8 @@ fn write_static(
     Kind::Static
 }
 
-fn write_packed(
+/// Appends a context body of one table. `counts` has each byte of `data`.
+pub(super) fn write_packed(
     tables: &mut TableEncoder,
     counts: &Histogram,
     data: &[u8],
@@ -134,7 +135,8 @@ fn write_packed(
     Kind::Context
 }
 
-fn write_contexts(
+/// Appends a context body with a table for each cluster.
+pub(super) fn write_contexts(
     tables: &mut TableEncoder,
     clusters: &Clusters,
     data: &[u8],

@@ -55,8 +55,11 @@ fn a_named_algorithm_is_used_even_where_it_loses() {
 }
 
 #[test]
-fn auto_is_adaptive_only_where_that_is_short_and_smaller() {
-    assert_eq!(kinds(&prose(2000), &Options::new()), [Kind::Adaptive]);
+fn short_input_gets_a_packed_table_and_only_the_shortest_an_adaptive_trial() {
+    assert_eq!(kinds(&prose(100), &Options::new()), [Kind::Adaptive]);
+    assert_ne!(kinds(&prose(100), &Options::new().level(Level::Fast)), [Kind::Adaptive]);
+    assert_eq!(kinds(&prose(2000), &Options::new()), [Kind::Context]);
+    assert_eq!(kinds(&prose(65_536), &Options::new()), [Kind::Context]);
     assert_eq!(kinds(&noise(2000), &Options::new()), [Kind::Stored]);
     assert_eq!(kinds(&[5; 2000], &Options::new()), [Kind::Run]);
     assert_eq!(kinds(&prose(65_537), &Options::new()), [Kind::Static]);
