@@ -1,9 +1,12 @@
 //! huff0, the Huffman coder inside zstd, driven as zstd drives it.
 
+use crate::coder::Coder;
 use std::ffi::{c_int, c_uint};
 use zstd_sys as _;
 
 const BLOCK_BYTES: usize = 128 << 10;
+/// zstd has this much header before each block.
+const SIZE_BYTES: usize = 3;
 const TABLE_LOG: c_uint = 11;
 const MAX_TABLE_LOG: u32 = 12;
 
@@ -41,28 +44,28 @@ fn bmi2_flag() -> c_int {
     0
 }
 
-/// The coded blocks of one file.
-pub struct Packed {
-    bytes: Vec<u8>,
-    sizes: Vec<usize>,
+/// Its workspaces, which no call has to clear.
+pub struct Huff0 {
+    workspace: [u64; 1088],
+    codes: [usize; 257],
+    table: [u32; 1 + (1 << MAX_TABLE_LOG)],
+    packed: Vec<u8>,
 }
 
-impl Packed {
-    pub fn with_room_for(data: &[u8]) -> Self {
-        Self { bytes: vec![1; data.len() + 2 * BLOCK_BYTES], sizes: Vec::new() }
+impl Huff0 {
+    pub fn new() -> Self {
+        let table = [0; 1 + (1 << MAX_TABLE_LOG)];
+        Self { workspace: [0; 1088], codes: [0; 257], table, packed: Vec::new() }
     }
+}
 
-    pub fn total_bytes(&self) -> usize {
-        self.sizes.iter().sum()
-    }
-
-    pub fn compress(&mut self, data: &[u8]) {
-        let (mut workspace, mut table): ([u64; 1088], [usize; 257]) = ([0; 1088], [0; 257]);
+impl Coder for Huff0 {
+    fn compress(&mut self, data: &[u8]) -> &[u8] {
+        self.packed.resize(self.packed.len().max(data.len() + 2 * BLOCK_BYTES), 0);
         let mut end: usize = 0;
-        self.sizes.clear();
         for block in data.chunks(BLOCK_BYTES) {
-            let target: &mut [u8] = &mut self.bytes[end..];
-            // SAFETY: each pointer comes with its slice's size, and `table` has the 257 entries of huf.h.
+            let (header, target) = self.packed[end..].split_at_mut(SIZE_BYTES);
+            // SAFETY: each pointer comes with its slice's size, and `codes` has the 257 entries of huf.h.
             let mut size = unsafe {
                 HUF_compress4X_repeat(
                     target.as_mut_ptr(),
@@ -71,9 +74,9 @@ impl Packed {
                     block.len(),
                     255,
                     TABLE_LOG,
-                    workspace.as_mut_ptr(),
-                    size_of_val(&workspace),
-                    table.as_mut_ptr(),
+                    self.workspace.as_mut_ptr(),
+                    size_of_val(&self.workspace),
+                    self.codes.as_mut_ptr(),
                     &mut 0,
                     bmi2_flag(),
                 )
@@ -83,19 +86,18 @@ impl Packed {
                 size = block.len();
                 target[..size].copy_from_slice(block);
             }
-            self.sizes.push(size);
-            end += size;
+            header.copy_from_slice(&size.to_le_bytes()[..SIZE_BYTES]);
+            end += SIZE_BYTES + size;
         }
+        &self.packed[..end]
     }
 
-    pub fn decompress(&self, output: &mut [u8]) {
-        let mut workspace: [u64; 320] = [0; 320];
-        let mut table: [u32; 1 + (1 << MAX_TABLE_LOG)] = [0; 1 + (1 << MAX_TABLE_LOG)];
-        table[0] = MAX_TABLE_LOG * 0x0100_0001;
-        let mut rest: &[u8] = &self.bytes;
-        for (block, &size) in output.chunks_mut(BLOCK_BYTES).zip(&self.sizes) {
+    fn decompress(&mut self, mut packed: &[u8], output: &mut [u8]) {
+        self.table[0] = MAX_TABLE_LOG * 0x0100_0001;
+        for block in output.chunks_mut(BLOCK_BYTES) {
+            let size = u32::from_le_bytes([packed[0], packed[1], packed[2], 0]) as usize;
             let source: &[u8];
-            (source, rest) = rest.split_at(size);
+            (source, packed) = packed[SIZE_BYTES..].split_at(size);
             if size == block.len() {
                 block.copy_from_slice(source);
             } else if size == 1 {
@@ -104,13 +106,13 @@ impl Packed {
                 // SAFETY: each pointer comes with its slice's size, and `table` states its own.
                 let decoded = unsafe {
                     HUF_decompress4X_hufOnly_wksp(
-                        table.as_mut_ptr(),
+                        self.table.as_mut_ptr(),
                         block.as_mut_ptr(),
                         block.len(),
                         source.as_ptr(),
                         size,
-                        workspace.as_mut_ptr(),
-                        size_of_val(&workspace),
+                        self.workspace.as_mut_ptr(),
+                        size_of_val(&self.workspace),
                         bmi2_flag(),
                     )
                 };
