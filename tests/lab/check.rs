@@ -63,11 +63,72 @@ fn every_way_to_save_or_spell_a_table_gives_the_same_verdict() {
 }
 
 #[test]
+fn headings_titles_totals_and_blanks_give_the_same_verdict() {
+    let plain = "a 50 0\nb 25 10\nc 13 110\nd 12 111\n";
+    let expected = verdict(plain, 0);
+    assert!(expected.ends_with("optimum: 1.7500\n"));
+    for table in [
+        format!("Exercise 3\n{plain}"),
+        format!("Table 3.1: the codes of 4 symbols\nSymbol Count Code\n{plain}Total 100"),
+        format!("Huffman code symbol frequencies\n{plain}    100"),
+        format!("Символ Частота Код\n{plain}Σ = 100\n\nSee page 12"),
+        "Code;Symbol;Count\n0;a;50\n10;b;25\n110;c;13\n111;d;12\n;Total;100".into(),
+        "Symbol Code Count\na 0 100\nb 10 50\nc 110 26\nd 111 24".into(),
+        "| Letter | Huffman code | p(x) |\n|---|:-:|---|\n| a | 0 | .5 |\n| | 10 | .25 |\n| c | 110 | .13 |\n| d | 111 | .12 |\n| Total | | 1 |".into(),
+        ",symbol,count,code\n0,a,50,0\n1,b,25,10\n2,c,13,110\n3,d,12,111".into(),
+        format!("Symbol Count Code\n(name) (times) (bits)\n{plain}"),
+        format!("\"symbol count code\n{}\"", plain.trim()).replace(' ', "\",\"").replace('\n', "\"\n\""),
+        format!("Symbols and counts\n{plain}"),
+        plain.replace("13", "12.5").replace("12 ", "12.5 "),
+        plain.replace('a', " "),
+        plain.replace('b', "' '"),
+        plain.replace(' ', ",").replace('c', " "),
+        plain.replace(' ', "\t").replace('d', " "),
+    ] {
+        assert_eq!(verdict(&table, 0), expected, "{table:?}");
+    }
+    let swapped = lab("check", "a 0 50\nb 10 25\nc 110 13\nd 111 12");
+    assert_eq!(swapped.complains(0, "read as symbol, code, weight"), expected.as_bytes());
+    lab("check", "symbol count length code\na 1 1 0\nb 1 2 1")
+        .complains(0, "line 3: the code 1 is judged");
+    // With a code, it is a symbol like any other.
+    assert!(verdict("a 1 0\nsum 1 01", 2).contains("that of sum"));
+}
+
+#[test]
+fn what_explain_prints_can_be_checked() {
+    let every_byte: Vec<u8> = (0..=255).chain(32..64).collect();
+    for data in [&b"ABRACADABRA"[..], b"0110", b"- -,", &every_byte] {
+        let printed = lab("explain", data).text();
+        let table: &str = printed.split("\n\n").nth(1).unwrap();
+        assert_eq!(verdict(&printed, 0), verdict(table, 0));
+    }
+    let weights = "light rain;15/39\nb;7/39\nc;6/39\nd;6/39\ne;5/39";
+    let printed = lab("explain --method shannon-fano --weights", weights).text();
+    // 89 and 87 bits for 39 symbols.
+    assert!(verdict(printed, 2).ends_with("mean length: 2.2821\noptimum: 2.2308\n"));
+}
+
+#[test]
 fn a_table_that_cannot_be_read_names_the_cause() {
-    let cases: [(&[u8], &str); 12] = [
+    let cases: [(&[u8], &str); 23] = [
         (b"a five O\nb 3 0\nc 2 1", "line 1: 'five' is not a count"),
         (b"a,0,5,0\nb,0,5,1", "a decimal comma needs quotes"),
-        (b"Symbol;Code;Count\na;0;10\nb;1;1", "line 1: the columns must be"),
+        (b"Symbol;Code;Count\na;2;10\nb;1;1", "line 2: the code '2'"),
+        (
+            b"Symbol Length Code\na 1 0\nb 1 1",
+            "line 1: the table has code lengths, which are not counts",
+        ),
+        (b"Letter Code length Code word\na 1 0\nb 1 1", "code lengths, which are not counts"),
+        (b"symbol,bits,code\na,1,0\nb,1,1", "code lengths, which are not counts"),
+        (b"Symbol Count Length\na 1 1\nb 1 1", "no column is headed code"),
+        (b"Symbol;Count;Code A;Code B\na;1;0;1", "two columns are headed as codes"),
+        (b"a 5 1 0\nb 3 1 1", "put headings such as"),
+        (b"10 a 0\n11 b 1", "can be read in two ways"),
+        (b"alpha 5 1O\nbeta 3 0", "line 1: the code '1O'"),
+        (b"alpha 5\nbeta 3 0", "line 1: expected"),
+        (b"a,1,0\n,1,1", "write a blank symbol as SP"),
+        (b"a 1 0\nb 2 1\nTotal 4", "add up to 3"),
         (b"", "no symbols"),
         (b"a 1 0\nb 1", "line 2: expected a symbol"),
         (b"a 1 0\n\nb -1 1", "line 3: '-1' is not a count"),

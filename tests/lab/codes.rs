@@ -1,7 +1,7 @@
 //! `explain` and `trace`, against the values that define the methods.
 
 use crate::sandbox::{Outcome, Sandbox};
-use crate::support::{hex, pack_bits, prose, snapshot};
+use crate::support::{hex, in_repository, pack_bits, prose, snapshot};
 use crate::{json, lab};
 use serde_json::Value;
 
@@ -75,6 +75,31 @@ fn measures() {
         json(lab("explain --format json --ties merged-first", "ana are mere").text())["total_bytes"],
         65
     );
+}
+
+#[test]
+fn the_factor_is_also_given_for_the_bits_alone() {
+    for (subcommand, bits) in [("explain", 103.0), ("trace", 212.0)] {
+        let factor = |text| {
+            json(lab(&format!("{subcommand} --format json"), text).text())["bits_factor"].as_f64()
+        };
+        assert!((factor(SPACED).unwrap() - 240.0 / bits).abs() < 1e-9);
+    }
+    assert!(lab("trace --format html", SPACED).text().contains("bits alone: 1.1321"));
+    assert!(json(lab("explain --format json", "aaa").text())["bits_factor"].is_null());
+}
+
+#[test]
+fn pictures_have_a_legend() {
+    for words in ["explain --format svg", "explain --format dot", "trace --format html"] {
+        let picture = lab(words, "ADIA").text();
+        assert!(
+            picture.contains("a leaf: symbol, ") && picture.contains("the bit that"),
+            "{words}"
+        );
+    }
+    let shown = std::fs::read_to_string(in_repository("docs/abracadabra.svg")).unwrap();
+    assert_eq!(lab("explain --format svg", "ABRACADABRA").text(), shown);
 }
 
 #[test]
@@ -179,7 +204,8 @@ fn text_stays_text_and_every_size_of_tree_is_shown() {
 #[test]
 fn input_is_raw_bytes_and_too_much_of_it_is_refused() {
     let sandbox = Sandbox::new().with("marked", "\u{feff}a\r\n").with("long", prose(20_001));
-    assert_eq!(json(sandbox.sh("hufz-lab explain --format json marked").text())["input_bytes"], 6);
+    let report = sandbox.sh("hufz-lab explain --format json marked").complains(0, "note: ");
+    assert_eq!(json(report)["input_bytes"], 6);
     assert_eq!(sandbox.sh("hufz-lab explain --bits --text -a-").text(), "1 0 1\n");
     assert!(
         sandbox

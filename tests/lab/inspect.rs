@@ -82,11 +82,36 @@ fn compare_gives_true_sizes_and_totals_and_names_what_is_missing() {
         row["size_bytes"].as_u64().unwrap() as usize
     };
     assert_eq!(size("files", Some("even"), "entropy bound"), 100);
-    assert_eq!(size("files", Some("even"), "shannon-fano"), 6 + 7 * 5 + 100);
+    // The frame, the block header and `entry_count`, then the bare layout.
+    assert_eq!(size("files", Some("even"), "shannon-fano"), 6 + 13 + 11 + 1 + 6 + 7 * 5 + 100);
     let fgk =
         |name| hufz::compress(&sandbox.read(name), &Options::new().algorithm(Algorithm::Fgk)).len();
     assert_eq!(size("totals", None, "hufz fgk"), fgk("text") + fgk("empty") + fgk("even"));
     assert_eq!(report["totals"].as_array().unwrap().len(), 7);
+}
+
+#[test]
+fn shannon_fano_has_the_overhead_of_huffman() {
+    // The counts of the last file cost 89 bits against Huffman's 87, and it has them 8 times.
+    let skewed = [("A", 15), ("B", 7), ("C", 6), ("D", 6), ("E", 5)]
+        .map(|(symbol, count)| symbol.repeat(count));
+    let cases = [
+        (String::new(), 0),
+        ("a".repeat(9000), 0),
+        ("abcd".repeat(300_000), 0),
+        (skewed.concat().repeat(8), 2),
+    ];
+    for (data, extra_bytes) in cases {
+        let output = Sandbox::new()
+            .with("data", data)
+            .sh(&format!("PATH=/nowhere {LAB} compare --format json data"));
+        let report = json(output.complains(0, "left out"));
+        let size = |method: &str| {
+            let mut rows = report["files"].as_array().unwrap().iter();
+            rows.find(|row| row["method"] == method).unwrap()["size_bytes"].as_u64().unwrap()
+        };
+        assert_eq!(size("shannon-fano"), size("hufz static") + extra_bytes);
+    }
 }
 
 #[test]

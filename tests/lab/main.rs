@@ -10,6 +10,7 @@ mod layouts;
 mod sandbox;
 #[path = "../support/mod.rs"]
 mod support;
+mod symbols;
 
 use assert_cmd::assert::Assert;
 use sandbox::{LAB, Sandbox};

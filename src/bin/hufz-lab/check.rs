@@ -1,14 +1,13 @@
 //! `check`: is a given code a Huffman code?
 
 use crate::files::{self, Data, Failure};
-use crate::layouts::code_list::{self, Entry};
-use crate::shared::message::escape;
+use crate::layouts::symbol_table::{Entry, Wanted};
+use crate::view;
 use clap::ValueEnum;
 use hufz::__private::huffman::builder::{self, Ties};
 use serde_json::{Value, json};
 use std::io::{self, Write};
 
-const MAX_INPUT_BYTES: usize = 1 << 20;
 /// The exit status for a code that fails. 1 is for input that cannot be read.
 const NOT_OPTIMAL: u8 = 2;
 
@@ -18,6 +17,8 @@ The input has a line for each symbol: its name, its count or probability, and it
 
     a  5/11  0
     b  0.25  10
+
+Under headings such as symbol, count, probability, length and code, the columns may stand in any order.
 
 Exit status: 0 for a prefix-free and optimal code, 2 for any other, 1 for an error.")]
 pub struct Arguments {
@@ -35,9 +36,8 @@ enum Format {
 }
 
 pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
-    let (name, raw) = arguments.data.read_all(MAX_INPUT_BYTES, "check")?;
-    let entries: Vec<Entry> = code_list::parse(&raw).map_err(|cause| Failure::new(&name, cause))?;
-    let verdict = Verdict::new(&entries);
+    let (_, table) = arguments.data.read_table(Wanted::Codes, "check")?;
+    let verdict = Verdict::new(&table.entries);
     files::print(|output: &mut dyn Write| match arguments.format {
         Format::Table => verdict.write_text(output),
         Format::Json => writeln!(output, "{:#}", verdict.json()),
@@ -89,8 +89,9 @@ impl Verdict {
             waste.extend(inversion(&by_weight));
             waste.extend(spare_bit(&by_code).filter(|_| clashes.is_empty()));
             let best = by_weight.iter().zip(best_lengths).rev();
-            let best: Vec<String> =
-                best.map(|(entry, length)| format!("{} {length}", escape(&entry.symbol))).collect();
+            let best: Vec<String> = best
+                .map(|(entry, length)| format!("{} {length}", view::name(&entry.symbol)))
+                .collect();
             waste.push(format!("optimal lengths are: {}", best.join(", ")));
         }
         Self { mean_length, optimal_mean_length, clashes, waste }
@@ -120,7 +121,7 @@ impl Verdict {
 /// In sorted order, a code that starts any other starts the next.
 fn clashes(by_code: &[&Entry]) -> Vec<String> {
     let clash = |pair: &[&Entry]| -> Option<String> {
-        let (first, second) = (escape(&pair[0].symbol), escape(&pair[1].symbol));
+        let (first, second) = (view::name(&pair[0].symbol), view::name(&pair[1].symbol));
         let (code, longer) = (&pair[0].code, &pair[1].code);
         match longer.strip_prefix(code)? {
             "" => Some(format!("{first} and {second} have the same code, {code}")),
@@ -136,8 +137,8 @@ fn inversion(by_weight: &[&Entry]) -> Option<String> {
         by_weight.windows(2).find(|pair| pair[0].code.len() < pair[1].code.len())?;
     Some(format!(
         "{} is commoner than {}, but has a longer code",
-        escape(&pair[1].symbol),
-        escape(&pair[0].symbol)
+        view::name(&pair[1].symbol),
+        view::name(&pair[0].symbol)
     ))
 }
 
@@ -150,7 +151,7 @@ fn spare_bit(by_code: &[&Entry]) -> Option<String> {
         (is_alone && entry.weight > 0 && !stem.is_empty()).then(|| {
             format!(
                 "{} could have the code {stem} instead of {}",
-                escape(&entry.symbol),
+                view::name(&entry.symbol),
                 entry.code
             )
         })

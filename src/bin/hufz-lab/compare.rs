@@ -1,14 +1,12 @@
 //! `compare`: size and time of each method, each with a real round trip.
 
+use crate::baseline::Outline;
 use crate::files::{self, Failure, Input};
-use crate::layouts::bare;
-use crate::layouts::tally::Tally;
+use crate::layouts::tally::{self, Tally};
 use crate::peers::{PEERS, Peer};
 use crate::shared::message;
 use crate::view::table;
 use clap::ValueEnum;
-use hufz::__private::huffman::shannon_fano;
-use hufz::__private::stream::pipeline::Fault;
 use hufz::{Algorithm, Options};
 use serde_json::{Value, json};
 use std::io::{self, Write};
@@ -117,7 +115,8 @@ fn measure(name: &str, data: &[u8], peers: &[&Peer]) -> Result<Vec<Row>, Failure
         size_bytes,
         trip,
     };
-    let bound = (Tally::of(data).entropy() * data.len() as f64 / 8.0).ceil() as u64;
+    let counts = Tally::of(data).counts.into_iter().filter(|&count| count > 0);
+    let bound = (tally::entropy(counts) * data.len() as f64 / 8.0).ceil() as u64;
     let mut rows: Vec<Row> = vec![row("entropy bound", bound, None)];
     let mut add = |method: &'static str, outcome: io::Result<(u64, Trip)>| -> Result<(), Failure> {
         let (size_bytes, trip) = outcome.map_err(Failure::of(&format!("{name}: {method}")))?;
@@ -125,15 +124,13 @@ fn measure(name: &str, data: &[u8], peers: &[&Peer]) -> Result<Vec<Row>, Failure
         Ok(())
     };
     let sized = |packed: Vec<u8>| (packed.len() as u64, packed);
-    add("shannon-fano", round_trip(data, || pack_shannon_fano(data).map(sized), unpack_bare))?;
+    let decompress = |packed: Vec<u8>| Ok(hufz::decompress(&packed, usize::MAX)?);
+    let baseline =
+        |outline: Outline| round_trip(data, || outline.pack(data).map(sized), decompress);
+    add("shannon-fano", Outline::of(data).and_then(baseline))?;
     for (method, algorithm) in ALGORITHMS {
         let compress = || Ok(sized(hufz::compress(data, &Options::new().algorithm(algorithm))));
-        add(
-            method,
-            round_trip(data, compress, |packed: Vec<u8>| {
-                Ok(hufz::decompress(&packed, usize::MAX)?)
-            }),
-        )?;
+        add(method, round_trip(data, compress, decompress))?;
     }
     for peer in peers {
         let trip = |folder: tempfile::TempDir| {
@@ -170,23 +167,6 @@ fn round_trip<Packed>(
         size_bytes,
         Trip { compress_ms, decompress_ms, norm: ((squares + unmatched) as f64).sqrt() },
     ))
-}
-
-fn either_side(fault: Fault) -> io::Error {
-    let (Fault::Input(error) | Fault::Output(error)) = fault;
-    error
-}
-
-fn pack_shannon_fano(data: &[u8]) -> io::Result<Vec<u8>> {
-    let mut packed: Vec<u8> = Vec::new();
-    bare::write(&shannon_fano::tree(&Tally::of(data).counts), data.len() as u32, data, &mut packed)
-        .map_err(either_side)?;
-    Ok(packed)
-}
-
-fn unpack_bare(packed: Vec<u8>) -> io::Result<Vec<u8>> {
-    let mut data: Vec<u8> = Vec::new();
-    bare::read(&packed[..], &mut data).map_err(either_side).map(|()| data)
 }
 
 fn totals(per_file: &[Vec<Row>]) -> Vec<Row> {

@@ -1,5 +1,6 @@
 //! The inputs and outputs of the subcommands.
 
+use crate::layouts::symbol_table::{self, SymbolTable, Wanted};
 use crate::shared::descriptor::{self, Descriptor};
 use crate::shared::message;
 use crate::shared::pending::{self, Commit, Named, PendingFile};
@@ -12,6 +13,8 @@ use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
+
+const MAX_TABLE_BYTES: usize = 1 << 20;
 
 /// One line for the user, in which their own text has been escaped.
 #[derive(Debug)]
@@ -106,6 +109,20 @@ impl Data {
             (None, text) => Ok(("--text".into(), text.to_vec())),
         }
     }
+
+    /// The name for messages, and a typed table. It passes on the reader's notices.
+    pub fn read_table(&self, wanted: Wanted, verb: &str) -> Result<(String, SymbolTable), Failure> {
+        let (name, raw) = self.read_all(MAX_TABLE_BYTES, verb)?;
+        let table =
+            symbol_table::parse(&raw, wanted).map_err(|cause| Failure::new(&name, cause))?;
+        table.notices.iter().for_each(|text| notice(&name, text));
+        Ok((name, table))
+    }
+}
+
+/// Says on standard error how the input called `name` was taken. The command goes on.
+pub fn notice(name: &str, text: &str) {
+    message::complain(format_args!("{name}: note: {}", message::escape(text)));
 }
 
 enum Sink {

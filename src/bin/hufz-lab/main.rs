@@ -2,7 +2,9 @@
 
 #![no_main]
 
+mod alphabet;
 mod bare;
+mod baseline;
 mod check;
 mod compare;
 mod dump;
@@ -12,6 +14,7 @@ mod layouts;
 mod peers;
 #[path = "../shared/mod.rs"]
 mod shared;
+mod surprises;
 mod text;
 mod trace;
 mod view;

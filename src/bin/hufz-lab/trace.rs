@@ -1,8 +1,11 @@
 //! `trace`: an adaptive coder, byte by byte.
 
-use crate::explain::MAX_BITS_INPUT_BYTES;
+use crate::alphabet::Alphabet;
+use crate::explain::MAX_KEPT_BYTES;
 use crate::files::{self, Data, Failure};
-use crate::view::figure::{Figure, Vertex};
+use crate::layouts::typed;
+use crate::surprises::{self, Sample};
+use crate::view::figure::{Figure, Legend, Vertex};
 use crate::view::{self, escape_markup, svg};
 use clap::ValueEnum;
 use hufz::__private::huffman::dynamic::{
@@ -19,7 +22,9 @@ const MAX_DRAWN_BYTES: usize = 512;
 const PAGE_STYLE: &str = "body{font:16px sans-serif;color:#1e293b;background:#fff;margin:24px}\
     code{font-size:15px;overflow-wrap:anywhere}h2{font-size:18px;margin:0}\
     section{border-top:1px solid #cbd5e1;padding:12px 0;overflow-x:auto;\
-    content-visibility:auto;contain-intrinsic-size:auto 400px}";
+    content-visibility:auto;contain-intrinsic-size:auto 400px}\
+    li{list-style:none;margin:4px 0}\
+    li span{display:inline-block;width:24px;height:14px;border:1px solid #64748b;margin-right:8px}";
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -32,13 +37,18 @@ pub struct Arguments {
     /// Print only the code stream
     #[arg(long, conflicts_with = "format")]
     bits: bool,
+    /// Send a new letter as its place among these, such as a-z, and not as 8 bits
+    #[arg(long, value_name = "LETTERS", allow_hyphen_values = true, value_parser = Alphabet::parse)]
+    alphabet: Option<Alphabet>,
     #[command(flatten)]
     data: Data,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Algorithm {
+    /// With an end symbol, EOS, and ESC before a new byte
     Adaptive,
+    /// Faller, Gallager and Knuth, with NYT (not yet transmitted) before a new byte
     Fgk,
 }
 
@@ -51,18 +61,29 @@ enum Format {
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let (variant, name, escape_name, max_bytes) = match arguments.algorithm {
-        Algorithm::Adaptive => (Variant::Adaptive, "adaptive", "ESC", MAX_BITS_INPUT_BYTES),
+        Algorithm::Adaptive => (Variant::Adaptive, "adaptive", "ESC", MAX_KEPT_BYTES),
         Algorithm::Fgk => (Variant::Fgk, "fgk", "NYT", MAX_FGK_BYTES),
     };
-    let (_, data) = match arguments.format {
+    let (input_name, raw) = match arguments.format {
         _ if arguments.bits => arguments.data.read_all(max_bytes, "print as bits")?,
         Format::Html => arguments.data.read_all(MAX_DRAWN_BYTES, "draw")?,
         Format::Table | Format::Json => arguments.data.read_all(MAX_TRACED_BYTES, "trace")?,
     };
-    let tracer =
-        Tracer { data: &data, done: 0, tree: DynamicTree::new(variant), name, escape_name };
+    let (input_bytes, alphabet) = (raw.len() as u64, arguments.alphabet.as_ref());
+    let data: Vec<u8> = if let Some(alphabet) = alphabet {
+        let failure = |cause: String| Failure::new(&input_name, cause);
+        let text: String = typed::text(&raw).map_err(failure)?;
+        let indices: Vec<u8> = alphabet.indices(&text).map_err(failure)?;
+        surprises::tell_of_characters(&input_name, &raw, &text);
+        indices
+    } else {
+        Sample::of(&raw).tell(&input_name, "--alphabet codes characters");
+        raw
+    };
+    let tree = DynamicTree::new(variant);
+    let tracer = Tracer { data: &data, input_bytes, alphabet, done: 0, tree, name, escape_name };
     files::print(|output: &mut dyn Write| match arguments.format {
-        _ if arguments.bits => view::write_words(output, tracer.flat_map(|step| step.words())),
+        _ if arguments.bits => view::write_words(output, tracer.stream()),
         Format::Table => tracer.write_table(output),
         Format::Json => tracer.write_json(output),
         Format::Html => tracer.write_html(output),
@@ -71,7 +92,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 
 struct Step {
     number: usize,
-    /// `None` for EOS.
+    /// As the coder sees it. `None` for EOS.
     byte: Option<u8>,
     sent: Sent,
     swaps: Vec<[usize; 2]>,
@@ -79,18 +100,6 @@ struct Step {
 }
 
 impl Step {
-    fn symbol(&self) -> String {
-        self.byte.map_or("EOS".into(), view::symbol)
-    }
-
-    /// The code, and the 8 bits of a new byte, where they have any bits.
-    fn words(&self) -> Vec<String> {
-        let Sent { code, length, new_byte } = self.sent;
-        let code: Option<String> =
-            (length > 0).then(|| format!("{code:0width$b}", width = length as usize));
-        code.into_iter().chain(new_byte.map(|byte| format!("{byte:08b}"))).collect()
-    }
-
     fn changes(&self) -> String {
         let swaps = self.swaps.iter().map(|[node, other]| format!("swaps #{node} with #{other}"));
         let changes: Vec<String> =
@@ -102,7 +111,10 @@ impl Step {
 /// Runs the coder a step at a time.
 #[derive(Clone)]
 struct Tracer<'a> {
+    /// Bytes, or indices into `alphabet`.
     data: &'a [u8],
+    input_bytes: u64,
+    alphabet: Option<&'a Alphabet>,
     done: usize,
     tree: DynamicTree,
     name: &'static str,
@@ -128,34 +140,93 @@ impl Iterator for Tracer<'_> {
 }
 
 impl Tracer<'_> {
+    /// The name of a byte as the coder sees it, or of EOS.
+    fn symbol(&self, byte: Option<u8>) -> String {
+        match (byte, self.alphabet) {
+            (None, _) => "EOS".into(),
+            (Some(byte), None) => view::symbol(byte),
+            (Some(index), Some(alphabet)) => view::character(alphabet.letter(index)),
+        }
+    }
+
+    /// The byte of the input, which a letter outside ASCII does not have.
+    fn input_byte(&self, step: &Step) -> Option<u8> {
+        let Some(alphabet) = self.alphabet else { return step.byte };
+        u8::try_from(alphabet.letter(step.byte?)).ok().filter(u8::is_ascii)
+    }
+
+    fn unit(&self) -> &'static str {
+        if self.alphabet.is_some() { "letter" } else { "byte" }
+    }
+
+    /// The code, and the bits of a new symbol, where they have any.
+    fn words(&self, step: &Step) -> Vec<String> {
+        let Sent { code, length, new_byte } = step.sent;
+        let new: Option<String> = new_byte.map(|byte| match self.alphabet {
+            Some(alphabet) => alphabet.code(byte),
+            None => view::bits(byte.into(), 8),
+        });
+        [view::bits(code, length)].into_iter().chain(new).filter(|word| !word.is_empty()).collect()
+    }
+
+    /// With an alphabet, the bits of each step are one word.
+    fn stream(&self) -> impl Iterator<Item = String> {
+        let separator: &str = if self.alphabet.is_some() { "" } else { " " };
+        self.clone().map(move |step| self.words(&step).join(separator))
+    }
+
     fn total_bits(&self) -> u64 {
-        self.clone().map(|step| u64::from(step.sent.bits().1)).sum()
+        self.clone().map(|step| self.words(&step).concat().len() as u64).sum()
     }
 
     fn title(&self) -> String {
-        format!("{}: {} bytes in {} bits", self.name, self.data.len(), self.total_bits())
+        let (count, unit) = (self.data.len(), self.unit());
+        format!("{}: {count} {unit}s in {} bits", self.name, self.total_bits())
+    }
+
+    fn factor(&self) -> String {
+        let factor: Option<f64> = view::factor(self.input_bytes, self.total_bits());
+        let value: String = factor.map_or("none".into(), |factor| format!("{factor:.4}"));
+        format!("{}: {value}", view::FACTOR_NAME)
     }
 
     fn sent(&self, step: &Step) -> String {
-        let note: String = step
-            .sent
-            .new_byte
-            .map_or(String::new(), |_| format!(" ({} and the byte)", self.escape_name));
-        step.words().join(" ") + &note
+        let note = |_| format!(" ({} and the {})", self.escape_name, self.unit());
+        self.words(step).join(" ") + &step.sent.new_byte.map_or(String::new(), note)
+    }
+
+    fn html_legend(&self) -> String {
+        let key = |style: &str, meaning: &str| {
+            format!("<li><span style=\"{style}\"></span>{meaning}</li>\n")
+        };
+        let unit: &str = self.unit();
+        let extras: String = match self.tree.end() {
+            Some(_) => format!(
+                "ESC (escape) announces a new {unit}, and EOS (end of stream) ends the data."
+            ),
+            None => format!("NYT (not yet transmitted) announces a new {unit}."),
+        };
+        format!(
+            "<ul>\n{}{}{}</ul>\n<p>0 or 1 is {}. {extras}</p>",
+            key("background:#dbeafe", "a leaf: symbol, weight, #number"),
+            key("background:#f1f5f9;border-radius:7px", "the sum of its leaves' weights, #number"),
+            key("background:#fde68a", "a number that this step swapped"),
+            Legend::EDGE,
+        )
     }
 
     fn leaf_name(&self, content: Content) -> Option<String> {
         match content {
             Content::Children(_) => None,
-            Content::Byte(byte) => Some(view::symbol(byte)),
-            Content::Eos => Some("EOS".into()),
+            Content::Byte(byte) => Some(self.symbol(Some(byte))),
+            Content::Eos => Some(self.symbol(None)),
             Content::Escape => Some(self.escape_name.into()),
         }
     }
 
     fn figure(&self, swaps: &[[usize; 2]]) -> Figure {
         let vertex = |(number, (weight, content)): (usize, (u32, Content))| Vertex {
-            weight: weight.into(),
+            weight: weight.to_string(),
             symbol: self.leaf_name(content),
             note: format!("#{number}"),
             children: match content {
@@ -170,12 +241,13 @@ impl Tracer<'_> {
     fn write_table(mut self, output: &mut dyn Write) -> io::Result<()> {
         writeln!(
             output,
-            "{}\nEach node shows its (weight) and its #number.\n\nstart",
-            self.title()
+            "{}\n{}\nEach node shows its (weight) and its #number.\n\nstart",
+            self.title(),
+            self.factor()
         )?;
         self.figure(&[]).write_text(output)?;
         while let Some(step) = self.next() {
-            let (number, symbol) = (step.number, step.symbol());
+            let (number, symbol) = (step.number, self.symbol(step.byte));
             writeln!(
                 output,
                 "\nstep {number}: {symbol} sends {}; {}",
@@ -191,10 +263,11 @@ impl Tracer<'_> {
 
     /// A step to a line, so that a long trace is never held in memory.
     fn write_json(mut self, output: &mut dyn Write) -> io::Result<()> {
-        let (name, bytes, bits) = (self.name, self.data.len(), self.total_bits());
+        let (name, bytes, bits) = (self.name, self.input_bytes, self.total_bits());
+        let factor = Value::from(view::factor(bytes, bits));
         write!(
             output,
-            r#"{{"algorithm":"{name}","input_bytes":{bytes},"total_bits":{bits},"steps":["#
+            r#"{{"algorithm":"{name}","input_bytes":{bytes},"total_bits":{bits},"bits_factor":{factor},"steps":["#
         )?;
         while let Some(step) = self.next() {
             let node = |(number, (weight, content)): (usize, (u32, Content))| match content {
@@ -206,8 +279,8 @@ impl Tracer<'_> {
                 }
             };
             let entry: Value = json!({
-                "byte": step.byte, "symbol": step.symbol(), "is_new": step.sent.new_byte.is_some(),
-                "bits": step.words().concat(), "swaps": step.swaps, "rescaled": step.has_rescaled,
+                "byte": self.input_byte(&step), "symbol": self.symbol(step.byte), "is_new": step.sent.new_byte.is_some(),
+                "bits": self.words(&step).concat(), "swaps": step.swaps, "rescaled": step.has_rescaled,
                 "tree": (1..).zip(self.tree.nodes()).map(node).collect::<Value>(),
             });
             write!(output, "{}\n{entry}", if step.number > 1 { "," } else { "" })?;
@@ -218,21 +291,22 @@ impl Tracer<'_> {
     fn write_html(mut self, output: &mut dyn Write) -> io::Result<()> {
         let title: String = self.title();
         let symbols: Vec<String> =
-            self.data.iter().map(|&byte| escape_markup(&view::symbol(byte))).collect();
-        let stream: Vec<String> = self.clone().flat_map(|step| step.words()).collect();
+            self.data.iter().map(|&byte| escape_markup(&self.symbol(Some(byte)))).collect();
+        let stream: Vec<String> = self.stream().collect();
         writeln!(
             output,
             "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<title>{title}</title>\n\
              <style>{PAGE_STYLE}{}</style>\n<h1>{title}</h1>\n<p>Input: <code>{}</code></p>\n\
-             <p>Stream: <code>{}</code></p>\n<p>Each node shows its symbol, its weight and its #number. \
-             Yellow marks the numbers that were swapped.</p>\n<section><h2>Start</h2>",
+             <p>Stream: <code>{}</code></p>\n<p>The {}</p>\n{}\n<section><h2>Start</h2>",
             svg::STYLE,
             symbols.join(" "),
             stream.join(" "),
+            self.factor(),
+            self.html_legend(),
         )?;
-        svg::write(output, &self.figure(&[]), false)?;
+        svg::write(output, &self.figure(&[]), None)?;
         while let Some(step) = self.next() {
-            let (number, symbol) = (step.number, escape_markup(&step.symbol()));
+            let (number, symbol) = (step.number, escape_markup(&self.symbol(step.byte)));
             writeln!(
                 output,
                 "</section>\n<section id=\"step-{number}\"><h2>Step {number}: <code>{symbol}</code></h2>"
@@ -243,7 +317,7 @@ impl Tracer<'_> {
                 self.sent(&step),
                 step.changes()
             )?;
-            svg::write(output, &self.figure(&step.swaps), false)?;
+            svg::write(output, &self.figure(&step.swaps), None)?;
         }
         writeln!(output, "</section>\n</html>")
     }

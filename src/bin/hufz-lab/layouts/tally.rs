@@ -1,8 +1,7 @@
-//! Counts input of any length, and spells out the codes of a tree.
+//! Counts input of any length, and measures the counts.
 
 use hufz::__private::huffman::builder::{Construction, Ties};
 use hufz::__private::huffman::histogram::{self, Counts};
-use hufz::__private::huffman::tree::Tree;
 use std::io::{self, Write};
 
 /// Counts what is written to it.
@@ -36,14 +35,8 @@ impl Tally {
         self.counts.iter().sum()
     }
 
-    /// The bits for each byte that no code for single bytes can beat.
-    pub fn entropy(&self) -> f64 {
-        let total = self.total() as f64;
-        let term = |&byte: &u8| {
-            let count = self.counts[usize::from(byte)] as f64;
-            count / total * (total / count).log2()
-        };
-        self.alphabet.iter().map(term).fold(0.0, |sum, term| sum + term)
+    pub fn alphabet(&self) -> &[u8] {
+        &self.alphabet
     }
 
     pub fn construct(&self, ties: Ties) -> Construction {
@@ -67,9 +60,9 @@ pub fn spell(path: &[bool]) -> String {
     path.iter().map(|&bit| if bit { '1' } else { '0' }).collect()
 }
 
-/// The code of each byte, at its value. It is empty where the byte has none.
-pub fn spelled_codes(tree: &Tree) -> Vec<String> {
-    let mut codes = vec![String::new(); 256];
-    tree.paths().into_iter().for_each(|(byte, path)| codes[usize::from(byte)] = spell(&path));
-    codes
+/// The bits for each symbol that no code for single symbols can beat. No weight may be 0.
+pub fn entropy(weights: impl Iterator<Item = u64> + Clone) -> f64 {
+    let total = weights.clone().sum::<u64>() as f64;
+    let term = |weight: u64| weight as f64 / total * (total / weight as f64).log2();
+    weights.map(term).fold(0.0, |sum, term| sum + term)
 }

@@ -18,6 +18,14 @@ pub fn decode(raw: &[u8]) -> Result<Cow<'_, [u8]>, String> {
     }
 }
 
+/// The characters of `raw`, which must be UTF-8 or UTF-16.
+pub fn text(raw: &[u8]) -> Result<String, String> {
+    String::from_utf8(decode(raw)?.into_owned()).map_err(|error| {
+        let place: String = place(error.as_bytes(), error.utf8_error().valid_up_to());
+        format!("{place}: the text is not UTF-8 or UTF-16; save it as UTF-8")
+    })
+}
+
 fn from_utf16(raw: &[u8], unit: fn([u8; 2]) -> u16) -> Result<Cow<'_, [u8]>, String> {
     let (pairs, odd_byte): (&[[u8; 2]], &[u8]) = raw.as_chunks();
     match char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<String, _>>() {

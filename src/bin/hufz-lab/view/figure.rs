@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 pub struct Vertex {
-    pub weight: u64,
-    /// The name of a leaf, as `view::symbol` gives it.
+    pub weight: String,
+    /// The name of a leaf, safe to show.
     pub symbol: Option<String>,
     /// A code or a node number. It may be empty.
     pub note: String,
@@ -18,8 +18,18 @@ impl Vertex {
     /// The symbol, the weight and the note, as far as it has them.
     pub fn lines(&self) -> Vec<String> {
         let note: Option<String> = Some(self.note.clone()).filter(|note| !note.is_empty());
-        self.symbol.clone().into_iter().chain([self.weight.to_string()]).chain(note).collect()
+        self.symbol.clone().into_iter().chain([self.weight.clone()]).chain(note).collect()
     }
+}
+
+/// What the parts of a picture mean. Its text is our own, and needs no escape.
+pub struct Legend {
+    pub leaf: String,
+    pub inner: String,
+}
+
+impl Legend {
+    pub const EDGE: &str = "the bit that a branch adds to a code";
 }
 
 /// The root comes first. No data has no vertices.
@@ -73,11 +83,16 @@ impl Figure {
     }
 
     /// Writes the input for Graphviz.
-    pub fn write_dot(&self, output: &mut dyn Write) -> io::Result<()> {
+    pub fn write_dot(&self, output: &mut dyn Write, legend: &Legend) -> io::Result<()> {
         // Graphviz reads entities in a label too.
         let escape =
             |line: &String| line.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
         writeln!(output, "digraph tree {{\n  ordering=out;")?;
+        let (Legend { leaf, inner }, edge) = (legend, Legend::EDGE);
+        writeln!(
+            output,
+            r#"  label="\nA box is {leaf}.\lAn oval is {inner}.\l0 or 1 is {edge}.\l";"#
+        )?;
         for (index, vertex) in self.0.iter().enumerate() {
             let label: String =
                 vertex.lines().iter().map(escape).collect::<Vec<String>>().join("\\n");

@@ -2,13 +2,16 @@
 //! each leaf takes a line and the page scrolls the usual way.
 
 use super::escape_markup;
-use super::figure::{Figure, Vertex};
+use super::figure::{Figure, Legend, Vertex};
 use std::io::{self, Write};
 
 const MAX_UPRIGHT_LEAVES: usize = 20;
 const CHARACTER_WIDTH: f64 = 8.0;
 const LINE_HEIGHT: f64 = 15.0;
 const MARGIN: f64 = 10.0;
+const LEGEND_PITCH: f64 = 20.0;
+/// Where the words of the legend start.
+const LEGEND_INDENT: f64 = MARGIN + 32.0;
 
 /// For the drawing, or once for a page of them.
 pub const STYLE: &str = "svg{background:#fff}\
@@ -16,6 +19,7 @@ pub const STYLE: &str = "svg{background:#fff}\
     svg .symbol{font-weight:bold}svg .note{fill:#526075}\
     svg .bit{font-size:12px;fill:#9a3412;stroke:#fff;stroke-width:4px;paint-order:stroke}\
     svg path{fill:none;stroke:#64748b}svg rect{fill:#f1f5f9;stroke:#64748b}\
+    svg .key{text-anchor:start;fill:#526075}\
     svg .leaf{fill:#dbeafe}svg .marked{fill:#fde68a;stroke-width:2px}";
 
 /// A vertex's box: its centre and its size.
@@ -29,7 +33,7 @@ struct Frame {
 
 fn lay_out(figure: &Figure, is_upright: bool) -> Vec<Frame> {
     let measure = |vertex: &Vertex| -> Frame {
-        let lengths: Vec<usize> = vertex.lines().iter().map(String::len).collect();
+        let lengths: Vec<usize> = vertex.lines().iter().map(|line| super::width(line)).collect();
         let (columns, rows): (usize, usize) = match is_upright {
             true => (lengths.iter().copied().fold(2, usize::max), lengths.len()),
             false => (lengths.iter().sum::<usize>() + lengths.len() - 1, 1),
@@ -71,19 +75,26 @@ fn lay_out(figure: &Figure, is_upright: bool) -> Vec<Frame> {
     frames
 }
 
-/// Writes one `svg` element. Unless it `is_standalone`, the page around it must have `STYLE`.
-pub fn write(output: &mut dyn Write, figure: &Figure, is_standalone: bool) -> io::Result<()> {
+/// Writes one `svg` element. With no `legend`, the page around it must have one, and `STYLE`.
+pub fn write(output: &mut dyn Write, figure: &Figure, legend: Option<&Legend>) -> io::Result<()> {
     let is_upright = figure.0.len().div_ceil(2) <= MAX_UPRIGHT_LEAVES;
-    let frames: Vec<Frame> = lay_out(figure, is_upright);
-    let width: f64 =
-        frames.iter().map(|frame| frame.x + frame.width / 2.0).fold(0.0, f64::max) + MARGIN;
+    let mut frames: Vec<Frame> = lay_out(figure, is_upright);
+    let keys: Vec<&str> =
+        legend.iter().flat_map(|it| [&it.leaf, &it.inner, Legend::EDGE]).collect();
+    // The legend stands at the top, where a long picture is first seen.
+    let top: f64 = legend.map_or(0.0, |_| keys.len() as f64 * LEGEND_PITCH + MARGIN);
+    frames.iter_mut().for_each(|frame| frame.y += top);
+    let key_ends = keys.iter().map(|key| LEGEND_INDENT + key.len() as f64 * CHARACTER_WIDTH);
+    let ends = frames.iter().map(|frame| frame.x + frame.width / 2.0);
+    let width: f64 = ends.chain(key_ends).fold(0.0, f64::max) + MARGIN;
     let height: f64 =
-        frames.iter().map(|frame| frame.y + frame.height / 2.0).fold(0.0, f64::max) + MARGIN;
+        frames.iter().map(|frame| frame.y + frame.height / 2.0).fold(top, f64::max) + MARGIN;
     let size =
         format!(r#"width="{width:.0}" height="{height:.0}" viewBox="0 0 {width:.0} {height:.0}""#);
     writeln!(output, r#"<svg xmlns="http://www.w3.org/2000/svg" {size}>"#)?;
-    if is_standalone {
+    if legend.is_some() {
         writeln!(output, "<style>{STYLE}</style>")?;
+        write_legend(output, &keys)?;
     }
     for (parent, bit, child) in figure.edges() {
         write_edge(output, frames[parent], bit, frames[child], is_upright)?;
@@ -92,6 +103,21 @@ pub fn write(output: &mut dyn Write, figure: &Figure, is_standalone: bool) -> io
         write_vertex(output, vertex, frame, is_upright)?;
     }
     writeln!(output, "</svg>")
+}
+
+/// `keys` explain a leaf, an inner vertex and an edge.
+fn write_legend(output: &mut dyn Write, keys: &[&str]) -> io::Result<()> {
+    let samples: [&str; 3] = [
+        r#"<rect class="leaf" width="24" height="14" rx="2"/>"#,
+        r#"<rect class="inner" width="24" height="14" rx="7"/>"#,
+        r#"<text class="bit" x="12" y="11">0 1</text>"#,
+    ];
+    for (index, (sample, key)) in samples.iter().zip(keys).enumerate() {
+        let (x, y): (f64, f64) = (LEGEND_INDENT - MARGIN, MARGIN + index as f64 * LEGEND_PITCH);
+        let words = format!(r#"<text class="key" x="{x}" y="11">{key}</text>"#);
+        writeln!(output, r#"<g transform="translate({MARGIN} {y})">{sample}{words}</g>"#)?;
+    }
+    Ok(())
 }
 
 fn write_edge(

@@ -12,11 +12,11 @@ pub fn write<const COLUMNS: usize>(
     let rows: Vec<[String; COLUMNS]> =
         [headings.map(String::from)].into_iter().chain(rows).collect();
     let widths: [usize; COLUMNS] = std::array::from_fn(|column| {
-        rows.iter().map(|row| row[column].chars().count()).fold(0, usize::max)
+        rows.iter().map(|row| super::width(&row[column])).fold(0, usize::max)
     });
     for row in rows {
         let pad = |((cell, width), &side): ((&String, usize), &u8)| {
-            let fill: String = " ".repeat(width - cell.chars().count());
+            let fill: String = " ".repeat(width - super::width(cell));
             if side == b'<' { format!("{cell}{fill}") } else { format!("{fill}{cell}") }
         };
         let cells: Vec<String> = row.iter().zip(widths).zip(alignment).map(pad).collect();
