@@ -59,7 +59,7 @@ pub enum Error {
         /// The rule that is broken.
         damage: Damage,
     },
-    /// The stream decodes to more bytes than the caller allowed.
+    /// The output is longer than the caller allowed, or has room for.
     #[error("the data is longer than the limit of {limit} bytes")]
     #[non_exhaustive]
     OutputLimit {
@@ -194,5 +194,23 @@ impl From<Error> for io::Error {
             _ => io::ErrorKind::InvalidData,
         };
         Self::new(kind, error)
+    }
+}
+
+/// An error of a function that both reads and writes, by the side that it came from.
+#[derive(Debug, thiserror::Error)]
+pub enum StreamError {
+    /// The input could not be read, or is not a valid stream. In that case it holds an [`Error`],
+    /// which [`io::Error::downcast`] gets back.
+    #[error(transparent)]
+    Input(io::Error),
+    /// The output could not be written.
+    #[error(transparent)]
+    Output(io::Error),
+}
+
+impl From<StreamError> for io::Error {
+    fn from((StreamError::Input(error) | StreamError::Output(error)): StreamError) -> Self {
+        error
     }
 }

@@ -3,9 +3,12 @@
 //! | To compress | To decompress | |
 //! | --- | --- | --- |
 //! | [`compress`], [`compress_into`] | [`decompress`], [`decompress_into`] | In memory |
-//! | [`Encoder`] | [`Decoder`] | Streams of any length, in bounded memory |
+//! | [`Encoder`] | [`Decoder`] | Streams of any length, in bounded memory. The decoder can seek |
+//! | [`Compressor`] | [`Decompressor`] | Many calls, or several threads: in memory, or from a reader to a writer |
+//! | [`compress_bound`] | [`decompressed_len`], [`Summary`] | Sizes, without doing the work |
 //!
-//! [`Options`] chooses how to compress, and [`Error`] tells why a stream was refused.
+//! [`Options`] chooses how to compress, and [`Error`] tells why a stream was refused. Every way to
+//! compress writes the same bytes, and none starts a thread unless it is told to.
 //!
 //! ```
 //! let samples: Vec<u8> = (0..50_000_u16).flat_map(|n| (n % 900).to_le_bytes()).collect();
@@ -36,15 +39,22 @@ mod format;
 mod huffman;
 mod options;
 mod plan;
+mod shims;
 mod stream;
 
-pub use error::{Damage, Error};
+pub use error::{Damage, Error, StreamError};
+pub use format::frame::MAGIC;
 pub use options::{Algorithm, Level, Options, Stride};
-pub use stream::compressor::Compressor;
+pub use stream::auto_finish::AutoFinish;
+pub use stream::compressor::{Compressor, compress_bound};
 pub use stream::decoder::Decoder;
 pub use stream::decompressor::Decompressor;
 pub use stream::encoder::Encoder;
-pub use stream::one_shot::{compress, compress_into, decompress, decompress_into};
+pub use stream::one_shot::{
+    compress, compress_into, decompress, decompress_into, decompressed_len,
+};
+pub use stream::source::Source;
+pub use stream::summary::Summary;
 
 /// Not part of the API, and free to change in any release. It exists because the package's own
 /// binaries, tests and fuzzers are separate crates.
@@ -60,6 +70,7 @@ pub mod __private {
         pub use crate::huffman::*;
     }
     pub mod stream {
+        pub use crate::shims::{parallel_decode, parallel_encode, source, summary};
         pub use crate::stream::*;
     }
 }

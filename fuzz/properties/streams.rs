@@ -5,10 +5,8 @@ use super::forge::{self, Edit};
 use super::structured;
 use super::verdict::{Verdict, assert_reference_agrees};
 use hufz::__private::huffman::kernel::Cpu;
-use hufz::__private::stream::parallel_decode::{self, EVERYTHING};
-use hufz::__private::stream::pipeline::Fault;
-use hufz::__private::stream::{one_shot, summary};
-use hufz::{Decoder, Encoder};
+use hufz::__private::stream::one_shot;
+use hufz::{Decoder, Decompressor, Encoder, Source, Summary};
 use std::io::{self, Cursor, Read, Write};
 use std::ops::Range;
 
@@ -23,9 +21,9 @@ fn serial(stream: &[u8]) -> Verdict {
 
 fn parallel(stream: &[u8], range: Range<u64>, threads: usize) -> Verdict {
     let mut output: Vec<u8> = Vec::new();
-    let outcome: Result<(), Fault> =
-        parallel_decode::decompress(&mut Cursor::new(stream), &mut output, range, threads);
-    Verdict::new(output, outcome.map_err(|(Fault::Input(error) | Fault::Output(error))| error))
+    let source = Source::seekable(Cursor::new(stream));
+    let outcome = Decompressor::new().threads(threads).decompress_range(source, range, &mut output);
+    Verdict::new(output, outcome.map_err(io::Error::from))
 }
 
 /// Writes `data` in pieces of the given lengths, over and over, and flushes after those marked so.
@@ -54,10 +52,12 @@ pub fn decode_raw(input: &[u8]) {
     for offset in errors.into_iter().flatten().filter_map(|error| error.offset()) {
         assert!(offset <= input.len() as u64);
     }
-    assert!(
-        summary::summarise(Cursor::new(input))
-            .map_or(true, |totals| totals.stored_bytes == input.len() as u64)
-    );
+    let summaries = [Summary::read(input), Summary::read(Source::seekable(Cursor::new(input)))];
+    let [read, hopped] = summaries.map(|summary| summary.map_err(|error| error.downcast().ok()));
+    assert_eq!(read, hopped);
+    assert!(read.as_ref().map_or(true, |totals| totals.compressed_len == input.len() as u64));
+    let length = hufz::decompressed_len(input).map_err(Some);
+    assert_eq!(length, read.map(|totals| totals.decompressed_len));
 }
 
 /// hufz and the reference agree on any bytes, also once their block checks are mended.
@@ -106,7 +106,11 @@ pub fn parallel_agrees(input: &[u8]) {
         forge::apply(&edits, &mut stream);
         let stream: Vec<u8> = forge::tame(&stream, mends);
         let whole: Verdict = serial(&stream);
-        parallel(&stream, EVERYTHING, 3).assert_equals(&whole);
+        parallel(&stream, 0..u64::MAX, 3).assert_equals(&whole);
+        let mut room = vec![0; range[0] as usize % (2 * whole.output.len() + 1)];
+        let outcome = Decompressor::new().threads(3).decompress_into(&stream, &mut room);
+        assert!(outcome.is_err() || room.starts_with(&whole.output));
+        assert_eq!(outcome, hufz::decompress_into(&stream, &mut room));
         if whole.error.is_none() {
             let mut bounds: [usize; 2] =
                 range.map(|bound| bound as usize % (whole.output.len() + 1));

@@ -1,22 +1,64 @@
 //! The context for decompressing.
 
-use super::one_shot;
-use crate::error::Error;
+use super::one_shot::decompressed_len;
+use super::source::Source;
+use super::{parallel_decode, pipeline, slice_decode};
+use crate::error::{Error, StreamError};
 use crate::format::body::BodyDecoder;
 use crate::huffman::kernel::Cpu;
 use std::fmt;
+use std::io::{Read, Write};
+use std::ops::{Bound, RangeBounds};
 
-/// Decompresses one stream after another.
+/// Decompresses one stream after another, on one thread or several.
 ///
-/// It keeps its memory from call to call, and an error leaves it fit for the next.
+/// It keeps its memory, so on one thread `decompress_into` stops allocating once it has seen streams
+/// of the same kind and size. An error leaves it fit for the next call.
+///
+/// ```
+/// let packed = hufz::compress(&vec![7; 5_000_000], &hufz::Options::new());
+/// let mut data = vec![0; hufz::decompressed_len(&packed)? as usize];
+/// let length = hufz::Decompressor::new().threads(2).decompress_into(&packed, &mut data)?;
+/// assert_eq!((length, data[4_999_999]), (5_000_000, 7));
+/// # Ok::<(), hufz::Error>(())
+/// ```
 pub struct Decompressor {
+    cpu: Cpu,
     bodies: BodyDecoder,
+    threads: usize,
 }
 
 impl Decompressor {
-    /// Allocates nothing yet.
+    /// Allocates nothing yet, and works on the calling thread.
     pub fn new() -> Self {
-        Self { bodies: BodyDecoder::new(Cpu::detect()) }
+        let cpu = Cpu::detect();
+        Self { cpu, bodies: BodyDecoder::new(cpu), threads: 1 }
+    }
+
+    /// Uses up to `count` threads, the calling one included, or one for each core if it is 0.
+    ///
+    /// Threads start only where there is work for them, and end before the call returns. They
+    /// change neither the output nor the error. An adaptive frame always runs on one.
+    #[must_use]
+    pub fn threads(self, count: usize) -> Self {
+        Self { threads: pipeline::thread_count(count), ..self }
+    }
+
+    /// Like [`decompress`](crate::decompress): returns the data, of at most `limit` bytes.
+    ///
+    /// # Errors
+    /// [`Error::OutputLimit`] if there is more data than that, or the fault in the stream.
+    pub fn decompress(&mut self, packed: &[u8], limit: usize) -> Result<Vec<u8>, Error> {
+        // Threads need all the room at once. Where the headers forbid that, one finds the error.
+        if self.threads > 1
+            && let Ok(length) = decompressed_len(packed)
+            && length <= limit.min(isize::MAX as usize) as u64
+        {
+            let mut data = vec![0; length as usize];
+            return self.decompress_into(packed, &mut data).map(|_| data);
+        }
+        let mut data = Vec::new();
+        slice_decode::serial(&mut self.bodies, packed, limit, &mut data).map(|_| data)
     }
 
     /// Like [`decompress_into`](crate::decompress_into): fills the start of `output`, and returns
@@ -26,7 +68,52 @@ impl Decompressor {
     /// [`Error::OutputLimit`] if `output` is too short, or the fault in the stream. What `output`
     /// holds is then unspecified.
     pub fn decompress_into(&mut self, packed: &[u8], output: &mut [u8]) -> Result<usize, Error> {
-        one_shot::decode(&mut self.bodies, packed, output.len(), output)
+        if self.threads > 1 && output.len() > slice_decode::SPAN_BYTES {
+            return slice_decode::parallel(self.cpu, packed, output, self.threads);
+        }
+        slice_decode::serial(&mut self.bodies, packed, output.len(), output)
+    }
+
+    /// Decompresses all of `input`, a reader or a [`Source`], in bounded memory. It writes each
+    /// block once it is verified, without waiting for more input, and flushes `output`.
+    ///
+    /// # Errors
+    /// The first error of either side, `WouldBlock` and `TimedOut` included. All blocks before a
+    /// fault in the stream have been written.
+    pub fn decompress_stream<R: Read + Send>(
+        &mut self,
+        input: impl Into<Source<R>>,
+        output: impl Write + Send,
+    ) -> Result<(), StreamError> {
+        self.decompress_range(input, .., output)
+    }
+
+    /// Like [`decompress_stream`](Self::decompress_stream), but writes only the data within `range`,
+    /// or as much of that as there is.
+    ///
+    /// It neither decodes nor verifies the blocks before the range, except in an adaptive frame, and
+    /// reads none after it. A [seekable](Source::seekable) source spares it reading them as well.
+    /// For many ranges of one file, a [`Decoder`](crate::Decoder) is faster: it keeps the borders.
+    ///
+    /// # Errors
+    /// As for `decompress_stream`.
+    pub fn decompress_range<R: Read + Send>(
+        &mut self,
+        input: impl Into<Source<R>>,
+        range: impl RangeBounds<u64>,
+        output: impl Write + Send,
+    ) -> Result<(), StreamError> {
+        let start = match range.start_bound() {
+            Bound::Included(&start) => start,
+            Bound::Excluded(before) => before.saturating_add(1),
+            Bound::Unbounded => 0,
+        };
+        let end = match range.end_bound() {
+            Bound::Included(last) => last.saturating_add(1),
+            Bound::Excluded(&end) => end,
+            Bound::Unbounded => u64::MAX,
+        };
+        parallel_decode::decompress(input.into(), output, start..end.max(start), self.threads)
     }
 }
 
@@ -38,6 +125,9 @@ impl Default for Decompressor {
 
 impl fmt::Debug for Decompressor {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.debug_struct("Decompressor").finish_non_exhaustive()
+        formatter
+            .debug_struct("Decompressor")
+            .field("threads", &self.threads)
+            .finish_non_exhaustive()
     }
 }

@@ -1,7 +1,8 @@
 //! Compression over `Write`.
 
-use super::Latch;
+use super::auto_finish::AutoFinish;
 use super::framer::Framer;
+use super::{Latch, is_pause, uninterrupted};
 use crate::huffman::kernel::Cpu;
 use crate::options::Options;
 use crate::plan::CHUNK_BYTES;
@@ -11,8 +12,11 @@ use std::io::{self, Write};
 /// Compresses what is written to it into one frame, on the calling thread.
 ///
 /// Call [`finish`](Self::finish) at the end. An encoder that is just dropped writes nothing more,
-/// so its output is refused as truncated and cannot pass for complete. After an error from the
-/// inner writer, every call fails with that error.
+/// so its output is refused as truncated and cannot pass for complete.
+///
+/// `WouldBlock` and `TimedOut` from the inner writer are pauses: the call that returns one has
+/// taken no data, and the next goes on where it stopped. Over such a writer, end with
+/// [`try_finish`](Self::try_finish). After any other error from it, every call fails with that error.
 ///
 /// The output does not depend on how the data is cut into writes, but [`flush`](Write::flush) ends
 /// a block. The encoder holds up to 1 MiB, so it needs no `BufWriter` on either side.
@@ -31,6 +35,8 @@ pub struct Encoder<W: Write> {
     sink: Sink<W>,
     /// Less than a chunk.
     pending: Vec<u8>,
+    /// Whether the end record has been made.
+    has_ended: bool,
     latch: Latch,
 }
 
@@ -38,22 +44,26 @@ struct Sink<W> {
     writer: W,
     framer: Framer,
     packed: Vec<u8>,
+    /// The bytes of `packed` that the writer has taken.
+    sent_bytes: usize,
 }
 
 impl<W: Write> Sink<W> {
-    fn send(&mut self, chunk: &[u8], is_last: bool) -> io::Result<()> {
-        self.packed.clear();
+    /// Codes a chunk, once `drain` has passed on the one before.
+    fn pack(&mut self, chunk: &[u8], is_last: bool) {
         self.framer.append(chunk, is_last, &mut self.packed);
-        self.writer.write_all(&self.packed)
     }
 
-    fn flush(&mut self) -> io::Result<()> {
-        loop {
-            match self.writer.flush() {
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                result => return result,
+    fn drain(&mut self) -> io::Result<()> {
+        while self.sent_bytes < self.packed.len() {
+            match uninterrupted(|| self.writer.write(&self.packed[self.sent_bytes..]))? {
+                0 => return Err(io::ErrorKind::WriteZero.into()),
+                count => self.sent_bytes += count,
             }
         }
+        self.packed.clear();
+        self.sent_bytes = 0;
+        Ok(())
     }
 }
 
@@ -61,8 +71,8 @@ impl<W: Write> Encoder<W> {
     /// Starts a frame. Nothing is written yet.
     pub fn new(writer: W, options: &Options) -> Self {
         let framer = Framer::new(Cpu::detect(), options);
-        let sink: Sink<W> = Sink { writer, framer, packed: Vec::new() };
-        Self { sink, pending: Vec::new(), latch: Latch::default() }
+        let sink = Sink { writer, framer, packed: Vec::new(), sent_bytes: 0 };
+        Self { sink, pending: Vec::new(), has_ended: false, latch: Latch::default() }
     }
 
     /// Writes the last block and the end record, flushes the inner writer, and returns it.
@@ -70,9 +80,34 @@ impl<W: Write> Encoder<W> {
     /// # Errors
     /// Any error of the inner writer, now or earlier.
     pub fn finish(mut self) -> io::Result<W> {
-        self.latch.run(|| self.sink.send(&self.pending, true))?;
-        self.sink.flush()?;
-        Ok(self.sink.writer)
+        self.try_finish().map(|()| self.sink.writer)
+    }
+
+    /// Like [`finish`](Self::finish), but keeps the encoder, so that it can be called again after
+    /// a pause. Write nothing more after the first call.
+    ///
+    /// # Errors
+    /// Any error of the inner writer, now or earlier.
+    pub fn try_finish(&mut self) -> io::Result<()> {
+        self.end_block(true)
+    }
+
+    /// Wraps the encoder in a writer that finishes the frame when it is dropped.
+    pub fn auto_finish(self) -> AutoFinish<W> {
+        AutoFinish(self)
+    }
+
+    fn end_block(&mut self, is_last: bool) -> io::Result<()> {
+        self.latch.run(|| {
+            self.sink.drain()?;
+            if !self.has_ended && (is_last || !self.pending.is_empty()) {
+                self.sink.pack(&self.pending, is_last);
+                self.pending.clear();
+                self.has_ended = is_last;
+                self.sink.drain()?;
+            }
+            uninterrupted(|| self.sink.writer.flush())
+        })
     }
 
     /// The inner writer.
@@ -88,30 +123,30 @@ impl<W: Write> Encoder<W> {
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, data: &[u8]) -> io::Result<usize> {
-        self.latch.run(|| {
-            let taken: &[u8] = &data[..data.len().min(CHUNK_BYTES - self.pending.len())];
-            if taken.len() == CHUNK_BYTES {
-                self.sink.send(taken, false)?;
-            } else {
-                self.pending.extend_from_slice(taken);
-            }
-            if self.pending.len() == CHUNK_BYTES {
-                self.sink.send(&self.pending, false)?;
-                self.pending.clear();
-            }
-            Ok(taken.len())
-        })
+        self.latch.run(|| self.sink.drain())?;
+        if self.has_ended {
+            return Err(io::Error::new(io::ErrorKind::InvalidInput, "the frame has been finished"));
+        }
+        let taken = &data[..data.len().min(CHUNK_BYTES - self.pending.len())];
+        if taken.len() == CHUNK_BYTES {
+            self.sink.pack(taken, false);
+        } else {
+            self.pending.extend_from_slice(taken);
+        }
+        if self.pending.len() == CHUNK_BYTES {
+            self.sink.pack(&self.pending, false);
+            self.pending.clear();
+        }
+        match self.latch.run(|| self.sink.drain()) {
+            Err(error) if !is_pause(&error) => Err(error),
+            // The data has been taken, so a pause is for the next call to report.
+            _ => Ok(taken.len()),
+        }
     }
 
     /// Ends the block, so that all data so far can be decoded, and flushes the inner writer.
     fn flush(&mut self) -> io::Result<()> {
-        self.latch.run(|| {
-            if !self.pending.is_empty() {
-                self.sink.send(&self.pending, false)?;
-                self.pending.clear();
-            }
-            self.sink.flush()
-        })
+        self.end_block(false)
     }
 }
 

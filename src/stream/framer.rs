@@ -4,7 +4,7 @@ use crate::format::block::Chain;
 use crate::format::frame::{self, Method};
 use crate::huffman::kernel::Cpu;
 use crate::options::Options;
-use crate::plan::ChunkEncoder;
+use crate::plan::{CHUNK_BYTES, ChunkEncoder};
 use crc32fast::Hasher;
 
 /// Where a chunk stands in its frame.
@@ -14,6 +14,13 @@ pub struct Edges {
     pub is_first: bool,
     /// The end record goes after it.
     pub is_last: bool,
+}
+
+/// The chunks of `data`, each with whether it is the last. That one is short, and may be empty, as
+/// it is for a writer that cannot know when the data will end.
+pub fn chunks(data: &[u8]) -> impl Iterator<Item = (&[u8], bool)> {
+    let (whole, rest) = data.as_chunks::<CHUNK_BYTES>();
+    whole.iter().map(|chunk| (&chunk[..], false)).chain([(rest, true)])
 }
 
 /// A chunk that has been coded at the end of some vector, and waits for its seal.

@@ -1,21 +1,45 @@
 //! Whole streams: in memory, over `Read` and `Write`, and on several threads.
 
+pub mod auto_finish;
+mod borders;
 pub mod compressor;
 pub mod decoder;
 pub mod decompressor;
 pub mod encoder;
-pub mod framer;
+mod framer;
 pub mod one_shot;
-pub mod parallel_decode;
-pub mod parallel_encode;
+mod parallel_decode;
+mod parallel_encode;
 pub mod pipeline;
-pub mod place;
+mod place;
 pub mod records;
+mod slice_decode;
 pub mod source;
 pub mod summary;
 
-use crate::error::Error;
-use std::io;
+use crate::error::{Error, StreamError};
+use std::io::{self, Write};
+
+/// Makes a call again for as long as a signal interrupts it.
+fn uninterrupted<Value>(mut call: impl FnMut() -> io::Result<Value>) -> io::Result<Value> {
+    loop {
+        match call() {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            result => return result,
+        }
+    }
+}
+
+/// Writes `bytes` through to whoever waits for them.
+fn deliver(output: &mut impl Write, bytes: &[u8]) -> Result<(), StreamError> {
+    let written = output.write_all(bytes).and_then(|()| uninterrupted(|| output.flush()));
+    written.map_err(StreamError::Output)
+}
+
+/// Whether a reader or a writer only asks to be called again later.
+fn is_pause(error: &io::Error) -> bool {
+    matches!(error.kind(), io::ErrorKind::WouldBlock | io::ErrorKind::TimedOut)
+}
 
 /// Another error that says the same, for a stream that stays failed.
 fn repeat_error(error: &io::Error) -> io::Error {
@@ -26,7 +50,7 @@ fn repeat_error(error: &io::Error) -> io::Error {
     }
 }
 
-/// Remembers the first error, and gives it in place of all later work.
+/// Remembers the first error that is no pause, and gives it in place of all later work.
 #[derive(Default)]
 struct Latch(Option<io::Error>);
 
@@ -34,7 +58,9 @@ impl Latch {
     fn run<Value>(&mut self, work: impl FnOnce() -> io::Result<Value>) -> io::Result<Value> {
         match &self.0 {
             Some(error) => Err(repeat_error(error)),
-            None => work().inspect_err(|error| self.0 = Some(repeat_error(error))),
+            None => {
+                work().inspect_err(|error| self.0 = (!is_pause(error)).then(|| repeat_error(error)))
+            }
         }
     }
 }

@@ -1,13 +1,12 @@
-//! From memory to memory, with no copy in between.
+//! From memory to memory in one call, on the calling thread.
 
 use super::compressor::Compressor;
-use super::place::{Record, SliceReader};
+use super::place::SliceReader;
+use super::slice_decode::{self, Space};
 use crate::error::Error;
 use crate::format::body::BodyDecoder;
 use crate::huffman::kernel::Cpu;
 use crate::options::Options;
-use crc32fast::Hasher;
-use std::ops::Range;
 
 /// Compresses `data` into one frame: the bytes that [`Encoder`](crate::Encoder) and the command write.
 #[must_use]
@@ -48,23 +47,17 @@ pub fn decompress_into(packed: &[u8], output: &mut [u8]) -> Result<usize, Error>
     decompress_on(Cpu::detect(), packed, output.len(), output)
 }
 
-/// Memory to decode into.
-pub trait Space {
-    /// The bytes for the next block.
-    fn room(&mut self, range: Range<usize>) -> &mut [u8];
-}
-
-impl Space for [u8] {
-    fn room(&mut self, range: Range<usize>) -> &mut [u8] {
-        &mut self[range]
-    }
-}
-
-impl Space for Vec<u8> {
-    fn room(&mut self, range: Range<usize>) -> &mut [u8] {
-        self.resize(range.end, 0);
-        &mut self[range]
-    }
+/// The length of a stream's data, from its headers alone.
+///
+/// It verifies no block, so the length of a stream that you do not trust is only a claim: compare it
+/// with a limit before you allocate. [`Summary`](crate::Summary) does the same for a reader.
+///
+/// # Errors
+/// Any fault that the headers show, such as truncation.
+pub fn decompressed_len(packed: &[u8]) -> Result<u64, Error> {
+    let mut records = SliceReader::new(packed);
+    while records.next()?.is_some() {}
+    Ok(records.place.position)
 }
 
 /// Like [`decompress_into`], with the loops of `cpu`.
@@ -74,34 +67,5 @@ pub fn decompress_on(
     limit: usize,
     output: &mut (impl Space + ?Sized),
 ) -> Result<usize, Error> {
-    decode(&mut BodyDecoder::new(cpu), packed, limit, output)
-}
-
-pub(super) fn decode(
-    bodies: &mut BodyDecoder,
-    packed: &[u8],
-    limit: usize,
-    output: &mut (impl Space + ?Sized),
-) -> Result<usize, Error> {
-    let mut records = SliceReader::new(packed);
-    let mut data_crc = Hasher::new();
-    let mut length: usize = 0;
-    while let Some((record, body)) = records.next()? {
-        match record {
-            Record::Start(_) => data_crc.reset(),
-            Record::End(end) => end.verify(data_crc.clone().finalize())?,
-            Record::Block(block) => {
-                // First, so that a damaged length is not taken for too much data.
-                block.verify(body)?;
-                if block.decoded_length > limit - length {
-                    return Err(Error::OutputLimit { limit });
-                }
-                let decoded: &mut [u8] = output.room(length..length + block.decoded_length);
-                bodies.decode_unverified(&block, body, decoded, None)?;
-                data_crc.update(decoded);
-                length += decoded.len();
-            }
-        }
-    }
-    Ok(length)
+    slice_decode::serial(&mut BodyDecoder::new(cpu), packed, limit, output)
 }

@@ -1,21 +1,18 @@
 //! Decompresses a source, or a range of its data, on several threads.
 
-use super::pipeline::{self, Fault, Fed};
+use super::pipeline::{self, Fed};
 use super::records::{Record, RecordReader};
-use super::source::{Source, Stoppable};
+use super::source::{Input, Source};
 use crate::buffer::Buffer;
-use crate::error::Error;
+use crate::error::{Error, StreamError};
 use crate::format::block::{Block, Kind};
 use crate::format::body::BodyDecoder;
 use crate::format::frame::{self, End, Method};
 use crate::huffman::kernel::Cpu;
 use crc32fast::Hasher;
-use std::io::{self, BufReader, Write};
+use std::io::{self, BufReader, Read, Write};
 use std::ops::Range;
 use std::sync::atomic::AtomicBool;
-
-/// The range that stands for all data.
-pub const EVERYTHING: Range<u64> = 0..u64::MAX;
 
 /// A job takes no further block once it has this many bytes, stored or decoded,
 const JOB_BYTES: usize = 1 << 20;
@@ -64,15 +61,15 @@ impl Job {
 
 /// Writes the bytes of the data that lie in `range`, each block as soon as it is verified. It hops
 /// over the blocks before the range, and reads none after it.
-pub fn decompress(
-    source: &mut impl Source,
-    output: &mut (impl Write + Send),
+pub(super) fn decompress(
+    source: Source<impl Read + Send>,
+    mut output: impl Write + Send,
     range: Range<u64>,
     threads: usize,
-) -> Result<(), Fault> {
+) -> Result<(), StreamError> {
     let stop = AtomicBool::new(false);
     let mut feeder = Feeder {
-        records: RecordReader::new(BufReader::new(Stoppable { source, stop: &stop })),
+        records: RecordReader::new(BufReader::new(Input { source, stop: &stop })),
         range: range.clone(),
         position: 0,
         is_frame_whole: true,
@@ -89,14 +86,14 @@ pub fn decompress(
     };
     let mut ordered_decoder = BodyDecoder::new(Cpu::detect());
     let mut data_crc = Hasher::new();
-    let write = |job: &mut Job| -> Result<(), Fault> {
+    let write = |job: &mut Job| -> Result<(), StreamError> {
         if job.needs_order() {
             job.decode(&mut ordered_decoder);
         }
         let within =
             |place: u64| place.saturating_sub(job.position).min(job.sound_bytes as u64) as usize;
         let wanted: &[u8] = &job.decoded.first(within(range.end))[within(range.start)..];
-        output.write_all(wanted).and_then(|()| output.flush()).map_err(Fault::Output)?;
+        super::deliver(&mut output, wanted)?;
         data_crc.combine(&job.data_crc);
         let verdict: Result<(), Error> = match (job.damage.take(), job.end) {
             (Some(damage), _) => Err(damage),
@@ -106,14 +103,15 @@ pub fn decompress(
                 if is_whole { end.verify(crc) } else { Ok(()) }
             }
         };
-        verdict.map_err(|error| Fault::Input(error.into()))
+        verdict.map_err(|error| StreamError::Input(error.into()))
     };
-    pipeline::run(threads, &stop, |job: &mut Job| feeder.feed(job), new_worker, write)
+    let read = |job: &mut Job| feeder.feed(job).map_err(StreamError::Input);
+    pipeline::run(threads, &stop, read, new_worker, write)
 }
 
 /// The reading stage.
-struct Feeder<S> {
-    records: RecordReader<BufReader<S>>,
+struct Feeder<'a, R> {
+    records: RecordReader<BufReader<Input<'a, R>>>,
     range: Range<u64>,
     /// Where the next block's data starts, in the data of the whole stream.
     position: u64,
@@ -124,7 +122,7 @@ struct Feeder<S> {
     error: Option<io::Error>,
 }
 
-impl<S: Source> Feeder<S> {
+impl<R: Read> Feeder<'_, R> {
     fn feed(&mut self, job: &mut Job) -> io::Result<Fed> {
         job.blocks.clear();
         (job.stored_bytes, job.end) = (0, None);
@@ -154,7 +152,7 @@ impl<S: Source> Feeder<S> {
             }
             let record: Option<Record> = match self.waiting.take() {
                 Some(block) => Some(Record::Block(block)),
-                None => self.records.next(None)?,
+                None => self.records.next_after_jump()?,
             };
             match record {
                 None => return Ok(()),
@@ -169,8 +167,7 @@ impl<S: Source> Feeder<S> {
                     return Ok(());
                 }
                 Some(Record::Block(block)) => {
-                    let block_end = self.position + block.decoded_length as u64;
-                    if block_end <= self.range.start && block.kind != Kind::Adaptive {
+                    if self.records.place.may_skip_to(self.range.start) {
                         self.records.skip_body(&block)?;
                         self.is_frame_whole = false;
                     } else if has_blocks && !self.records.has_ready(block.stored_length) {
@@ -183,7 +180,7 @@ impl<S: Source> Feeder<S> {
                         job.stored_bytes += block.stored_length;
                         job.blocks.push(block);
                     }
-                    self.position = block_end;
+                    self.position = self.records.place.position;
                 }
             }
             if job.blocks.is_empty() {
@@ -194,16 +191,17 @@ impl<S: Source> Feeder<S> {
 
     /// An adaptive frame is needed from its start or not at all, and only its end tells which.
     fn hop_frame_before_range(&mut self) -> io::Result<()> {
-        let Some(start) = self.records.bookmark() else { return Ok(()) };
-        let mut position: u64 = self.position;
-        while let Some(Record::Block(block)) = self.records.next(None)? {
-            position += block.decoded_length as u64;
-            if position > self.range.start {
-                return self.records.rewind(start);
+        if !self.records.input.get_ref().is_seekable() {
+            return Ok(());
+        }
+        let start = self.records.place;
+        while let Some(Record::Block(block)) = self.records.next_after_jump()? {
+            if self.records.place.position > self.range.start {
+                return self.records.jump(start);
             }
             self.records.skip_body(&block)?;
         }
-        self.position = position;
+        self.position = self.records.place.position;
         Ok(())
     }
 }

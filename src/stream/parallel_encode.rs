@@ -1,52 +1,60 @@
-//! Compresses a source on several threads.
+//! Compresses a slice or a source on several threads.
 
-use super::framer::{self, Edges, Sealer, Unsealed};
-use super::pipeline::{self, Fault, Fed};
-use super::source::{Source, Stoppable};
+use super::framer::{self, Edges, Framer, Sealer, Unsealed};
+use super::pipeline::{self, Fed};
+use super::source::{Input, Source};
 use crate::buffer::Buffer;
-use crate::huffman::kernel::Cpu;
-use crate::options::{Algorithm, Options};
+use crate::error::StreamError;
+use crate::options::Algorithm;
 use crate::plan::{CHUNK_BYTES, ChunkEncoder};
-use std::io::{self, Write};
+use crc32fast::Hasher;
+use std::io::{self, Read, Write};
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 #[derive(Default)]
-struct Job {
-    chunk: Buffer,
-    chunk_bytes: usize,
+struct Job<Chunk> {
+    chunk: Chunk,
     edges: Edges,
     packed: Vec<u8>,
-    data_crc: crc32fast::Hasher,
+    data_crc: Hasher,
     unsealed: Option<Unsealed>,
 }
 
-/// Compresses all of `source` into one frame. With a `flush_timeout`, a block ends when its first
-/// byte has waited that long and no more input is ready.
-pub fn compress(
-    source: &mut impl Source,
-    output: &mut (impl Write + Send),
-    options: &Options,
+/// A chunk that has been read from a source.
+#[derive(Default)]
+struct ReadChunk {
+    buffer: Buffer,
+    length: usize,
+}
+
+impl AsRef<[u8]> for ReadChunk {
+    fn as_ref(&self) -> &[u8] {
+        self.buffer.first(self.length)
+    }
+}
+
+/// Writes the frame that `framer` would. `next_chunk` returns whether its chunk is the last.
+fn compress<Chunk: AsRef<[u8]> + Default + Send, Error: Send>(
+    Framer { cpu, options, .. }: &Framer,
     threads: usize,
-    flush_timeout: Option<Duration>,
-) -> Result<(), Fault> {
-    let stop = AtomicBool::new(false);
-    let mut source = Stoppable { source, stop: &stop };
+    stop: &AtomicBool,
+    mut next_chunk: impl FnMut(&mut Chunk) -> Result<bool, Error> + Send,
+    mut emit: impl FnMut(&[u8]) -> Result<(), Error> + Send,
+) -> Result<(), Error> {
     let mut previous: Option<Edges> = None;
-    let read = |job: &mut Job| -> io::Result<Fed> {
+    let read = |job: &mut Job<Chunk>| {
         if previous.is_some_and(|edges| edges.is_last) {
             return Ok(Fed::Nothing);
         }
-        let (length, is_last) =
-            read_chunk(&mut source, job.chunk.first_mut(CHUNK_BYTES), flush_timeout)?;
-        (job.chunk_bytes, job.edges) = (length, Edges { is_first: previous.is_none(), is_last });
+        job.edges = Edges { is_first: previous.is_none(), is_last: next_chunk(&mut job.chunk)? };
         previous = Some(job.edges);
-        Ok(if length == CHUNK_BYTES { Fed::Plenty } else { Fed::Little })
+        Ok(if job.chunk.as_ref().len() == CHUNK_BYTES { Fed::Plenty } else { Fed::Little })
     };
     let new_worker = || {
-        let mut encoder = ChunkEncoder::new(Cpu::detect(), options);
-        move |job: &mut Job| {
-            let chunk: &[u8] = job.chunk.first(job.chunk_bytes);
+        let mut encoder = ChunkEncoder::new(*cpu, options);
+        move |job: &mut Job<Chunk>| {
+            let chunk = job.chunk.as_ref();
             job.data_crc.reset();
             job.data_crc.update(chunk);
             job.packed.clear();
@@ -56,39 +64,69 @@ pub fn compress(
         }
     };
     let mut sealer = Sealer::default();
-    let write = |job: &mut Job| -> Result<(), Fault> {
+    let write = |job: &mut Job<Chunk>| {
         sealer.data_crc.combine(&job.data_crc);
         sealer.seal(job.unsealed.take().expect("the job was worked on"), &mut job.packed);
-        output.write_all(&job.packed).and_then(|()| output.flush()).map_err(Fault::Output)
+        emit(&job.packed)
     };
     // An adaptive tree must see every chunk.
-    let threads: usize = if options.algorithm == Algorithm::Adaptive { 1 } else { threads };
-    pipeline::run(threads, &stop, read, new_worker, write)
+    let threads = if options.algorithm == Algorithm::Adaptive { 1 } else { threads };
+    pipeline::run(threads, stop, read, new_worker, write)
 }
 
-/// Returns how many bytes were read, and whether the input ended.
-fn read_chunk(
-    source: &mut impl Source,
-    chunk: &mut [u8],
+/// Hands the frame for `data` to `emit`, piece by piece.
+pub(super) fn compress_slice<'a, Error: Send>(
+    framer: &Framer,
+    threads: usize,
+    data: &'a [u8],
+    emit: impl FnMut(&[u8]) -> Result<(), Error> + Send,
+) -> Result<(), Error> {
+    let mut chunks = framer::chunks(data);
+    let next_chunk = |chunk: &mut &'a [u8]| {
+        let is_last;
+        (*chunk, is_last) = chunks.next().expect("none is asked for after the last");
+        Ok(is_last)
+    };
+    compress(framer, threads, &AtomicBool::new(false), next_chunk, emit)
+}
+
+/// Compresses all of `source` into one frame. With a `flush_timeout`, a block ends when its first
+/// byte has waited that long and no more input is ready.
+pub(super) fn compress_source(
+    framer: &Framer,
+    threads: usize,
+    source: Source<impl Read + Send>,
     flush_timeout: Option<Duration>,
-) -> io::Result<(usize, bool)> {
-    let mut filled: usize = 0;
+    mut output: impl Write + Send,
+) -> Result<(), StreamError> {
+    let stop = AtomicBool::new(false);
+    let mut input = Input { source, stop: &stop };
+    let next_chunk = |chunk: &mut ReadChunk| {
+        read_chunk(&mut input, chunk, flush_timeout).map_err(StreamError::Input)
+    };
+    compress(framer, threads, &stop, next_chunk, |packed| super::deliver(&mut output, packed))
+}
+
+/// Returns whether the input ended.
+fn read_chunk(
+    input: &mut Input<impl Read>,
+    ReadChunk { buffer, length }: &mut ReadChunk,
+    flush_timeout: Option<Duration>,
+) -> io::Result<bool> {
+    let room = buffer.first_mut(CHUNK_BYTES);
     let mut first_byte_time: Option<Instant> = None;
-    while filled < chunk.len() {
+    *length = 0;
+    while *length < room.len() {
         if let (Some(timeout), Some(time)) = (flush_timeout, first_byte_time)
-            && !source.wait(timeout.saturating_sub(time.elapsed()))?
+            && !input.wait(timeout.saturating_sub(time.elapsed()))?
         {
             break;
         }
-        match source.read(&mut chunk[filled..]) {
-            Ok(0) => return Ok((filled, true)),
-            Ok(count) => {
-                filled += count;
-                first_byte_time.get_or_insert_with(Instant::now);
-            }
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            Err(error) => return Err(error),
+        match super::uninterrupted(|| input.read(&mut room[*length..]))? {
+            0 => return Ok(true),
+            count => *length += count,
         }
+        first_byte_time.get_or_insert_with(Instant::now);
     }
-    Ok((filled, false))
+    Ok(false)
 }

@@ -5,7 +5,7 @@
 //! however slow the output is.
 
 use std::collections::BTreeMap;
-use std::io;
+use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Scope};
@@ -13,14 +13,15 @@ use std::thread::{self, Scope};
 /// A thread can start its next job while its last one waits in line.
 const JOBS_PER_THREAD: usize = 2;
 const STACK_BYTES: usize = 512 << 10;
+/// Far more than memory or a disk can keep busy.
+const MAX_THREADS: usize = 1024;
 
-/// Which side an error came from.
-#[derive(Debug)]
-pub enum Fault {
-    /// The input could not be read, or is not a valid stream.
-    Input(io::Error),
-    /// The output could not be written.
-    Output(io::Error),
+pub use crate::error::StreamError as Fault;
+
+/// The number of threads for a caller's `count`, in which 0 stands for one to a core.
+pub(super) fn thread_count(count: usize) -> usize {
+    let cores = || thread::available_parallelism().map_or(1, NonZeroUsize::get);
+    if count == 0 { cores() } else { count }.min(MAX_THREADS)
 }
 
 /// What the reading stage made of a job.
@@ -33,41 +34,41 @@ pub(super) enum Fed {
     Plenty,
 }
 
-struct Intake<Read> {
+struct Intake<Read, Error> {
     read: Read,
     next_number: u64,
     threads_to_start: usize,
     /// Set once there is nothing more to read.
-    outcome: Option<io::Result<()>>,
+    outcome: Option<Result<(), Error>>,
 }
 
-struct Board<Job> {
+struct Board<Job, Error> {
     /// The idle jobs of each thread.
     spare: Vec<Vec<Job>>,
     /// By number, each with its thread.
     finished: BTreeMap<u64, (Job, usize)>,
     next_to_write: u64,
-    fault: Option<Fault>,
+    fault: Option<Error>,
 }
 
-struct Pipeline<'a, Job, Read, NewWorker, Write> {
-    intake: Mutex<Intake<Read>>,
+struct Pipeline<'a, Job, Error, Read, NewWorker, Write> {
+    intake: Mutex<Intake<Read, Error>>,
     new_worker: NewWorker,
     write: Mutex<Write>,
-    board: Mutex<Board<Job>>,
+    board: Mutex<Board<Job, Error>>,
     job_freed: Condvar,
     stop: &'a AtomicBool,
 }
 
 /// Reads, works and writes until the input ends or a stage fails. All jobs before a fault are
 /// written. `stop` is set when writing fails, for a `read` that waits to see.
-pub(super) fn run<Job: Default + Send, Worker: FnMut(&mut Job)>(
+pub(super) fn run<Job: Default + Send, Error: Send, Worker: FnMut(&mut Job)>(
     threads: usize,
     stop: &AtomicBool,
-    read: impl FnMut(&mut Job) -> io::Result<Fed> + Send,
+    read: impl FnMut(&mut Job) -> Result<Fed, Error> + Send,
     new_worker: impl Fn() -> Worker + Sync,
-    write: impl FnMut(&mut Job) -> Result<(), Fault> + Send,
-) -> Result<(), Fault> {
+    write: impl FnMut(&mut Job) -> Result<(), Error> + Send,
+) -> Result<(), Error> {
     let threads_to_start: usize = threads.saturating_sub(1);
     let jobs = |_| -> Vec<Job> { (0..JOBS_PER_THREAD).map(|_| Job::default()).collect() };
     let spare: Vec<Vec<Job>> = (0..=threads_to_start).map(jobs).collect();
@@ -87,7 +88,7 @@ pub(super) fn run<Job: Default + Send, Worker: FnMut(&mut Job)>(
     thread::scope(|scope: &Scope| pipeline.serve(scope, threads_to_start));
     match (lock(&pipeline.board).fault.take(), lock(&pipeline.intake).outcome.take()) {
         (Some(fault), _) => Err(fault),
-        (None, outcome) => outcome.unwrap_or(Ok(())).map_err(Fault::Input),
+        (None, outcome) => outcome.unwrap_or(Ok(())),
     }
 }
 
@@ -105,13 +106,14 @@ impl<Action: Fn()> Drop for OnExit<Action> {
     }
 }
 
-impl<Job, Read, NewWorker, Worker, Write> Pipeline<'_, Job, Read, NewWorker, Write>
+impl<Job, Error, Read, NewWorker, Worker, Write> Pipeline<'_, Job, Error, Read, NewWorker, Write>
 where
     Job: Send,
-    Read: FnMut(&mut Job) -> io::Result<Fed> + Send,
+    Error: Send,
+    Read: FnMut(&mut Job) -> Result<Fed, Error> + Send,
     NewWorker: Fn() -> Worker + Sync,
     Worker: FnMut(&mut Job),
-    Write: FnMut(&mut Job) -> Result<(), Fault> + Send,
+    Write: FnMut(&mut Job) -> Result<(), Error> + Send,
 {
     fn serve<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>, thread: usize) {
         // A thread leaves only when no more can be read, so the others need not wait for a job.
@@ -130,13 +132,13 @@ where
     }
 
     /// Takes the board as proof that no thread is between testing `stop` and waiting.
-    fn halt(&self, _board: &Board<Job>) {
+    fn halt(&self, _board: &Board<Job, Error>) {
         self.stop.store(true, Ordering::Relaxed);
         self.job_freed.notify_all();
     }
 
     fn take_spare(&self, thread: usize) -> Option<Job> {
-        let mut board: MutexGuard<Board<Job>> = lock(&self.board);
+        let mut board: MutexGuard<Board<Job, Error>> = lock(&self.board);
         while !self.stop.load(Ordering::Relaxed) {
             match board.spare[thread].pop() {
                 Some(job) => return Some(job),
@@ -148,7 +150,7 @@ where
 
     /// Reads into `job`, and returns its number and the index of any thread to start.
     fn feed(&self, job: &mut Job) -> Option<(u64, Option<usize>)> {
-        let mut intake: MutexGuard<Intake<Read>> = lock(&self.intake);
+        let mut intake: MutexGuard<Intake<Read, Error>> = lock(&self.intake);
         if intake.outcome.is_some() {
             return None;
         }
@@ -167,7 +169,7 @@ where
     }
 
     fn hand_in(&self, number: u64, job: Job, thread: usize) {
-        let mut board: MutexGuard<Board<Job>> = lock(&self.board);
+        let mut board: MutexGuard<Board<Job, Error>> = lock(&self.board);
         board.finished.insert(number, (job, thread));
         loop {
             // The number moves on only after a sound write, so one thread writes at a time, and
@@ -175,7 +177,7 @@ where
             let next: u64 = board.next_to_write;
             let Some((mut job, owner)) = board.finished.remove(&next) else { return };
             drop(board);
-            let written: Result<(), Fault> = lock(&self.write)(&mut job);
+            let written: Result<(), Error> = lock(&self.write)(&mut job);
             board = lock(&self.board);
             if let Err(fault) = written {
                 board.fault = Some(fault);

@@ -38,6 +38,11 @@ impl Place {
         self.frame.is_none_or(|chain| chain.method != Method::Adaptive)
     }
 
+    /// Whether the data from `position` on can do without the block whose header lies just behind.
+    pub fn may_skip_to(&self, position: u64) -> bool {
+        self.position <= position && self.is_entry()
+    }
+
     /// The length of the record that starts here with `first_byte`.
     pub fn record_bytes(&self, first_byte: u8) -> usize {
         match (self.frame, first_byte) {
@@ -71,6 +76,36 @@ impl Place {
             }
         })
     }
+
+    /// The place after the body of `block`, whose header ends here.
+    pub fn after_body(self, block: &Block) -> Self {
+        Self { offset: self.offset + block.stored_length as u64, ..self }
+    }
+
+    /// The place before the header of `block`, which ends here.
+    pub fn before_header(self, block: &Block) -> Self {
+        let position = self.position - block.decoded_length as u64;
+        Self { offset: block.offset, position, frame: Some(block.place) }
+    }
+
+    /// Moves past as much of a body as the stream holds, which must be all.
+    pub fn pass_body(&mut self, found_bytes: usize, body_bytes: usize) -> Result<(), Error> {
+        self.offset += found_bytes as u64;
+        (found_bytes == body_bytes).then_some(()).ok_or(Error::Truncated { offset: self.offset })
+    }
+
+    /// Moves past a body at the start of `rest`, and returns it.
+    pub fn take_body<'a>(&mut self, rest: &mut &'a [u8], length: usize) -> Result<&'a [u8], Error> {
+        let body = take(rest, length);
+        self.pass_body(body.len(), length).map(|()| body)
+    }
+}
+
+/// Splits up to `length` bytes off the start of `rest`.
+fn take<'a>(rest: &mut &'a [u8], length: usize) -> &'a [u8] {
+    let taken;
+    (taken, *rest) = rest.split_at(length.min(rest.len()));
+    taken
 }
 
 /// Walks a stream that lies in memory.
@@ -89,21 +124,15 @@ impl<'a> SliceReader<'a> {
     #[inline]
     pub fn next(&mut self) -> Result<Option<(Record, &'a [u8])>, Error> {
         if self.place.is_after_frame() {
-            self.skip(self.rest.iter().take_while(|&&byte| byte == 0).count())?;
+            let zeros = self.rest.iter().take_while(|&&byte| byte == 0).count();
+            self.place.offset += take(&mut self.rest, zeros).len() as u64;
             if self.rest.is_empty() {
                 return Ok(None);
             }
         }
         let length = self.rest.first().map_or(0, |&byte| self.place.record_bytes(byte));
-        let bytes: &[u8];
-        (bytes, self.rest) = self.rest.split_at(length.min(self.rest.len()));
-        let record = self.place.read(bytes, None)?;
+        let record = self.place.read(take(&mut self.rest, length), None)?;
         let body_bytes = if let Record::Block(block) = record { block.stored_length } else { 0 };
-        Ok(Some((record, self.skip(body_bytes)?)))
-    }
-
-    fn skip(&mut self, length: usize) -> Result<&'a [u8], Error> {
-        self.place.offset += length.min(self.rest.len()) as u64;
-        self.rest.split_off(..length).ok_or(Error::Truncated { offset: self.place.offset })
+        Ok(Some((record, self.place.take_body(&mut self.rest, body_bytes)?)))
     }
 }

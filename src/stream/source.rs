@@ -1,97 +1,126 @@
-//! What the parallel coders need to know of their input, beyond its bytes.
+//! An input, with what the stream functions may do with it besides reading.
 
-use std::io::{self, Cursor, Read};
+use std::fmt;
+use std::io::{self, Read, Seek, SeekFrom};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-/// An input that may be slow, or able to seek. The defaults suit one that is neither.
-pub trait Source: Read + Send {
-    /// Waits until a read would not block, and says so, or until `timeout` has passed.
-    fn wait(&mut self, _timeout: Duration) -> io::Result<bool> {
-        Ok(true)
-    }
+type Seeker<R> = fn(&mut R, SeekFrom) -> io::Result<u64>;
+type Poller<R> = fn(&mut R, usize, Duration) -> io::Result<bool>;
 
-    /// Whether reading `length` bytes is sure not to wait for a writer.
-    fn has_ready(&mut self, _length: usize) -> bool {
-        true
-    }
+/// A reader, and what else it can do. The stream starts where the reader stands.
+///
+/// Wherever a `Source` is taken, a plain reader will do. It needs no buffer of its own.
+pub struct Source<R> {
+    reader: R,
+    seek: Option<Seeker<R>>,
+    poll: Option<Poller<R>>,
+}
 
-    /// Whether `seek_by` works.
-    fn is_seekable(&self) -> bool {
-        false
-    }
-
-    /// Moves by `distance`, but not past the end, and returns how far that was.
-    fn seek_by(&mut self, _distance: i64) -> io::Result<i64> {
-        Err(io::ErrorKind::NotSeekable.into())
+impl<R: Read> From<R> for Source<R> {
+    fn from(reader: R) -> Self {
+        Self { reader, seek: None, poll: None }
     }
 }
 
-impl Source for &[u8] {}
-
-impl Source for Cursor<&[u8]> {
-    fn is_seekable(&self) -> bool {
-        true
+impl<R: Read> Source<R> {
+    /// A file or the like. Blocks that are not needed are hopped over, not read.
+    pub fn seekable(reader: R) -> Self
+    where
+        R: Seek,
+    {
+        Self { seek: Some(R::seek), ..reader.into() }
     }
 
-    fn seek_by(&mut self, distance: i64) -> io::Result<i64> {
-        let moved: i64 = distance.min(self.get_ref().len() as i64 - self.position() as i64);
-        self.set_position(self.position().saturating_add_signed(moved));
-        Ok(moved)
+    /// For a pipe or a socket: tells how to wait for it with a timeout.
+    ///
+    /// `poll(reader, length, timeout)` waits until there is input, the input has ended, or
+    /// `timeout` has passed. It returns whether `length` bytes can now be read without waiting.
+    /// For a `length` of 1 it must return `true` at the end of the input; for a greater one it may
+    /// always return `false`.
+    ///
+    /// [`Compressor::flush_timeout`](crate::Compressor::flush_timeout) needs this. Without it,
+    /// a failure on one thread is also reported only when the read on another has returned.
+    #[must_use]
+    pub fn polled(self, poll: fn(&mut R, usize, Duration) -> io::Result<bool>) -> Self {
+        Self { poll: Some(poll), ..self }
+    }
+}
+
+impl<R: fmt::Debug> fmt::Debug for Source<R> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.debug_struct("Source").field("reader", &self.reader).finish_non_exhaustive()
     }
 }
 
 /// Reads until `buffer` is full or the input ends, and returns how many bytes that was.
 pub fn fill(input: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
-    let mut filled: usize = 0;
-    while filled < buffer.len() {
-        match input.read(&mut buffer[filled..]) {
-            Ok(0) => break,
-            Ok(count) => filled += count,
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            Err(error) => return Err(error),
-        }
-    }
-    Ok(filled)
+    let mut filled = 0;
+    resume_fill(input, buffer, &mut filled).map(|()| filled)
 }
 
-/// A source whose reads give up once another thread has failed. Without that, an error would be
-/// reported only when a quiet pipe next speaks.
-pub(super) struct Stoppable<'a, S> {
-    pub source: &'a mut S,
+/// Like `fill`, from `filled` on. That count stays true after an error.
+pub(super) fn resume_fill(
+    input: &mut impl Read,
+    buffer: &mut [u8],
+    filled: &mut usize,
+) -> io::Result<()> {
+    while *filled < buffer.len() {
+        match super::uninterrupted(|| input.read(&mut buffer[*filled..]))? {
+            0 => break,
+            count => *filled += count,
+        }
+    }
+    Ok(())
+}
+
+/// A source in use. Its reads give up once `stop` is set, because another thread has failed.
+/// Without that, an error would be reported only when a quiet pipe next speaks.
+pub(super) struct Input<'a, R> {
+    pub source: Source<R>,
     pub stop: &'a AtomicBool,
 }
 
 const STOP_CHECK_INTERVAL: Duration = Duration::from_millis(250);
 
-impl<S: Source> Read for Stoppable<'_, S> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.wait(Duration::MAX)?;
-        self.source.read(buffer)
+impl<R> Input<'_, R> {
+    pub fn is_seekable(&self) -> bool {
+        self.source.seek.is_some()
     }
-}
 
-impl<S: Source> Source for Stoppable<'_, S> {
-    fn wait(&mut self, mut timeout: Duration) -> io::Result<bool> {
+    /// Whether reading `length` bytes is sure not to wait for a writer.
+    pub fn has_ready(&mut self, length: usize) -> bool {
+        match self.source.poll {
+            // The next read meets any error again.
+            Some(poll) => poll(&mut self.source.reader, length, Duration::ZERO).unwrap_or(false),
+            None => self.is_seekable(),
+        }
+    }
+
+    /// Waits for input, and returns `false` if `timeout` passed first.
+    pub fn wait(&mut self, mut timeout: Duration) -> io::Result<bool> {
         while !self.stop.load(Ordering::Relaxed) {
-            let is_ready = self.source.wait(timeout.min(STOP_CHECK_INTERVAL))?;
-            timeout = timeout.saturating_sub(STOP_CHECK_INTERVAL);
+            let Some(poll) = self.source.poll else { return Ok(true) };
+            let step = timeout.min(STOP_CHECK_INTERVAL);
+            let is_ready = super::uninterrupted(|| poll(&mut self.source.reader, 1, step))?;
+            timeout -= step;
             if is_ready || timeout.is_zero() {
                 return Ok(is_ready);
             }
         }
         Err(io::Error::other("stopped by an earlier error"))
     }
+}
 
-    fn has_ready(&mut self, length: usize) -> bool {
-        self.source.has_ready(length)
+impl<R: Read> Read for Input<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.wait(Duration::MAX)?;
+        self.source.reader.read(buffer)
     }
+}
 
-    fn is_seekable(&self) -> bool {
-        self.source.is_seekable()
-    }
-
-    fn seek_by(&mut self, distance: i64) -> io::Result<i64> {
-        self.source.seek_by(distance)
+impl<R> Seek for Input<'_, R> {
+    fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
+        self.source.seek.ok_or(io::ErrorKind::NotSeekable)?(&mut self.source.reader, target)
     }
 }

@@ -112,8 +112,11 @@ fn a_failed_encoder_stays_failed() {
 fn a_failed_decoder_stays_failed() {
     let mut stream = hufz::compress(&medley(), &Options::new());
     let mut decoder =
-        Decoder::new(stream[..6].chain(Hiccup(Some(ErrorKind::TimedOut))).chain(&stream[6..]));
-    assert_eq!([(); 2].map(|()| decoder.fill_buf().unwrap_err().kind()), [ErrorKind::TimedOut; 2]);
+        Decoder::new(stream[..6].chain(Hiccup(Some(ErrorKind::BrokenPipe))).chain(&stream[6..]));
+    assert_eq!(
+        [(); 2].map(|()| decoder.fill_buf().unwrap_err().kind()),
+        [ErrorKind::BrokenPipe; 2]
+    );
 
     stream[100] ^= 1;
     let mut decoder = Decoder::new(&stream[..]);

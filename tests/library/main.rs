@@ -6,8 +6,10 @@ mod corpus;
 mod damage;
 mod examples;
 mod properties;
+mod stalls;
 #[path = "../support/mod.rs"]
 mod support;
+mod threads;
 mod vectors;
 
 use hufz::__private::format::block::Block;

@@ -4,7 +4,6 @@ use crate::support::{files_in, in_repository};
 use hufz::__private::format::block::Kind;
 use hufz::__private::huffman::kernel::Cpu;
 use hufz::__private::stream::one_shot::decompress_on;
-use hufz::__private::stream::parallel_decode::{self, EVERYTHING};
 use std::collections::{BTreeSet, HashSet};
 use std::fs;
 
@@ -38,7 +37,7 @@ fn check(name: &str, stream: &[u8], expected: &[u8], rule: Option<u8>) {
         assert!(rule.is_some() || output == expected, "{name}");
     }
     let mut output = Vec::new();
-    let outcome = parallel_decode::decompress(&mut &stream[..], &mut output, EVERYTHING, 3);
+    let outcome = hufz::Decompressor::new().threads(3).decompress_stream(stream, &mut output);
     assert!(outcome.is_ok() == rule.is_none() && output == expected, "{name}, in parallel");
 
     let mut output = Vec::new();
