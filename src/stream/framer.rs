@@ -84,7 +84,7 @@ impl Framer {
 
     /// Makes the next chunk the first of a frame, also if the last frame was left unfinished.
     pub fn restart(&mut self) {
-        self.encoder = ChunkEncoder::new(self.cpu, &self.options);
+        self.encoder.restart();
         self.sealer.chain = None;
         self.sealer.data_crc.reset();
     }
