@@ -162,28 +162,6 @@ fn a_named_descriptor_is_added_to() {
 }
 
 #[test]
-fn an_access_list_is_kept() {
-    const NAME: &str = "system.posix_acl_access";
-    // The owner and one other user may read and write, and the group nothing.
-    let entries: [(u16, u16, i32); 5] =
-        [(1, 6, -1), (2, 6, 1234), (4, 0, -1), (16, 6, -1), (32, 0, -1)];
-    let mut list = 2_u32.to_le_bytes().to_vec();
-    for (tag, access, id) in entries {
-        list.extend([&tag.to_le_bytes()[..], &access.to_le_bytes(), &id.to_le_bytes()].concat());
-    }
-    let sandbox = with_text();
-    if rustix::fs::setxattr(sandbox.path("f"), NAME, &list, rustix::fs::XattrFlags::empty())
-        .is_err()
-    {
-        return eprintln!("skipped: this file system has no access lists");
-    }
-    sandbox.sh("hufz f").success();
-    let mut kept = [0; 100];
-    let length = rustix::fs::getxattr(sandbox.path("f.hz"), NAME, &mut kept).unwrap();
-    assert_eq!(kept[..length], list);
-}
-
-#[test]
 fn any_name_works() {
     let long = "n".repeat(252);
     for name in [&b"caf\xe9 \xff"[..], b"-rf", b".hidden", long.as_bytes()].map(OsStr::from_bytes) {

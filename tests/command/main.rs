@@ -2,17 +2,22 @@
 
 #![cfg(target_os = "linux")]
 
+mod batches;
 mod files;
 mod interference;
 mod large;
 mod options;
+mod permissions;
 mod range;
 #[path = "../support/sandbox.rs"]
 mod sandbox;
+mod signals;
+mod sparse;
 mod streams;
 #[path = "../support/mod.rs"]
 mod support;
 mod system;
+mod tools;
 
 use sandbox::{HUFZ, PATIENCE, Sandbox};
 use std::io::Read;

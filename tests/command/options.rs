@@ -2,6 +2,7 @@
 
 use crate::sandbox::{HUFZ, Outcome, Sandbox};
 use crate::support::{awkward_inputs, medley, prose};
+use crate::tools::{has, traced};
 use crate::{pack, unpack};
 use hufz::{Algorithm, Level, Options, Stride};
 
@@ -42,6 +43,19 @@ fn each_option_gives_the_bytes_of_the_library_and_the_last_one_wins() {
     }
     assert!(sandbox.sh("cat f | hufz -").bytes() == pack(&data));
     assert_eq!(sandbox.names(), "f");
+}
+
+#[test]
+fn the_environment_sets_the_default_number_of_threads() {
+    let sandbox = Sandbox::new().with("f", medley().repeat(3));
+    sandbox.sh("HUFZ_THREADS=many hufz f").complains(1, "HUFZ_THREADS is 'many'");
+    sandbox.sh("HUFZ_THREADS=many hufz -cT1 f && HUFZ_THREADS= hufz -c f").success();
+    let cases = [(1, "", "0\n"), (5, "", "4\n"), (5, "-T2", "1\n")];
+    for (default, flag, started) in cases.into_iter().filter(|_| has("strace")) {
+        let line =
+            traced(&format!("-E HUFZ_THREADS={default} -e trace=exit hufz {flag} <f >/dev/null"));
+        assert_eq!(sandbox.sh(&format!("{line}; grep 'exit(' trace | wc -l")).text(), started);
+    }
 }
 
 #[test]

@@ -2,12 +2,13 @@
 
 use crate::sandbox::{HUFZ, Outcome, Sandbox};
 use crate::support::{MIB, medley, noise, prose};
+use crate::tools::{has, traced};
 use crate::{pack, read_soon, spawn, unpack, wait_until};
 use rustix::fs::{OFlags, fcntl_getfl, fcntl_setfl};
 use rustix::pty::{self, OpenptFlags};
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::os::fd::OwnedFd;
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Command, Stdio};
@@ -67,6 +68,84 @@ fn closed_streams_are_errors_and_no_file_takes_their_place() {
     sandbox.sh("hufz -v missing f <&- >&- 2>&-").code(1);
     assert_eq!(sandbox.read("f.hz"), pack(b"text"));
     sandbox.sh("hufz -dv f.hz 2>/dev/full").success();
+}
+
+#[test]
+fn a_name_for_a_closed_descriptor_is_an_error() {
+    let sandbox = Sandbox::new().with("f", "text");
+    for line in [
+        "hufz -o /dev/stdout f >&-",
+        "hufz -o /dev/fd/1 f >&-",
+        "hufz -o /proc/self/fd/0 f <&-",
+        "hufz -o /dev/fd/9 f 9>&-",
+        "ln -s /dev/stdout link; hufz -o link f >&-",
+        "hufz -c /dev/stdin <&-",
+    ] {
+        assert!(sandbox.sh(line).complains(1, "Bad file descriptor").is_empty(), "{line}");
+    }
+    sandbox.sh("hufz -o /dev/stderr f 2>&-").code(1);
+    sandbox.sh("hufz -o /dev/null f >&-").success();
+}
+
+#[test]
+fn a_name_for_a_socket_works() {
+    let (mut ours, theirs) = UnixStream::pair().unwrap();
+    ours.write_all(b"text").and_then(|()| ours.shutdown(std::net::Shutdown::Write)).unwrap();
+    let theirs = OwnedFd::from(theirs);
+    let status = Command::new(HUFZ)
+        .args(["-o", "/dev/stdout", "/dev/stdin"])
+        .stdin(theirs.try_clone().unwrap())
+        .stdout(theirs)
+        .status();
+    assert!(status.unwrap().success());
+    assert_eq!(read_soon(ours, pack(b"text").len()), pack(b"text"));
+}
+
+/// This is the path that macOS always takes.
+#[test]
+fn without_poll_it_waits_with_select() {
+    if !has("strace") {
+        return;
+    }
+    let (sandbox, data) = (Sandbox::new(), noise(MIB / 2));
+    sandbox.sh("mkfifo fifo").success();
+    let (drain, stdout) = io::pipe().unwrap();
+    fcntl_setfl(&stdout, OFlags::NONBLOCK).unwrap();
+    let line = traced("-e inject=/poll:error=ENOSYS hufz -c --flush-timeout 20 fifo");
+    let mut child = sandbox.command("sh", &["-c", &line]).stdout(stdout).spawn().unwrap();
+    let mut feed = File::options().write(true).open(sandbox.path("fifo")).unwrap();
+    // The first part comes out only if a wait times out, and the second only if the end is seen.
+    feed.write_all(b"first").unwrap();
+    wait_until(|| rustix::io::ioctl_fionread(&drain).unwrap() > 0);
+    let sent = data.clone();
+    thread::spawn(move || feed.write_all(&sent).unwrap());
+    let waits_to_write = |line: &str| line.contains("select") && line.contains(", [], [");
+    wait_until(|| String::from_utf8_lossy(&sandbox.read("trace")).lines().any(waits_to_write));
+    assert!(read_soon(hufz::Decoder::new(drain), 5 + data.len()) == [b"first", &data[..]].concat());
+    wait_until(|| child.try_wait().unwrap().is_some());
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn a_short_or_slow_stream_leaves_its_pipes_as_they_are() {
+    let frame = pack(&noise(MIB));
+    for (frames, pause) in [(7, Duration::ZERO), (18, Duration::from_millis(20))] {
+        let mut child = spawn(&Sandbox::new(), &["-d"]);
+        let (feed, mut drain) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
+        let sizes =
+            |ends: [BorrowedFd; 2]| ends.map(|end| rustix::pipe::fcntl_getpipe_size(end).unwrap());
+        let before = sizes([feed.as_fd(), drain.as_fd()]);
+        for _ in 0..frames {
+            thread::scope(|scope| {
+                scope.spawn(|| (&feed).write_all(&frame).unwrap());
+                drain.read_exact(&mut vec![0; MIB]).unwrap();
+            });
+            thread::sleep(pause);
+        }
+        assert_eq!(sizes([feed.as_fd(), drain.as_fd()]), before);
+        drop(feed);
+        assert!(child.wait().unwrap().success());
+    }
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use crate::sandbox::{HUFZ, Outcome, Sandbox, finish};
 use crate::support::{medley, noise};
+use crate::tools::{can, has, traced};
 use crate::{pack, unpack};
 use assert_cmd::assert::Assert;
 use libc::{BPF_ABS, BPF_JEQ, BPF_JMP, BPF_LD, BPF_RET, BPF_W, sock_filter};
@@ -55,35 +56,110 @@ fn a_full_disk_leaves_the_input_and_the_old_output() {
     }
 }
 
-/// After the input, the folder and the output: the copy that is synced or closed to see an error.
-const OUTPUT_COPY: i32 = 6;
-const FOLDER_COPY: i32 = 7;
+#[test]
+fn the_input_stays_until_the_output_is_closed() {
+    // After the input, the folder and the output: the copy that is closed to see an error.
+    let refusal = Refusal { call: libc::SYS_close, argument: Some((0, 6)), errno: libc::EIO };
+    let sandbox = Sandbox::new().with("f", "text");
+    run_refused(&sandbox, &["--no-sync", "f"], &[refusal]).complains(1, "f.hz: Input/output error");
+    assert_eq!(sandbox.names(), "f");
+}
 
 #[test]
-fn the_input_stays_until_the_output_is_closed_and_it_and_its_folder_are_synced() {
-    let cases = [
-        ("--no-sync", libc::SYS_close, OUTPUT_COPY, "f"),
-        ("-n", libc::SYS_fsync, OUTPUT_COPY, "f"),
-        ("-n", libc::SYS_fsync, FOLDER_COPY, "f f.hz"),
-    ];
-    for (flag, call, descriptor, names) in cases {
-        let sandbox = Sandbox::new().with("f", "text");
-        run_refused(
-            &sandbox,
-            &[flag, "f"],
-            &[Refusal { call, argument: Some((0, descriptor)), errno: libc::EIO }],
-        )
-        .complains(1, "f.hz: Input/output error");
-        assert_eq!(sandbox.names(), names);
+fn a_sync_that_fails_keeps_the_input_and_says_what_became_of_the_old_output() {
+    if !has("strace") {
+        return;
     }
+    let run = |nth: u32, flags: &str| {
+        let sandbox = Sandbox::new().with("f", "text").with("f.hz", "old");
+        let run =
+            sandbox.sh(&traced(&format!("-e inject=fsync:error=EIO:when={nth} hufz {flags} f")));
+        (run, sandbox.names(), sandbox.read("f.hz"))
+    };
+    let (outcome, names, output) = run(1, "-f");
+    outcome.complains(1, "f.hz: Input/output error\n");
+    assert_eq!((&*names, output), ("f f.hz trace", b"old".into()));
+    let (outcome, names, output) = run(2, "-f");
+    outcome.complains(1, "f.hz: Input/output error in syncing its folder; it has replaced the old");
+    assert_eq!((&*names, output), ("f f.hz trace", pack(b"text")));
+    let (outcome, names, _) = run(1, "-f --no-sync");
+    assert_eq!((outcome.text(), &*names), (String::new(), "f.hz trace"));
+}
+
+#[test]
+fn a_file_system_that_cannot_sync_will_do() {
+    let unsupported =
+        ["EINVAL", "EOPNOTSUPP", "ENOSYS", "EROFS"].map(|it| format!("fsync,syncfs:error={it}"));
+    let others = ["fsync:error=EBADF:when=2", "fsync:error=EINTR:when=1"].map(String::from);
+    for fault in unsupported.into_iter().chain(others).filter(|_| has("strace")) {
+        let sandbox = Sandbox::new().with("f", "text");
+        sandbox.sh(&traced(&format!("-e inject={fault} hufz f && grep -q INJECTED trace"))).text();
+        assert_eq!(sandbox.names(), "f.hz trace", "{fault}");
+    }
+}
+
+#[test]
+fn a_folder_that_cannot_be_read_syncs_only_its_own_file_system() {
+    if !(has("strace") && has("setpriv")) {
+        return;
+    }
+    let is_root = rustix::process::geteuid().is_root();
+    let plain = if is_root { "setpriv --bounding-set -dac_override,-dac_read_search" } else { "" };
+    let sandbox = Sandbox::new();
+    sandbox.sh("mkdir d; echo text >d/f; chmod 300 d").success();
+    let calls = "chmod 700 d; grep -o '[a-z]*sync[a-z]*' trace; ls d";
+    let run = sandbox.sh(&traced(&format!("-e trace=/sync {plain} hufz d/f; {calls}")));
+    assert_eq!(run.text(), "fsync\nsyncfs\nf.hz\n");
+}
+
+/// Runs `script` where `one/f` and `two/f` are one file under two device numbers.
+fn with_two_names(script: &str) -> Option<Assert> {
+    let mount = "mkdir m; mount -t tmpfs none m; cd m; mkdir low work one two
+        mount -t overlay -o lowerdir=low,upperdir=one,workdir=work none two";
+    let isolated = |script: &str| format!("unshare --mount sh -ec '{mount}; {script}'");
+    let is_possible = has("unshare") && can("mount an overlay", &isolated("true"));
+    is_possible.then(|| {
+        Sandbox::new()
+            .with("f", noise(2_000_000))
+            .sh(&isolated(&format!("cp ../f two/f; echo >g; ulimit -f 20000; set +e; {script}")))
+    })
+}
+
+#[test]
+fn one_file_under_two_inode_numbers_is_refused() {
+    for line in [
+        "-c one/f >>two/f",
+        "<two/f >>one/f",
+        "-c g one/f >>two/f",
+        "-c one/f 1<>two/f",
+        "-fo two/f one/f",
+    ] {
+        let state = "stat -c %y one/f; cksum one/f";
+        let script = format!(
+            "old=$({state}); hufz {line}; s=$?; test \"$({state})\" = \"$old\" && exit $s; exit 9"
+        );
+        let Some(run) = with_two_names(&script) else { return };
+        run.complains(1, "is also the output");
+    }
+}
+
+#[test]
+fn where_that_cannot_be_told_appending_ends_and_loses_nothing() {
+    let line = traced("-e inject=utimensat:error=EPERM hufz -c one/f >>two/f");
+    let script = format!(
+        "{line}; echo $?; cmp -n 2000000 one/f ../f; tail -c +2000001 one/f | hufz -d | cmp - ../f"
+    );
+    if let Some(run) = has("strace").then(|| with_two_names(&script)).flatten() {
+        assert_eq!(run.complains(0, "the file grew"), b"2\n");
+    }
+}
+
+#[test]
+fn a_copy_with_the_same_length_and_time_is_another_file() {
     let sandbox = Sandbox::new().with("f", "text");
-    run_refused(
-        &sandbox,
-        &["--no-sync", "f"],
-        &[Refusal { call: libc::SYS_fsync, argument: None, errno: libc::EIO }],
-    )
-    .success();
-    assert_eq!(sandbox.names(), "f.hz");
+    sandbox.sh("cp -p f g; cp -p f h; hufz -c f >>g && hufz -fo h f").success();
+    assert_eq!(sandbox.read("g"), [&b"text"[..], &pack(b"text")].concat());
+    assert_eq!(sandbox.read("h"), pack(b"text"));
 }
 
 #[test]

@@ -47,7 +47,7 @@ impl Sandbox {
     pub fn command(&self, program: &str, arguments: &[&str]) -> Command {
         let mut command = Command::new(program);
         let folder = Path::new(HUFZ).parent().unwrap().display();
-        command.args(arguments).current_dir(self.0.path());
+        command.args(arguments).current_dir(self.0.path()).env_remove("HUFZ_THREADS");
         command.env("PATH", format!("{folder}:{}", std::env::var("PATH").unwrap()));
         command
     }

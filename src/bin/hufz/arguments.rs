@@ -45,8 +45,8 @@ Each FILE is replaced by FILE.hz, or the reverse with -d. With no FILE, or with 
 standard input to standard output. Called as unhufz it implies -d, and as hzcat, -dc.";
 
 const EXIT_STATUS: &str = "\
-Exit status: 0 for success, 1 for an error, 2 for a warning (something was skipped, or an input \
-was kept because it grew).";
+Exit status: 0 for success, 1 for an error, 2 for a warning (something was skipped, an input \
+was kept because it changed, or permissions or times were not copied).";
 
 fn flag(long: &'static str, help: &'static str) -> Arg {
     Arg::new(long).long(long).help(help).action(ArgAction::SetTrue)
@@ -116,7 +116,8 @@ fn mode_options() -> [Arg; 6] {
             "range",
             "START:LENGTH",
             "With -d, write only these bytes of the data to standard output. A number may end in \
-             K, M, G or T (powers of 1024). Without LENGTH, the range goes to the end",
+             K, M, G or T (powers of 1024). Without LENGTH, the range goes to the end. A range past \
+             the end gives the bytes that exist, perhaps none, and is no error",
         )
         .value_parser(parse_range),
         flag("quiet", "No warnings and no progress")
@@ -127,7 +128,7 @@ fn mode_options() -> [Arg; 6] {
     ]
 }
 
-fn file_options() -> [Arg; 9] {
+fn file_options() -> [Arg; 10] {
     [
         flag("stdout", "Write to standard output, and keep the input")
             .short('c')
@@ -150,6 +151,7 @@ fn file_options() -> [Arg; 9] {
             .allow_hyphen_values(true),
         flag("no-name", "Changes nothing: names and times are never stored").short('n'),
         flag("no-mmap", "Read files instead of mapping them"),
+        flag("no-sparse", "With -d, write all zeros out instead of leaving holes in a file"),
         flag("no-sync", "Remove an input without waiting for its output to reach the disk"),
     ]
 }
@@ -159,12 +161,13 @@ fn coding_options() -> [Arg; 4] {
         option("algorithm", "NAME", "The coding method; levels apply only to auto, the default")
             .short('a')
             .value_parser(one_of(ALGORITHMS)),
-        option("stride", "BYTES", "The bytes to a number, for planes")
+        option("stride", "BYTES", "The size of one value or record, in bytes")
             .value_parser(one_of(STRIDES)),
         option(
             "threads",
             "N",
-            "Use up to N threads, at most 64; 0 and the default mean one for each CPU, at most 16",
+            "Use up to N threads, at most 64; 0 means one for each CPU, at most 16. The default is \
+             $HUFZ_THREADS, or else 0",
         )
         .short('T')
         .value_parser(value_parser!(usize)),

@@ -1,89 +1,76 @@
 //! What an output file takes over from its input: times, owner and permissions.
 
+use crate::access_list::AccessList;
+use crate::shared::message;
 use rustix::fs::{Mode, Timespec, Timestamps};
-use rustix::io::Errno;
 use std::fs::Metadata;
-use std::io;
 use std::os::fd::BorrowedFd;
 use std::os::unix::fs::{MetadataExt, fchown};
+
+const SET_USER_ID: u32 = 0o4000;
+const SET_GROUP_ID: u32 = 0o2000;
 
 pub struct Heritage {
     status: Metadata,
     /// With one, the group bits of the mode are only an upper bound, and must not stand alone.
-    access_list: Option<Vec<u8>>,
+    access_list: AccessList,
 }
 
 impl Heritage {
     pub fn of(file: BorrowedFd, status: &Metadata) -> Self {
-        Self { status: status.clone(), access_list: access_list::read(file) }
+        Self { status: status.clone(), access_list: AccessList::of(file) }
     }
 
-    /// Copies all that we may and the file system can hold. Nobody gains access by what is left out.
-    pub fn pass_to(&self, file: BorrowedFd) -> io::Result<()> {
+    /// Copies all that we may and the file system can hold, and returns what to warn of. Nobody
+    /// gains access by what is left out.
+    pub fn pass_to(&self, file: BorrowedFd) -> Vec<String> {
         let source: &Metadata = &self.status;
-        let unless_refused = |result: rustix::io::Result<()>| match result {
-            Err(Errno::PERM | Errno::NOTSUP | Errno::NOSYS) => Ok(()),
-            result => result,
+        let mut warnings: Vec<String> = Vec::new();
+        let not_copied = |what: &str, error: rustix::io::Errno| {
+            format!("{what} not copied: {}", message::cause(&error.into()))
         };
-        let times = Timestamps {
-            last_access: Timespec { tv_sec: source.atime(), tv_nsec: source.atime_nsec() as _ },
-            last_modification: Timespec {
-                tv_sec: source.mtime(),
-                tv_nsec: source.mtime_nsec() as _,
-            },
-        };
-        unless_refused(rustix::fs::futimens(file, &times))?;
+        if let Err(error) = rustix::fs::futimens(file, &self.times()) {
+            warnings.push(not_copied("times", error));
+        }
+
         let mut mode: u32 = source.mode() & 0o7777;
         let has_group = fchown(file, None, Some(source.gid())).is_ok();
-        if !has_group || !access_list::write(file, self.access_list.as_deref()) {
-            // The group may then have no more than everybody had.
-            mode &= !0o2070 | (mode & 0o007) << 3;
-        }
-        if fchown(file, Some(source.uid()), None).is_err() {
-            mode &= !0o4000;
-        }
-        Ok(unless_refused(rustix::fs::fchmod(file, Mode::from_raw_mode(mode as _)))?)
-    }
-}
-
-#[cfg(target_os = "linux")]
-mod access_list {
-    use rustix::fs::{XattrFlags, fgetxattr, fremovexattr, fsetxattr};
-    use rustix::io::Errno;
-    use std::os::fd::BorrowedFd;
-
-    const NAME: &str = "system.posix_acl_access";
-
-    pub fn read(file: BorrowedFd) -> Option<Vec<u8>> {
-        let mut list: [u8; 4096] = [0; 4096];
-        match fgetxattr(file, NAME, &mut list) {
-            Ok(length) => Some(list[..length].to_vec()),
-            Err(Errno::NODATA | Errno::NOTSUP) => None,
-            // A list that cannot be read is empty, and then cannot be written either.
-            Err(_) => Some(Vec::new()),
-        }
-    }
-
-    /// Says whether the file now has that list. `None` removes one that came from its folder.
-    pub fn write(file: BorrowedFd, list: Option<&[u8]>) -> bool {
-        match list {
-            Some(list) => {
-                !list.is_empty() && fsetxattr(file, NAME, list, XattrFlags::empty()).is_ok()
+        if !has_group || !self.access_list.pass_to(file) {
+            AccessList::Absent.pass_to(file);
+            // Those whom the group or the list covered now count as others, and the reverse.
+            let others: u32 = mode & 0o7;
+            let is_anyone_denied = others & !(mode >> 3 & self.access_list.least_rights()) != 0;
+            mode &= !(SET_GROUP_ID | 0o077);
+            if is_anyone_denied {
+                let lost = if has_group { "access list" } else { "group" };
+                warnings.push(format!("{lost} not copied, so only the owner has access"));
+            } else {
+                mode |= others << 3 | others;
             }
-            None => fremovexattr(file, NAME).is_ok() || read(file).is_none(),
         }
+
+        // The mode comes before the owner, since a file that was given away may be closed to us.
+        // The set-id bits come after, since a new owner clears them.
+        let set_mode = |mode: u32| rustix::fs::fchmod(file, Mode::from_raw_mode(mode as _));
+        let mut result = set_mode(mode & !(SET_USER_ID | SET_GROUP_ID));
+        if fchown(file, Some(source.uid()), None).is_err() {
+            mode &= !SET_USER_ID;
+        }
+        if mode & (SET_USER_ID | SET_GROUP_ID) != 0 {
+            result = set_mode(mode);
+        }
+        // Where the mount fixes the mode, as on FAT, it may be right all the same.
+        let is_right =
+            || rustix::fs::fstat(file).is_ok_and(|now| now.st_mode & 0o7777 == mode as _);
+        warnings.extend(result.err().filter(|_| !is_right()).map(|it| not_copied("mode", it)));
+        warnings
     }
-}
 
-#[cfg(not(target_os = "linux"))]
-mod access_list {
-    use std::os::fd::BorrowedFd;
-
-    pub fn read(_: BorrowedFd) -> Option<Vec<u8>> {
-        None
-    }
-
-    pub fn write(_: BorrowedFd, _: Option<&[u8]>) -> bool {
-        true
+    fn times(&self) -> Timestamps {
+        let time = |tv_sec: i64, nanoseconds: i64| Timespec { tv_sec, tv_nsec: nanoseconds as _ };
+        Timestamps {
+            last_access: time(self.status.atime(), self.status.atime_nsec()),
+            last_modification: time(self.status.mtime(), self.status.mtime_nsec()),
+        }
     }
 }

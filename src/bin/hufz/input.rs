@@ -1,18 +1,20 @@
 //! One input: a file, a pipe or a device, mapped or read, and watched for changes.
 
+use crate::change::{self, Original};
 use crate::heritage::Heritage;
 use crate::mapping::Mapping;
 use crate::pipe::Flow;
 use crate::progress::Progress;
 use crate::shared::descriptor::Descriptor;
+use crc32fast::Hasher;
 use hufz::__private::format::frame::MAGIC;
 use hufz::__private::stream::source::{self, Source};
 use rustix::event::PollFlags;
 use std::collections::VecDeque;
 use std::fs::{File, Metadata};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
-use std::os::fd::AsFd;
-use std::os::unix::fs::MetadataExt;
+use std::os::fd::{AsFd, BorrowedFd};
+use std::sync::Arc;
 use std::time::Duration;
 
 /// Below this, setting up a map costs more than it saves.
@@ -23,9 +25,15 @@ pub struct Input {
     pub name: String,
     /// The status when it was opened.
     pub metadata: Metadata,
-    file: File,
+    file: Arc<File>,
     /// Of a regular file, from its offset on. It is only a hint: under /proc it is 0.
     expected_bytes: Option<u64>,
+    /// Of a regular file, where the reading began.
+    offset: Option<u64>,
+    /// Whether to stop after `expected_bytes`, even if more have come.
+    is_capped: bool,
+    /// Of all that was read, if it is wanted.
+    crc: Option<Hasher>,
     mapping: Option<Mapping>,
     /// Bytes that were looked at, and are to be read again.
     peeked: VecDeque<u8>,
@@ -41,7 +49,10 @@ impl Input {
         let offset: Option<u64> = metadata.is_file().then(|| file.stream_position().ok()).flatten();
         Ok(Self {
             name,
-            file,
+            file: Arc::new(file),
+            offset,
+            is_capped: false,
+            crc: None,
             expected_bytes: offset.map(|offset| metadata.len().saturating_sub(offset)),
             metadata,
             mapping: None,
@@ -57,6 +68,26 @@ impl Input {
         if let Some(bytes @ MIN_MAPPED_BYTES..) = self.expected_bytes {
             self.mapping = Mapping::new(self.metadata.len() - bytes..self.metadata.len());
         }
+    }
+
+    /// Reads nothing that is appended from now on.
+    pub fn cap(&mut self) {
+        self.is_capped = true;
+    }
+
+    /// Starts the CRC. Nothing may have been read yet.
+    pub fn keep_crc(&mut self) {
+        self.crc = self.offset.map(|_| Hasher::new());
+    }
+
+    pub fn crc(&self) -> Option<u32> {
+        self.crc.clone().map(Hasher::finalize)
+    }
+
+    /// `None` unless it is a regular file.
+    pub fn original(&self) -> Option<Original> {
+        let offset: u64 = self.offset?;
+        Some(Original { file: Arc::clone(&self.file), status: self.metadata.clone(), offset })
     }
 
     pub fn show_progress(&mut self) {
@@ -91,13 +122,11 @@ impl Input {
         Ok(start == MAGIC)
     }
 
-    /// Whether a regular file is no longer as it was when it was opened.
-    pub fn has_changed(&self) -> io::Result<bool> {
-        let state = |status: &Metadata| (status.len(), status.mtime(), status.mtime_nsec());
-        Ok(self.metadata.is_file() && state(&self.file.metadata()?) != state(&self.metadata))
-    }
-
     fn read_file(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let cap: Option<u64> = self.expected_bytes.filter(|_| self.is_capped);
+        let allowed: u64 = cap.map_or(u64::MAX, |cap| cap.saturating_sub(self.flow.bytes));
+        let length = allowed.min(buffer.len() as u64) as usize;
+        let buffer: &mut [u8] = &mut buffer[..length];
         if let Some(mapping) = &mut self.mapping {
             if let Some(count) = mapping.read(&self.file, buffer) {
                 return Ok(count);
@@ -106,10 +135,10 @@ impl Input {
             self.mapping = None;
         }
         let count: usize = Descriptor(self.file.as_fd()).read(buffer)?;
-        // A file that has grown was most likely appended to, and what was read is its true start.
-        // Any other change makes it a mix of old and new, which must not get an end record.
-        if count == 0 && self.has_changed()? && self.file.metadata()?.len() <= self.metadata.len() {
-            return Err(io::Error::other("the file changed while it was read"));
+        // This says more than a decoder would, which sees only that the stream is cut.
+        if count == 0 && self.offset.is_some() && self.file.metadata()?.len() < self.metadata.len()
+        {
+            return Err(change::changed());
         }
         Ok(count)
     }
@@ -121,6 +150,12 @@ impl Input {
     }
 }
 
+impl AsFd for Input {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.file.as_fd()
+    }
+}
+
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if !self.peeked.is_empty() || self.has_ended || buffer.is_empty() {
@@ -128,6 +163,9 @@ impl Read for Input {
         }
         let count: usize = self.read_file(buffer)?;
         self.has_ended = count == 0;
+        if let Some(crc) = &mut self.crc {
+            crc.update(&buffer[..count]);
+        }
         self.flow.add(count, self.file.as_fd());
         self.update_progress();
         Ok(count)

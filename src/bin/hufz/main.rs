@@ -2,7 +2,12 @@
 
 #![no_main]
 
+mod access_list;
+mod alias;
 mod arguments;
+mod batch;
+mod change;
+mod finished;
 mod heritage;
 mod input;
 mod listing;
@@ -12,10 +17,12 @@ mod names;
 mod output;
 mod pipe;
 mod progress;
+mod receipt;
 mod report;
 mod settings;
 #[path = "../shared/mod.rs"]
 mod shared;
+mod sparse;
 mod task;
 mod walk;
 

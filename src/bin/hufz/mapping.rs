@@ -8,7 +8,7 @@
 //!   zeros in place of the window and notes the fault, and the copy runs on to its end.
 //! - The tail of a file's last page reads as zeros with no signal, so the size is checked as well.
 //! - After either, the copy is thrown away and `read` takes over. It finds the true end of the file
-//!   or the true error. `Input` then compares the file's size and time, and reports the change.
+//!   or the true error. The change itself is found afterwards, as for any input.
 //!
 //! One window is mapped at a time, so the file's size does not show in the resident memory.
 //!
@@ -62,8 +62,7 @@ extern "C" fn on_bus_error(signal: c_int, info: *mut libc::siginfo_t, _context: 
     if is_mended {
         HAS_FAULTED.store(true, Ordering::SeqCst);
     } else {
-        crate::shared::cleanup::remove_watched();
-        let _ = signal_hook::low_level::emulate_default_handler(signal);
+        crate::shared::cleanup::die_of(signal);
     }
 }
 

@@ -1,5 +1,6 @@
 //! One output: a stream that is written in place, or a file that appears when it is complete.
 
+use crate::finished::{EXISTS, FinishedFile, Identity};
 use crate::heritage::Heritage;
 use crate::input::Input;
 use crate::pipe::Flow;
@@ -8,19 +9,25 @@ use crate::settings::Settings;
 use crate::shared::descriptor::{self, Descriptor};
 use crate::shared::message;
 use crate::shared::pending::{self, Commit, Named, PendingFile};
-use rustix::fs::Mode;
+use crate::{alias, sparse};
+use rustix::fs::{Mode, OFlags};
 use std::fs::{self, Metadata};
 use std::io::{self, IsTerminal, Write};
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 pub const SAME_FILE: &str = "is also the output; nothing was written";
-const EXISTS: &str = "already exists; not overwritten (use -f)";
 
 enum Sink {
     Nowhere,
     Stream(OwnedFd),
-    File { pending: PendingFile, commit: Commit, heritage: Option<Box<Heritage>>, replaces: bool },
+    File {
+        pending: PendingFile,
+        commit: Commit,
+        heritage: Option<Box<Heritage>>,
+        replaced: Option<Identity>,
+    },
 }
 
 pub struct Output {
@@ -28,35 +35,53 @@ pub struct Output {
     pub name: String,
     sink: Sink,
     flow: Flow,
+    leaves_holes: bool,
 }
 
 impl Output {
     fn new(name: String, sink: Sink) -> Self {
-        Self { name, sink, flow: Flow::default() }
+        Self { name, sink, flow: Flow::default(), leaves_holes: false }
     }
 
     pub fn nowhere() -> Self {
         Self::new(String::new(), Sink::Nowhere)
     }
 
-    pub fn stdout(input: &Input) -> Result<Self, Problem> {
+    pub fn stdout(input: &mut Input) -> Result<Self, Problem> {
         let stream: OwnedFd =
             rustix::stdio::stdout().try_clone_to_owned().map_err(Problem::of("stdout"))?;
-        refuse_same_file(input, pending::metadata_of(stream.as_fd()))?;
-        Ok(Self::new("stdout".into(), Sink::Stream(stream)))
+        Self::stream("stdout".into(), stream, input)
+    }
+
+    fn stream(name: String, stream: OwnedFd, input: &mut Input) -> Result<Self, Problem> {
+        let status: Metadata = pending::metadata_of(stream.as_fd()).map_err(Problem::of(&name))?;
+        refuse_same_file(input, &status)?;
+        if status.is_file() && input.metadata.is_file() && status.len() > 0 {
+            // Where it cannot be told, appending is safe as long as it ends. Overwriting is not.
+            let appends =
+                || rustix::fs::fcntl_getfl(&stream).is_ok_and(|it| it.contains(OFlags::APPEND));
+            let are_one: Option<bool> = alias::are_one(input.as_fd(), stream.as_fd());
+            if are_one.unwrap_or_else(|| !appends()) {
+                return Err(Problem::error(&input.name, SAME_FILE));
+            } else if are_one.is_none() || status.len() == input.metadata.len() {
+                input.cap();
+            }
+        }
+        Ok(Self::new(name, Sink::Stream(stream)))
     }
 
     /// For `-o`. `inherits` says whether a file takes the input's mode, owner and times.
     pub fn named(
         path: &Path,
-        input: &Input,
+        input: &mut Input,
         inherits: bool,
         settings: &Settings,
     ) -> Result<Self, Problem> {
         let name: String = message::escape(path);
-        refuse_same_file(input, fs::metadata(path))?;
+        // Before it is opened, since that may block on a FIFO.
+        fs::metadata(path).map_or(Ok(()), |old| refuse_same_file(input, &old))?;
         match Named::open(path).map_err(Problem::of(&name))? {
-            Named::Stream(stream) => Ok(Self::new(name, Sink::Stream(stream))),
+            Named::Stream(stream) => Self::stream(name, stream, input),
             Named::File(path) => Self::file(&path, input, inherits, settings),
         }
     }
@@ -69,12 +94,21 @@ impl Output {
         settings: &Settings,
     ) -> Result<Self, Problem> {
         let name: String = message::escape(path);
-        refuse_same_file(input, fs::metadata(path))?;
-        let replaces = match fs::symlink_metadata(path) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => false,
+        let entry: io::Result<Metadata> = fs::symlink_metadata(path);
+        if let Some(old) = entry.as_ref().ok().and_then(|_| fs::metadata(path).ok()) {
+            refuse_same_file(input, &old)?;
+            let is_alias = |old: OwnedFd| alias::are_one(input.as_fd(), old.as_fd()) == Some(true);
+            if settings.is_forced
+                && alias::open_twin(path, &old, &input.metadata).is_some_and(is_alias)
+            {
+                return Err(Problem::error(&input.name, SAME_FILE));
+            }
+        }
+        let replaced: Option<Identity> = match entry {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => None,
             Err(error) => return Err(Problem::of(&name)(error)),
             Ok(_) if !settings.is_forced => return Err(Problem::warning(&name, EXISTS)),
-            Ok(old) if old.is_file() || old.is_symlink() => true,
+            Ok(old) if old.is_file() || old.is_symlink() => Some((old.dev(), old.ino())),
             Ok(_) => return Err(Problem::error(&name, "is not a regular file; not overwritten")),
         };
         let mode = Mode::from_raw_mode(if inherits { 0o600 } else { 0o666 });
@@ -82,7 +116,7 @@ impl Output {
         let commit = Commit {
             overwrites: settings.is_forced,
             // Wherever this file takes the place of data, a crash must not lose both.
-            is_durable: settings.syncs && (replaces || !settings.keeps_input),
+            is_durable: settings.syncs && (replaced.is_some() || !settings.keeps_input),
         };
         Ok(Self::new(
             name,
@@ -90,9 +124,18 @@ impl Output {
                 pending,
                 commit,
                 heritage: inherits.then(|| Box::new(input.heritage())),
-                replaces,
+                replaced,
             },
         ))
+    }
+
+    /// From now on, pages of zeros become holes, if this output can have them.
+    pub fn leave_holes(&mut self) {
+        self.leaves_holes = match &self.sink {
+            Sink::Nowhere => false,
+            Sink::Stream(stream) => sparse::can_have_holes(stream.as_fd()),
+            Sink::File { .. } => true,
+        };
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -103,28 +146,33 @@ impl Output {
         matches!(self.sink, Sink::File { .. })
     }
 
-    /// Whether `finish` would destroy an older file.
-    pub fn replaces_file(&self) -> bool {
-        matches!(self.sink, Sink::File { replaces: true, .. })
-    }
-
     pub fn bytes_written(&self) -> u64 {
         self.flow.bytes
     }
 
-    /// Until this has succeeded, a file does not exist under its name.
-    pub fn finish(self) -> Result<(), Problem> {
-        let finished: io::Result<()> = match self.sink {
-            Sink::Nowhere => Ok(()),
-            Sink::Stream(stream) => descriptor::close(stream),
-            Sink::File { pending, commit, heritage, .. } => heritage
-                .map_or(Ok(()), |heritage: Box<Heritage>| heritage.pass_to(pending.as_fd()))
-                .and_then(|()| pending.commit(commit)),
-        };
-        finished.map_err(|error| match error.kind() {
-            io::ErrorKind::AlreadyExists => Problem::warning(&self.name, EXISTS),
-            _ => Problem::of(&self.name)(error),
-        })
+    /// Ends the writing. A stream is then complete, and a file is returned for its last steps.
+    pub fn finish(self) -> Result<Option<FinishedFile>, Problem> {
+        let Self { name, sink, flow, .. } = self;
+        match sink {
+            Sink::Nowhere => Ok(None),
+            Sink::Stream(stream) => {
+                descriptor::close(stream).map(|()| None).map_err(Problem::of(&name))
+            }
+            Sink::File { pending, commit, heritage, replaced } => {
+                // Closing comes first, since on a network it writes, and that would set the time.
+                pending.end_writing().map_err(Problem::of(&name))?;
+                let warnings: Vec<String> =
+                    heritage.map_or(Vec::new(), |heritage| heritage.pass_to(pending.as_fd()));
+                Ok(Some(FinishedFile {
+                    name,
+                    pending,
+                    commit,
+                    replaced,
+                    bytes: flow.bytes,
+                    warnings,
+                }))
+            }
+        }
     }
 }
 
@@ -135,7 +183,11 @@ impl Write for Output {
             Sink::Stream(stream) => stream.as_fd(),
             Sink::File { pending, .. } => pending.as_fd(),
         };
-        let count: usize = Descriptor(descriptor).write(data)?;
+        let count: usize = if self.leaves_holes {
+            sparse::write_all(descriptor, data).map(|()| data.len())?
+        } else {
+            Descriptor(descriptor).write(data)?
+        };
         self.flow.add(count, descriptor);
         Ok(count)
     }
@@ -145,11 +197,9 @@ impl Write for Output {
     }
 }
 
-fn refuse_same_file(input: &Input, output: io::Result<Metadata>) -> Result<(), Problem> {
-    match output {
-        Ok(output) if pending::is_same_file(&input.metadata, &output) => {
-            Err(Problem::error(&input.name, SAME_FILE))
-        }
-        _ => Ok(()),
+fn refuse_same_file(input: &Input, output: &Metadata) -> Result<(), Problem> {
+    if pending::is_same_file(&input.metadata, output) {
+        return Err(Problem::error(&input.name, SAME_FILE));
     }
+    Ok(())
 }

@@ -6,9 +6,8 @@ use std::fmt::Display;
 use std::io;
 
 /// The outcomes, from best to worst.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
-    #[default]
     Success,
     Warning,
     Error,
@@ -44,12 +43,25 @@ impl Problem {
     pub fn of(name: &str) -> impl Fn(io::Error) -> Self {
         move |error: io::Error| Self::error(name, message::cause(&error))
     }
+}
 
-    pub fn report(self, verbosity: Verbosity) -> Status {
-        if self.status == Status::Error || verbosity != Verbosity::Quiet {
-            message::complain(self.text);
+/// Tells the user of each problem, and remembers the worst.
+pub struct Reporter {
+    verbosity: Verbosity,
+    pub worst: Status,
+}
+
+impl Reporter {
+    pub fn new(verbosity: Verbosity) -> Self {
+        Self { verbosity, worst: Status::Success }
+    }
+
+    pub fn report(&mut self, outcome: Result<(), Problem>) {
+        let Err(Problem { status, text }) = outcome else { return };
+        if status == Status::Error || self.verbosity != Verbosity::Quiet {
+            message::complain(text);
         }
-        self.status
+        self.worst = self.worst.max(status);
     }
 }
 

@@ -2,6 +2,7 @@
 
 use crate::arguments::{self, LEVELS};
 use crate::names::DEFAULT_SUFFIX;
+use crate::shared::message::escape;
 use clap::ArgMatches;
 use clap::error::ErrorKind;
 use clap_complete::Shell;
@@ -64,6 +65,7 @@ pub struct Settings {
     pub is_recursive: bool,
     pub may_map: bool,
     pub syncs: bool,
+    pub leaves_holes: bool,
     requested_threads: usize,
     threads: OnceLock<usize>,
 }
@@ -81,7 +83,9 @@ impl Request {
         } else if matches.get_flag("man") {
             return Ok(Self::Man);
         }
-        let settings = Settings::new(&matches, &called_as);
+        let threads: usize =
+            matches.get_one("threads").copied().map_or_else(threads_from_environment, Ok)?;
+        let settings = Settings::new(&matches, &called_as, threads);
         match settings.conflict() {
             Some(text) => Err(arguments::command().error(ErrorKind::ArgumentConflict, text)),
             None => Ok(Self::Run(Box::new(settings))),
@@ -89,8 +93,20 @@ impl Request {
     }
 }
 
+/// The default for `-T`. A variable that is empty counts as unset.
+fn threads_from_environment() -> Result<usize, clap::Error> {
+    let Some(value) = std::env::var_os("HUFZ_THREADS").filter(|value| !value.is_empty()) else {
+        return Ok(0);
+    };
+    value.to_str().and_then(|text| text.parse().ok()).ok_or_else(|| {
+        let text =
+            format!("HUFZ_THREADS is '{}', which is not a number of threads", escape(&value));
+        clap::Error::raw(ErrorKind::InvalidValue, text)
+    })
+}
+
 impl Settings {
-    fn new(matches: &ArgMatches, called_as: &OsStr) -> Self {
+    fn new(matches: &ArgMatches, called_as: &OsStr, requested_threads: usize) -> Self {
         let has = |id: &str| matches.get_flag(id);
         let mode = match () {
             () if has("list") => Mode::List,
@@ -133,7 +149,8 @@ impl Settings {
             is_recursive: has("recursive"),
             may_map: !has("no-mmap"),
             syncs: !has("no-sync"),
-            requested_threads: matches.get_one("threads").copied().unwrap_or(0),
+            leaves_holes: mode == Mode::Decompress && !has("no-sparse"),
+            requested_threads,
             threads: OnceLock::new(),
         }
     }

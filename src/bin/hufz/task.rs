@@ -1,25 +1,30 @@
-//! Takes one open input to its output, and removes the input last.
+//! Takes one open input to its output.
 
+use crate::batch::Delivery;
+use crate::change::{EndGuard, Evidence, Original};
 use crate::input::Input;
 use crate::names;
 use crate::output::Output;
+use crate::receipt::Receipt;
 use crate::report::{self, Problem};
 use crate::settings::{Destination, Mode, Settings, Verbosity};
-use crate::shared::message;
 use hufz::__private::stream::parallel_decode::{self, EVERYTHING};
 use hufz::__private::stream::parallel_encode;
 use hufz::__private::stream::pipeline::Fault;
-use std::fs::{self, Metadata};
 use std::io::{Read, Write};
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 /// A file below this is done before a second thread would have started.
 const MIN_THREADED_BYTES: u64 = 64 << 10;
 
-/// Compresses, decompresses or tests `input`. `path` is `None` for standard input.
-pub fn run(mut input: Input, path: Option<&Path>, settings: &Settings) -> Result<(), Problem> {
-    let mut output = open_output(&input, path, settings)?;
+/// Compresses, decompresses or tests `input`. `path` is `None` for standard input. An output file is
+/// returned, since it has yet to get its name.
+pub fn run(
+    mut input: Input,
+    path: Option<&Path>,
+    settings: &Settings,
+) -> Result<Option<Delivery>, Problem> {
+    let mut output = open_output(&mut input, path, settings)?;
     if settings.mode == Mode::Compress && output.is_terminal() && !settings.is_forced {
         let cause =
             "compressed data is not written to a terminal (use -f to force it, or -h for help)";
@@ -32,35 +37,39 @@ pub fn run(mut input: Input, path: Option<&Path>, settings: &Settings) -> Result
     if settings.verbosity != Verbosity::Quiet && !input.is_terminal() && !output.is_terminal() {
         input.show_progress();
     }
-    let converted: Result<(), Fault> = convert(&mut input, &mut output, settings);
+    if settings.leaves_holes {
+        output.leave_holes();
+    }
+    let converted: Result<Evidence, Fault> = convert(&mut input, &mut output, settings);
     input.hide_progress();
-    converted.map_err(|fault| match fault {
+    let evidence: Evidence = converted.map_err(|fault| match fault {
         Fault::Input(error) => Problem::of(&input.name)(error),
         Fault::Output(error) => Problem::of(&output.name)(error),
     })?;
 
-    let removed: Option<&Path> = path.filter(|_| !settings.keeps_input);
-    let summary: String = summarise(&input, &output, removed.is_some(), settings);
-    // A longer file may have been written anew, and then the output is a mix of old and new.
-    if output.replaces_file() && input.has_changed().map_err(Problem::of(&input.name))? {
-        let cause = format!("the file changed while it was read; {} not replaced", output.name);
-        return Err(Problem::error(&input.name, cause));
+    let to_remove: Option<&Path> = path.filter(|_| !settings.keeps_input);
+    let mut receipt = Receipt {
+        summary: (settings.verbosity == Verbosity::Verbose)
+            .then(|| summarise(&input, &output, to_remove.is_some(), settings)),
+        is_stdin: path.is_none(),
+        original: input.original(),
+        bytes_read: input.bytes_read(),
+        evidence,
+        has_grown: false,
+        to_remove: to_remove.map(PathBuf::from),
+        name: input.name,
+    };
+    match output.finish()? {
+        Some(file) => Ok(Some(Delivery { file, receipt })),
+        None => receipt.verify_input().and_then(|()| receipt.conclude()).map(|()| None),
     }
-    output.finish()?;
-    if input.has_changed().map_err(Problem::of(&input.name))? {
-        let cause = "the file grew or changed; it is kept, and the output holds what was read";
-        return Err(Problem::warning(&input.name, cause));
-    }
-    if let Some(path) = removed {
-        remove(path, &input)?;
-    }
-    if settings.verbosity == Verbosity::Verbose {
-        message::tell(summary);
-    }
-    Ok(())
 }
 
-fn open_output(input: &Input, path: Option<&Path>, settings: &Settings) -> Result<Output, Problem> {
+fn open_output(
+    input: &mut Input,
+    path: Option<&Path>,
+    settings: &Settings,
+) -> Result<Output, Problem> {
     let inherits = path.is_some() && input.metadata.is_file();
     match (&settings.destination, path) {
         (Destination::Nowhere, _) => Ok(Output::nowhere()),
@@ -83,31 +92,59 @@ fn name_beside(path: &Path, name: &str, settings: &Settings) -> Result<PathBuf, 
     }
 }
 
-fn convert(input: &mut Input, output: &mut Output, settings: &Settings) -> Result<(), Fault> {
+/// Returns how to know the input again.
+fn convert(input: &mut Input, output: &mut Output, settings: &Settings) -> Result<Evidence, Fault> {
     let is_small = input.expected_bytes().is_some_and(|bytes| bytes < MIN_THREADED_BYTES);
     let threads: usize = if is_small { 1 } else { settings.threads() };
     if settings.mode == Mode::Compress {
-        return parallel_encode::compress(
-            input,
-            output,
-            &settings.options,
-            threads,
-            settings.flush_timeout,
-        );
+        return compress(input, output, threads, settings);
     }
     let passes_plain_data = settings.is_forced
         && settings.mode == Mode::Decompress
         && !output.is_file()
         && settings.range.is_none();
-    if passes_plain_data && !input.starts_with_magic().map_err(Fault::Input)? {
-        return pass_through(input, output);
+    // Beside the cost of writing a file, that of another CRC does not show.
+    if settings.range.is_none() && (output.is_file() || passes_plain_data) {
+        input.keep_crc();
     }
-    parallel_decode::decompress(
-        input,
-        output,
-        settings.range.clone().unwrap_or(EVERYTHING),
-        threads,
-    )
+    if passes_plain_data && !input.starts_with_magic().map_err(Fault::Input)? {
+        pass_through(input, output)?;
+    } else {
+        let range = settings.range.clone().unwrap_or(EVERYTHING);
+        parallel_decode::decompress(input, output, range, threads)?;
+    }
+    Ok(match input.crc() {
+        Some(crc) => Evidence::Crc(crc),
+        None if settings.range.is_none() => Evidence::Frames,
+        None => Evidence::Settled,
+    })
+}
+
+fn compress(
+    input: &mut Input,
+    output: &mut Output,
+    threads: usize,
+    settings: &Settings,
+) -> Result<Evidence, Fault> {
+    // A file cannot pass for complete before it has its name, so it needs no guarding.
+    let guarded: Option<Original> = input.original().filter(|_| !output.is_file());
+    let mut guard = EndGuard::new(output, guarded.clone());
+    let Settings { options, flush_timeout, .. } = settings;
+    if let Err(fault) =
+        parallel_encode::compress(input, &mut guard, options, threads, *flush_timeout)
+    {
+        if matches!(fault, Fault::Input(_)) {
+            // What is held is then the end of a sound block.
+            let _ = guard.release();
+        }
+        return Err(fault);
+    }
+    let mut evidence: Evidence = guard.evidence();
+    if let Some(original) = guarded {
+        original.verify(input.bytes_read(), evidence).map_err(Fault::Input)?;
+        evidence = Evidence::Settled;
+    }
+    guard.release().map(|()| evidence).map_err(Fault::Output)
 }
 
 fn pass_through(input: &mut Input, output: &mut Output) -> Result<(), Fault> {
@@ -132,28 +169,4 @@ fn summarise(input: &Input, output: &Output, replaces: bool, settings: &Settings
         (true, false) => format!("{}:\t{outcome} -- created {}", input.name, output.name),
         (false, _) => format!("{}:\t{outcome}", input.name),
     }
-}
-
-/// Removes `path`, if it still names the file that was read, and nothing about that has changed.
-fn remove(path: &Path, input: &Input) -> Result<(), Problem> {
-    let keep = |cause: &str| {
-        Err(Problem::warning(
-            &input.name,
-            format_args!("{cause} while it was read; nothing removed"),
-        ))
-    };
-    let identity = |status: &Metadata| (status.dev(), status.ino());
-    let Some(now) =
-        fs::metadata(path).ok().filter(|now| identity(now) == identity(&input.metadata))
-    else {
-        return keep("was moved or replaced");
-    };
-    // Unlike the time of the last write, this one cannot be set back.
-    let change_time = |status: &Metadata| (status.ctime(), status.ctime_nsec());
-    if change_time(&now) != change_time(&input.metadata) {
-        return keep("was changed, linked or given other permissions");
-    }
-    fs::remove_file(path).map_err(|error| {
-        Problem::error(&input.name, format_args!("not removed: {}", message::cause(&error)))
-    })
 }

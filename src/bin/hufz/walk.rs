@@ -1,38 +1,42 @@
 //! Goes through the arguments and their folders, and decides what to open and what to skip.
 
+use crate::batch::{self, Batch, Delivery};
 use crate::input::Input;
 use crate::listing::Listing;
 use crate::output::SAME_FILE;
-use crate::report::{Problem, Status};
+use crate::report::{Problem, Reporter, Status};
 use crate::settings::{Destination, Mode, Settings};
-use crate::shared::{message, pending};
-use crate::{names, task};
-use hufz::__private::stream::summary::{self};
+use crate::shared::{descriptor, message, pending};
+use crate::{alias, names, task};
+use hufz::__private::stream::summary;
 use std::fs::{self, File, Metadata};
 use std::io;
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
+use std::os::fd::{AsFd, OwnedFd};
+use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
 /// Does all that `settings` ask for, and returns the worst outcome.
 pub fn run(settings: &Settings) -> Status {
-    if let Some(path) = input_that_is_stdout(settings) {
-        return Problem::error(&message::escape(path), SAME_FILE).report(settings.verbosity);
-    }
-    let mut walk = Walk { settings, listing: Listing::default(), found: Vec::new() };
-    let report = |outcome: Result<(), Problem>| {
-        outcome.map_or_else(
-            |problem: Problem| problem.report(settings.verbosity),
-            |()| Status::Success,
-        )
+    let mut walk = Walk {
+        settings,
+        reporter: Reporter::new(settings.verbosity),
+        batch: Batch::default(),
+        listing: Listing::default(),
+        found: Vec::new(),
     };
-    let mut worst = Status::Success;
+    if let Some(path) = input_that_is_stdout(settings) {
+        walk.reporter.report(Err(Problem::error(&message::escape(path), SAME_FILE)));
+        return walk.reporter.worst;
+    }
     for path in &settings.files {
-        worst = worst.max(report(walk.argument(path)));
+        walk.in_turn(|walk| walk.argument(path));
         while let Some(path) = walk.found.pop() {
-            worst = worst.max(report(walk.visit(&path, true)));
+            walk.in_turn(|walk| walk.visit(&path, true));
         }
     }
-    worst.max(report(walk.listing.finish(settings.verbosity).map_err(Problem::of("stdout"))))
+    walk.complete_batch();
+    walk.reporter.report(walk.listing.finish(settings.verbosity).map_err(Problem::of("stdout")));
+    walk.reporter.worst
 }
 
 /// Each input is checked in its turn as well, but by then an earlier one would have been written to it.
@@ -44,9 +48,14 @@ fn input_that_is_stdout(settings: &Settings) -> Option<PathBuf> {
     let stdout: Metadata =
         pending::metadata_of(rustix::stdio::stdout()).ok().filter(Metadata::is_file)?;
     let mut unseen: Vec<PathBuf> = settings.files.clone();
+    let is_alias =
+        |file: OwnedFd| alias::are_one(file.as_fd(), rustix::stdio::stdout()) == Some(true);
     while let Some(path) = unseen.pop() {
         match fs::metadata(&path) {
             Ok(file) if pending::is_same_file(&file, &stdout) => return Some(path),
+            Ok(file) if alias::open_twin(&path, &file, &stdout).is_some_and(is_alias) => {
+                return Some(path);
+            }
             Ok(folder) if folder.is_dir() && settings.is_recursive => {
                 unseen.extend(
                     entries_of(&path)
@@ -69,16 +78,60 @@ fn entries_of(folder: &Path) -> io::Result<Vec<PathBuf>> {
     Ok(entries)
 }
 
+/// Opens an input. `target` is its status, with any link followed.
+fn open(path: &Path, target: &Metadata, flags: i32) -> io::Result<File> {
+    // A name for a standard stream that was closed leads to the device that plugs it.
+    if !target.is_file()
+        && let Some(inherited) = descriptor::named_by(path)?
+        && target.file_type().is_socket()
+    {
+        // A socket cannot be opened by name.
+        return inherited.try_clone_to_owned().map(File::from);
+    }
+    File::options().read(true).custom_flags(flags | libc::O_NOCTTY).open(path)
+}
+
+/// What came of one name. An output file has yet to go through a batch.
+type Outcome = Result<Option<Delivery>, Problem>;
+
 struct Walk<'a> {
     settings: &'a Settings,
+    reporter: Reporter,
+    batch: Batch,
     listing: Listing,
     /// What was found in folders and is yet to be visited, the next one last.
     found: Vec<PathBuf>,
 }
 
 impl Walk<'_> {
-    fn argument(&mut self, path: &Path) -> Result<(), Problem> {
+    /// Does `work` with the same outcome as if all files before it were complete.
+    ///
+    /// While a batch waits, `work` meets only small regular files and changes nothing, so it can be
+    /// repeated. A problem may be the batch's doing, which holds names, space and descriptors.
+    fn in_turn(&mut self, work: impl Fn(&mut Self) -> Outcome) {
+        let mut outcome: Outcome = work(self);
+        let is_in_doubt = match &outcome {
+            Ok(delivery) => delivery.as_ref().is_some_and(|it| self.batch.conflicts_with(it)),
+            Err(_) => !self.batch.is_empty(),
+        };
+        if is_in_doubt {
+            drop(outcome);
+            self.complete_batch();
+            outcome = work(self);
+        }
+        match outcome {
+            Ok(Some(delivery)) => self.batch.add(delivery, &mut self.reporter),
+            outcome => self.reporter.report(outcome.map(drop)),
+        }
+    }
+
+    fn complete_batch(&mut self) {
+        self.batch.complete(&mut self.reporter);
+    }
+
+    fn argument(&mut self, path: &Path) -> Outcome {
         if path.as_os_str() == "-" {
+            self.complete_batch();
             let stdin = rustix::stdio::stdin().try_clone_to_owned();
             let input = stdin.and_then(|stdin| Input::new("stdin".into(), stdin.into()));
             return self.work_on(input.map_err(Problem::of("stdin"))?, None);
@@ -93,7 +146,7 @@ impl Walk<'_> {
         self.visit(path, false)
     }
 
-    fn visit(&mut self, path: &Path, is_in_folder: bool) -> Result<(), Problem> {
+    fn visit(&mut self, path: &Path, is_in_folder: bool) -> Outcome {
         let settings = self.settings;
         let name: String = message::escape(path);
         let skip = |cause: &str| Err(Problem::warning(&name, format_args!("{cause}; skipped")));
@@ -102,7 +155,13 @@ impl Walk<'_> {
         // In a folder, what is already in the wanted state is no surprise. But `-c` asks for all.
         let picks_by_suffix = is_in_folder && settings.destination != Destination::Stdout;
         if picks_by_suffix && !entry.is_dir() && has_suffix == (settings.mode == Mode::Compress) {
-            return Ok(());
+            return Ok(None);
+        }
+        // A folder that was named may hold the batch's temporary files, and a link may lead to any.
+        let is_small_file = entry.is_file() && entry.len() <= batch::MAX_FILE_BYTES;
+        if !(self.batch.is_empty() || is_small_file || entry.is_dir() && is_in_folder) {
+            self.complete_batch();
+            return self.visit(path, is_in_folder);
         }
         let guards_links = !settings.keeps_input && !settings.is_forced;
         if entry.is_symlink() && (is_in_folder || guards_links) {
@@ -117,6 +176,7 @@ impl Walk<'_> {
             return if settings.is_recursive {
                 entries_of(path)
                     .map(|entries| self.found.extend(entries))
+                    .map(|()| None)
                     .map_err(Problem::of(&name))
             } else {
                 skip("is a directory")
@@ -130,8 +190,7 @@ impl Walk<'_> {
         // The name may have come to stand for something else since, such as a FIFO that would block.
         let flags = if must_be_regular { libc::O_NONBLOCK } else { 0 }
             | if guards_links { libc::O_NOFOLLOW } else { 0 };
-        let file: io::Result<File> =
-            File::options().read(true).custom_flags(flags | libc::O_NOCTTY).open(path);
+        let file: io::Result<File> = open(path, &target, flags);
         let input =
             file.and_then(|file| Input::new(name.clone(), file)).map_err(Problem::of(&name))?;
         if must_be_regular && !input.metadata.is_file() {
@@ -142,7 +201,7 @@ impl Walk<'_> {
         self.work_on(input, Some(path))
     }
 
-    fn work_on(&mut self, input: Input, path: Option<&Path>) -> Result<(), Problem> {
+    fn work_on(&mut self, input: Input, path: Option<&Path>) -> Outcome {
         let settings = self.settings;
         if settings.mode != Mode::Compress && input.is_terminal() && !settings.is_forced {
             let cause =
@@ -157,6 +216,9 @@ impl Walk<'_> {
         let decoded_name: String = path.map_or("stdout".into(), |path: &Path| {
             names::without_suffix(path, &settings.suffix).map_or(name, message::escape)
         });
-        self.listing.add(&summary, &decoded_name, settings.verbosity).map_err(Problem::of("stdout"))
+        self.listing
+            .add(&summary, &decoded_name, settings.verbosity)
+            .map_err(Problem::of("stdout"))?;
+        Ok(None)
     }
 }

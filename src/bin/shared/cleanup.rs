@@ -3,29 +3,38 @@
 //! A signal handler may neither allocate nor lock. So a temporary file is known by two numbers, its
 //! folder's descriptor and the token in its name, which fit one atomic.
 
-use signal_hook::low_level;
 use std::ffi::{CStr, c_int};
 use std::os::fd::{AsRawFd, BorrowedFd};
 use std::sync::Once;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-/// The signals that end a process by default, and that are sent to do so.
-const FATAL_SIGNALS: [c_int; 10] = [
+/// The signals that can be caught and end a process by default, on every system. `start` ignores
+/// SIGXFSZ.
+const FATAL_SIGNALS: [c_int; 18] = [
     libc::SIGHUP,
     libc::SIGINT,
     libc::SIGQUIT,
+    libc::SIGILL,
+    libc::SIGTRAP,
     libc::SIGABRT,
+    libc::SIGBUS,
+    libc::SIGFPE,
     libc::SIGUSR1,
+    libc::SIGSEGV,
     libc::SIGUSR2,
     libc::SIGPIPE,
     libc::SIGALRM,
     libc::SIGTERM,
     libc::SIGXCPU,
+    libc::SIGVTALRM,
+    libc::SIGPROF,
+    libc::SIGSYS,
 ];
 
+/// How many temporary files there can be at once.
+pub const MAX_WATCHED: usize = 128;
 const FREE: u64 = u64::MAX;
-/// No command has more than two files under way.
-static WATCHED: [AtomicU64; 2] = [const { AtomicU64::new(FREE) }; 2];
+static WATCHED: [AtomicU64; MAX_WATCHED] = [const { AtomicU64::new(FREE) }; MAX_WATCHED];
 
 /// The name of a temporary file. It is short, so it fits wherever the target's name does.
 pub struct TemporaryName([u8; 19]);
@@ -49,8 +58,7 @@ pub struct Watch(&'static AtomicU64);
 
 impl Watch {
     pub fn new(folder: BorrowedFd, token: u32) -> Self {
-        static HANDLERS: Once = Once::new();
-        HANDLERS.call_once(install_handlers);
+        catch_fatal_signals();
         let slot: &AtomicU64 =
             WATCHED.iter().find(|slot| slot.load(Ordering::SeqCst) == FREE).expect("a free slot");
         slot.store((folder.as_raw_fd() as u64) << 32 | u64::from(token), Ordering::SeqCst);
@@ -76,22 +84,52 @@ pub fn remove_watched() {
     }
 }
 
-fn install_handlers() {
-    for signal in FATAL_SIGNALS.into_iter().filter(|&signal| !is_ignored(signal)) {
-        let die = move || {
-            remove_watched();
-            let _ = low_level::emulate_default_handler(signal);
-        };
-        // SAFETY: `die` uses only atomics, `unlinkat`, `sigaction` and `raise`.
-        let _ = unsafe { low_level::register(signal, die) };
+/// Removes the temporary files, and ends the process by `signal`. Safe to call from its handler.
+pub extern "C" fn die_of(signal: c_int) {
+    remove_watched();
+    // SAFETY: a handler may make each of these calls, and `signals` outlives them.
+    unsafe {
+        let mut signals: libc::sigset_t = std::mem::zeroed();
+        libc::sigaddset(&mut signals, signal);
+        libc::signal(signal, libc::SIG_DFL);
+        libc::pthread_sigmask(libc::SIG_UNBLOCK, &signals, std::ptr::null_mut());
+        libc::raise(signal);
+        // Process 1, as in a container, survives that. This is the status that a shell would show.
+        libc::_exit(128 + signal);
     }
 }
 
-fn is_ignored(signal: c_int) -> bool {
-    // SAFETY: all zeros is a valid `sigaction`, and without a new action the call only fills it.
+/// Leaves alone each signal that is ignored or has a handler.
+pub fn catch_fatal_signals() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| FATAL_SIGNALS.into_iter().chain(other_fatal_signals()).for_each(catch));
+}
+
+#[cfg(target_os = "linux")]
+fn other_fatal_signals() -> impl Iterator<Item = c_int> {
+    // 16 is SIGSTKFLT, which not every processor has. Where not, it is SIGUSR1 or SIGURG.
+    let stack_fault: Option<c_int> = Some(16).filter(|&signal| signal != libc::SIGURG);
+    let real_time = libc::SIGRTMIN()..=libc::SIGRTMAX();
+    [libc::SIGIO, libc::SIGPWR].into_iter().chain(stack_fault).chain(real_time)
+}
+
+#[cfg(not(target_os = "linux"))]
+fn other_fatal_signals() -> impl Iterator<Item = c_int> {
+    // FreeBSD's SIGRTMIN to SIGRTMAX.
+    let real_time = (65..=126).filter(|_| cfg!(target_os = "freebsd"));
+    [libc::SIGEMT].into_iter().chain(real_time)
+}
+
+fn catch(signal: c_int) {
+    // SAFETY: all zeros is a valid `sigaction`, and the first call only fills it. `die_of` has the
+    // type of a handler, and does only what one may.
     unsafe {
-        let mut current: libc::sigaction = std::mem::zeroed();
-        libc::sigaction(signal, std::ptr::null(), &mut current) == 0
-            && current.sa_sigaction == libc::SIG_IGN
+        let mut action: libc::sigaction = std::mem::zeroed();
+        if libc::sigaction(signal, std::ptr::null(), &mut action) == 0
+            && action.sa_sigaction == libc::SIG_DFL
+        {
+            action.sa_sigaction = die_of as *const () as usize;
+            libc::sigaction(signal, &action, std::ptr::null_mut());
+        }
     }
 }

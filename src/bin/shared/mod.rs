@@ -5,3 +5,4 @@ pub mod descriptor;
 pub mod message;
 pub mod pending;
 pub mod start;
+pub mod sync;

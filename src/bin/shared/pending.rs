@@ -1,7 +1,7 @@
 //! Output that appears under its name only when it is complete.
 
 use super::cleanup::{TemporaryName, Watch};
-use super::descriptor;
+use super::{descriptor, sync};
 use rustix::fs::{AtFlags, Mode, OFlags};
 use rustix::io::Errno;
 use std::ffi::OsString;
@@ -29,6 +29,7 @@ pub struct PendingFile {
     file: OwnedFd,
     temporary: TemporaryName,
     target: OsString,
+    is_renamed: bool,
 }
 
 /// How a `PendingFile` takes its name.
@@ -68,46 +69,66 @@ impl PendingFile {
                         file,
                         temporary,
                         target: name.into(),
+                        is_renamed: false,
                     });
                 }
             }
         }
     }
 
-    /// Gives the file its name. It fails with `AlreadyExists` where it may not replace another.
-    pub fn commit(self, commit: Commit) -> io::Result<()> {
+    /// Gives the file its name, by the steps below.
+    #[allow(dead_code, reason = "hufz takes the steps itself, for many files at a time")]
+    pub fn commit(mut self, commit: Commit) -> io::Result<()> {
+        self.end_writing()?;
         if commit.is_durable {
-            sync(self.file.as_fd())?;
+            sync::file(self.as_fd())?;
         }
-        descriptor::close(self.file.try_clone()?)?;
-        let (folder, from, to) = (&self.folder, self.temporary.as_c_str(), &self.target);
-        if commit.overwrites || !self.rename_if_free()? {
-            rustix::fs::renameat(folder, from, folder, to)?;
+        self.rename(commit.overwrites)?;
+        if commit.is_durable { sync::folder(self.folder(), self.as_fd()) } else { Ok(()) }
+    }
+
+    /// Reports the errors that only closing brings to light. The file stays open, to be synced.
+    pub fn end_writing(&self) -> io::Result<()> {
+        descriptor::close(self.file.try_clone()?)
+    }
+
+    pub fn folder(&self) -> BorrowedFd<'_> {
+        self.folder.as_fd()
+    }
+
+    /// It fails with `AlreadyExists` where it may not replace another file.
+    pub fn rename(&mut self, overwrites: bool) -> io::Result<()> {
+        if overwrites || !self.take_free_name()? {
+            rustix::fs::renameat(
+                &self.folder,
+                self.temporary.as_c_str(),
+                &self.folder,
+                &self.target,
+            )?;
         }
-        if commit.is_durable {
-            match rustix::fs::openat(folder, ".", OFlags::RDONLY | OFlags::CLOEXEC, Mode::empty()) {
-                Ok(readable) => sync(readable.as_fd())?,
-                Err(_) => rustix::fs::sync(),
-            }
-        }
+        self.is_renamed = true;
         Ok(())
     }
 
-    /// Fails if the name is taken. Otherwise it renames, and says so, if that can be done in one step.
-    fn rename_if_free(&self) -> io::Result<bool> {
-        let (folder, to) = (&self.folder, &self.target);
+    /// Fails if the name is taken. Otherwise it takes it, and says so, if that can be done in one step.
+    fn take_free_name(&self) -> rustix::io::Result<bool> {
+        let (folder, from, to) = (&self.folder, self.temporary.as_c_str(), &self.target);
         #[cfg(any(target_os = "linux", target_vendor = "apple"))]
+        if let result @ (Ok(()) | Err(Errno::EXIST)) =
+            rustix::fs::renameat_with(folder, from, folder, to, rustix::fs::RenameFlags::NOREPLACE)
         {
-            let flags = rustix::fs::RenameFlags::NOREPLACE;
-            if rustix::fs::renameat_with(folder, self.temporary.as_c_str(), folder, to, flags)
-                .is_ok()
-            {
-                return Ok(true);
-            }
+            return result.map(|()| true);
+        }
+        // NFS and much of FUSE have no such rename, but a link never replaces a file either.
+        match rustix::fs::linkat(folder, from, folder, to, AtFlags::empty()) {
+            Ok(()) => return rustix::fs::unlinkat(folder, from, AtFlags::empty()).map(|()| true),
+            Err(Errno::EXIST) => return Err(Errno::EXIST),
+            Err(_) => {}
         }
         match rustix::fs::statat(folder, to, AtFlags::SYMLINK_NOFOLLOW) {
-            Ok(_) => Err(Errno::EXIST.into()),
-            Err(_) => Ok(false),
+            Ok(_) => Err(Errno::EXIST),
+            Err(Errno::NOENT) => Ok(false),
+            Err(error) => Err(error),
         }
     }
 }
@@ -119,17 +140,10 @@ impl AsFd for PendingFile {
 }
 
 impl Drop for PendingFile {
-    /// After a commit, the name is gone and this does nothing.
     fn drop(&mut self) {
-        let _ = rustix::fs::unlinkat(&self.folder, self.temporary.as_c_str(), AtFlags::empty());
-    }
-}
-
-fn sync(file: BorrowedFd) -> io::Result<()> {
-    match File::from(file.try_clone_to_owned()?).sync_all() {
-        // The file system has no such thing as a sync.
-        Err(error) if error.kind() == io::ErrorKind::InvalidInput => Ok(()),
-        result => result,
+        if !self.is_renamed {
+            let _ = rustix::fs::unlinkat(&self.folder, self.temporary.as_c_str(), AtFlags::empty());
+        }
     }
 }
 
@@ -151,9 +165,6 @@ pub fn metadata_of(descriptor: BorrowedFd) -> io::Result<Metadata> {
     File::from(descriptor.try_clone_to_owned()?).metadata()
 }
 
-/// A file behind one of these was opened by the caller, who has emptied it or means to add to it.
-const DESCRIPTOR_PATHS: [&str; 3] = ["/dev/fd", "/proc/self/fd", "/dev/stderr"];
-
 /// What an output that the user has named turns out to be.
 pub enum Named {
     /// An open descriptor, a FIFO or a device, which is written in place.
@@ -164,12 +175,15 @@ pub enum Named {
 
 impl Named {
     pub fn open(path: &Path) -> io::Result<Self> {
+        let inherited: Option<BorrowedFd> = descriptor::named_by(path)?;
         let Ok(existing) = fs::metadata(path) else { return Ok(Self::File(path.into())) };
         if is_stdout(&existing) {
             Ok(Self::Stream(rustix::stdio::stdout().try_clone_to_owned()?))
-        } else if !existing.is_file()
-            || DESCRIPTOR_PATHS.iter().any(|start| path.starts_with(start))
-        {
+        } else if let Some(socket) = inherited.filter(|_| existing.file_type().is_socket()) {
+            // A socket cannot be opened by name.
+            Ok(Self::Stream(socket.try_clone_to_owned()?))
+        } else if !existing.is_file() || inherited.is_some() {
+            // A file behind a descriptor was opened by the caller, who emptied it or means to add to it.
             let mut flags = OFlags::WRONLY | OFlags::NOCTTY | OFlags::CLOEXEC;
             flags.set(OFlags::APPEND, existing.is_file());
             Ok(Self::Stream(rustix::fs::open(path, flags, Mode::empty())?))

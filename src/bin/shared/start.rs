@@ -17,6 +17,10 @@ use std::os::unix::ffi::OsStrExt;
 /// `count` and `values` must be what C's `main` received.
 pub unsafe fn begin(count: c_int, values: *const *const c_char) -> Vec<OsString> {
     plug_closed_streams();
+    // Process 1 gets only the signals that it catches, so without this nothing could stop it.
+    if std::process::id() == 1 {
+        cleanup::catch_fatal_signals();
+    }
     // SAFETY: ignoring a signal runs no code. A write past `ulimit -f` then fails like any other.
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
     // SAFETY: `main` gets `count` pointers to C strings.
@@ -25,12 +29,12 @@ pub unsafe fn begin(count: c_int, values: *const *const c_char) -> Vec<OsString>
 }
 
 /// A file must never be opened as number 0, 1 or 2, or messages could land in it. Each plug is open
-/// the wrong way round, so using it still fails.
+/// the wrong way round, so using it still fails, and closes on exec, so it is known for ours.
 fn plug_closed_streams() {
     for (number, access) in [(0, OFlags::WRONLY), (1, OFlags::RDONLY), (2, OFlags::RDONLY)] {
         // SAFETY: asking for the flags changes nothing, and any number may be asked about.
         if unsafe { libc::fcntl(number, libc::F_GETFD) } == -1 {
-            match rustix::fs::open("/dev/null", access, Mode::empty()) {
+            match rustix::fs::open("/dev/null", access | OFlags::CLOEXEC, Mode::empty()) {
                 Ok(plug) => drop(plug.into_raw_fd()),
                 Err(_) => std::process::exit(1),
             }
@@ -50,7 +54,8 @@ fn or_exit(memory: *mut u8) -> *mut u8 {
         for part in [PROGRAM, ": out of memory\n"] {
             let _ = rustix::io::write(rustix::stdio::stderr(), part.as_bytes());
         }
-        signal_hook::low_level::exit(1);
+        // SAFETY: it ends the process at once, and runs none of our code.
+        unsafe { libc::_exit(1) };
     }
     memory
 }
