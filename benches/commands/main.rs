@@ -5,6 +5,7 @@
 
 mod chart;
 mod limits;
+mod many_files;
 mod peers;
 mod process;
 #[path = "../support/mod.rs"]
@@ -17,7 +18,8 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use tempfile::TempDir;
 
-const USAGE: &str = "cargo bench --bench commands -- FOLDER [peers [CHART.svg] | targets | limits]";
+const USAGE: &str =
+    "cargo bench --bench commands -- FOLDER [peers [CHART.svg] | targets | many-files | limits]";
 const HUFZ: &str = env!("CARGO_BIN_EXE_hufz");
 
 /// The files that the commands run on.
@@ -62,7 +64,7 @@ fn run() -> io::Result<()> {
     let inputs = Inputs::new(&support::corpus(USAGE))?;
     let arguments: Vec<String> = support::arguments();
     let part: Option<&str> = arguments.get(1).map(String::as_str);
-    if part.is_some_and(|part| !["peers", "targets", "limits"].contains(&part)) {
+    if part.is_some_and(|part| !["peers", "targets", "many-files", "limits"].contains(&part)) {
         return Err(io::Error::other(format!("usage: {USAGE}")));
     }
     let wants = |name: &str| part.is_none_or(|part| part == name);
@@ -77,6 +79,8 @@ fn run() -> io::Result<()> {
     if wants("targets") {
         targets::print(&inputs)?;
         println!();
+    } else if wants("many-files") {
+        many_files::print(&inputs)?;
     }
     if wants("limits") { limits::print(&inputs) } else { Ok(()) }
 }

@@ -2,7 +2,7 @@
 
 use crate::peers::is_available;
 use crate::process::{self, Cost, Feed, Job};
-use crate::{HUFZ, Inputs};
+use crate::{HUFZ, Inputs, many_files};
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -62,6 +62,7 @@ pub fn print(inputs: &Inputs) -> io::Result<()> {
         with("--no-mmap"),
         201,
     )?;
+    many_files::print(inputs)?;
     print_scaling(inputs, ways)
 }
 
