@@ -144,6 +144,28 @@ fn one_file_under_two_inode_numbers_is_refused() {
 }
 
 #[test]
+fn exfat_takes_no_file_for_its_own_output_and_holds_sparse_data() {
+    let mounted = |script: &str| {
+        format!(
+            "truncate -s 32M disk; mkfs.exfat disk >/dev/null; mkdir m; device=$(losetup -f --show disk) || exit
+            unshare --mount sh -c \"mount.exfat-fuse $device m >/dev/null 2>&1 || exit
+                (cd m; ulimit -f 20000; {script}); s=\\$?; umount m; exit \\$s\"
+            s=$?; losetup -d $device; exit $s"
+        )
+    };
+    let has_tools = rustix::process::geteuid().is_root()
+        && ["mkfs.exfat", "mount.exfat-fuse"].into_iter().all(has);
+    if !can("mount exFAT", &if has_tools { mounted("true") } else { "false".into() }) {
+        return;
+    }
+    let data = [noise(2_000_000), vec![0; 2_000_000]].concat();
+    let script =
+        "cp ../f f; hufz -c f 2>&1 >>F; hufz -fo F f 2>&1; hufz f && hufz -d f.hz && cmp f ../f";
+    let refusal = "hufz: f: is also the output; nothing was written\n";
+    assert_eq!(Sandbox::new().with("f", data).sh(&mounted(script)).text(), refusal.repeat(2));
+}
+
+#[test]
 fn where_that_cannot_be_told_appending_ends_and_loses_nothing() {
     let line = traced("-e inject=utimensat:error=EPERM hufz -c one/f >>two/f");
     let script = format!(

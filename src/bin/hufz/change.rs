@@ -7,6 +7,7 @@
 use crc32fast::Hasher;
 use std::fs::{File, Metadata};
 use std::io::{self, Read, Write};
+use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::fs::{FileExt, MetadataExt};
 use std::sync::Arc;
 
@@ -43,6 +44,7 @@ impl Original {
 
     /// Fails unless the file still holds the `length` bytes that were read. Says whether it has grown.
     pub fn verify(&self, length: u64, evidence: Evidence) -> io::Result<bool> {
+        refresh_status(self.file.as_fd());
         let now: Metadata = self.file.metadata()?;
         if self.is_untouched(&now) {
             return Ok(false);
@@ -59,6 +61,18 @@ impl Original {
         if is_intact { Ok(now.len() > self.status.len()) } else { Err(changed()) }
     }
 }
+
+/// On FUSE and over a network, the kernel keeps a file's status for a while, and so misses what was
+/// done under another name or by another machine. This makes it ask anew.
+#[cfg(target_os = "linux")]
+pub fn refresh_status(file: BorrowedFd) {
+    use rustix::fs::{AtFlags, StatxFlags};
+    let flags = AtFlags::EMPTY_PATH | AtFlags::STATX_FORCE_SYNC;
+    let _ = rustix::fs::statx(file, "", flags, StatxFlags::BASIC_STATS);
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn refresh_status(_: BorrowedFd) {}
 
 pub fn changed() -> io::Error {
     io::Error::other("the file changed while it was read")

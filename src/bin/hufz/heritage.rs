@@ -29,7 +29,7 @@ impl Heritage {
         let not_copied = |what: &str, error: rustix::io::Errno| {
             format!("{what} not copied: {}", message::cause(&error.into()))
         };
-        if let Err(error) = rustix::fs::futimens(file, &self.times()) {
+        if let Err(error) = rustix::fs::futimens(file, &times_of(source)) {
             warnings.push(not_copied("times", error));
         }
 
@@ -65,12 +65,12 @@ impl Heritage {
         warnings.extend(result.err().filter(|_| !is_right()).map(|it| not_copied("mode", it)));
         warnings
     }
+}
 
-    fn times(&self) -> Timestamps {
-        let time = |tv_sec: i64, nanoseconds: i64| Timespec { tv_sec, tv_nsec: nanoseconds as _ };
-        Timestamps {
-            last_access: time(self.status.atime(), self.status.atime_nsec()),
-            last_modification: time(self.status.mtime(), self.status.mtime_nsec()),
-        }
+pub fn times_of(status: &Metadata) -> Timestamps {
+    let time = |tv_sec: i64, nanoseconds: i64| Timespec { tv_sec, tv_nsec: nanoseconds as _ };
+    Timestamps {
+        last_access: time(status.atime(), status.atime_nsec()),
+        last_modification: time(status.mtime(), status.mtime_nsec()),
     }
 }

@@ -45,6 +45,7 @@ pub struct Input {
 
 impl Input {
     pub fn new(name: String, mut file: File) -> io::Result<Self> {
+        change::refresh_status(file.as_fd());
         let metadata = file.metadata()?;
         let offset: Option<u64> = metadata.is_file().then(|| file.stream_position().ok()).flatten();
         Ok(Self {

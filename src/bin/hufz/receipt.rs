@@ -1,10 +1,11 @@
 //! What remains to do for an input once all of it has been read: verify it, remove it, report.
 
-use crate::change::{Evidence, Original};
+use crate::change::{self, Evidence, Original};
 use crate::finished::Identity;
 use crate::report::Problem;
 use crate::shared::message;
 use std::fs;
+use std::os::fd::AsFd;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
@@ -59,6 +60,7 @@ impl Receipt {
                 format_args!("{cause} while it was read; nothing removed"),
             ))
         };
+        self.original.iter().for_each(|original| change::refresh_status(original.file.as_fd()));
         let now = fs::metadata(path).ok();
         let Some(now) = now.filter(|now| Some((now.dev(), now.ino())) == self.input_identity())
         else {
