@@ -1,6 +1,6 @@
 //! What is timed: hufz and its peers, each with the memory that it keeps between calls.
 
-use hufz::Options;
+use hufz::{Compressor, Decompressor, Options};
 
 /// A compressor. Both calls may keep memory for the next.
 pub trait Coder {
@@ -12,24 +12,29 @@ pub trait Coder {
 }
 
 pub struct Hufz {
-    options: Options,
+    compressor: Compressor,
+    decompressor: Decompressor,
     packed: Vec<u8>,
 }
 
 impl Hufz {
     pub fn new(options: &Options) -> Self {
-        Self { options: options.clone(), packed: Vec::new() }
+        Self {
+            compressor: Compressor::new(options),
+            decompressor: Decompressor::new(),
+            packed: Vec::new(),
+        }
     }
 }
 
 impl Coder for Hufz {
     fn compress(&mut self, data: &[u8]) -> &[u8] {
         self.packed.clear();
-        hufz::compress_into(data, &self.options, &mut self.packed);
+        self.compressor.compress_into(data, &mut self.packed);
         &self.packed
     }
 
     fn decompress(&mut self, packed: &[u8], output: &mut [u8]) {
-        hufz::decompress_into(packed, output).expect("hufz reads its own output");
+        self.decompressor.decompress_into(packed, output).expect("hufz reads its own output");
     }
 }

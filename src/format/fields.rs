@@ -87,6 +87,21 @@ impl<'a> Fields<'a> {
         Ok(value)
     }
 
+    /// Reads `count` fields of `LENGTH` bytes each. Only an observer needs them parsed.
+    pub fn array<const LENGTH: usize, Value: fmt::Display>(
+        &mut self,
+        name: &'static str,
+        count: usize,
+        parse: impl Fn(&[u8; LENGTH]) -> Value,
+    ) -> Result<&'a [[u8; LENGTH]], Error> {
+        if self.observer.is_some() {
+            for (index, bytes) in self.rest.as_chunks().0.iter().take(count).enumerate() {
+                self.show(index * LENGTH..(index + 1) * LENGTH, name, &parse(bytes));
+            }
+        }
+        Ok(self.split(count * LENGTH)?.rest.as_chunks().0)
+    }
+
     /// Reads an unsigned integer of `length` bytes.
     pub fn number(&mut self, name: &'static str, length: usize) -> Result<u64, Error> {
         self.parsed(name, length, little_endian)

@@ -42,21 +42,24 @@ pub(super) fn read(
 ) -> Result<(), Error> {
     let is_valid = |stride: usize| matches!(stride, 2 | 4 | 8) && stride <= output.len();
     let stride: usize = fields.bounded("stride", 1, is_valid, Damage::Stride)?;
-    let mut decoded: Vec<&[u8]> = Vec::with_capacity(stride);
-    for room in Layout::new(stride, output.len()).rooms(scratch) {
-        let is_allowed = |kind: Kind| kind != Kind::Planes && kind.belongs_in(method);
+    let mut decoded: [&[u8]; 8] = Default::default();
+    for (room, plane) in Layout::new(stride, output.len()).rooms(scratch).zip(&mut decoded) {
+        let is_allowed = |kind: Kind| {
+            matches!(kind, Kind::Stored | Kind::Run | Kind::Static | Kind::Context)
+                && kind.belongs_in(method)
+        };
         let kind = Kind::read(fields, "plane_kind", is_allowed)?;
         let stored_length = fields.number("plane_stored_length", 3)? as usize;
         let mut body: Fields = fields.split(stored_length)?;
         if kind == Kind::Stored {
             // Most planes of floats are stored, and can be joined from where they lie.
-            decoded.push(body.bytes("data", room.len())?);
+            *plane = body.bytes("data", room.len())?;
             body.finish()?;
         } else {
             read_plane(kind, body, room)?;
-            decoded.push(room);
+            *plane = room;
         }
     }
-    planes::join(cpu, &decoded, output);
+    planes::join(cpu, &decoded[..stride], output);
     Ok(())
 }

@@ -2,11 +2,11 @@
 
 use super::fields::Fields;
 use super::shares::{self, EntryPoints};
-use crate::bits::BitWriter;
 use crate::error::{Damage, Error};
-use crate::huffman::kernel::decode::TableDecoder;
+use crate::huffman::code::CodeTable;
+use crate::huffman::kernel::decode::{self, TableDecoder};
 use crate::huffman::kernel::encode::TableEncoder;
-use crate::huffman::tree::{MAX_NODES, Node, Tree};
+use crate::huffman::tree::{self, MAX_NODES, Node, Tree};
 
 /// The length of a TagHuffmanNode.
 pub const NODE_BYTES: usize = 5;
@@ -17,50 +17,67 @@ pub const COUNTS_BYTES: usize = 6;
 pub fn write_bare_header(symbol_count: u32, tree: &Tree, output: &mut Vec<u8>) {
     output.extend(symbol_count.to_le_bytes());
     output.extend((tree.nodes().len() as u16).to_le_bytes());
-    for node in tree.nodes() {
+    let start = output.len();
+    output.resize(start + tree.nodes().len() * NODE_BYTES, 0);
+    for (bytes, node) in output[start..].as_chunks_mut().0.iter_mut().zip(tree.nodes()) {
         let ([left_low, left_high], [right_low, right_high]) =
             (node.left.to_le_bytes(), node.right.to_le_bytes());
-        output.extend_from_slice(&[node.value, left_low, left_high, right_low, right_high]);
+        *bytes = [node.value, left_low, left_high, right_low, right_high];
+    }
+}
+
+#[inline(always)]
+fn parse_node(bytes: &[u8; NODE_BYTES]) -> Node {
+    Node {
+        value: bytes[0],
+        left: i16::from_le_bytes([bytes[1], bytes[2]]),
+        right: i16::from_le_bytes([bytes[3], bytes[4]]),
+    }
+}
+
+/// Nodes that have been read, and not yet checked.
+struct StoredNodes<'a> {
+    offset: u64,
+    nodes: &'a [[u8; NODE_BYTES]],
+}
+
+impl<'a> StoredNodes<'a> {
+    fn read(fields: &mut Fields<'a>) -> Result<Self, Error> {
+        let is_valid = |count: usize| (1..=MAX_NODES).contains(&count);
+        let node_count: usize = fields.bounded("node_count", 2, is_valid, Damage::NodeCount)?;
+        Ok(Self { offset: fields.offset(), nodes: fields.array("node", node_count, parse_node)? })
+    }
+
+    fn tree(&self) -> Result<Tree, Error> {
+        let mut nodes = [Node::leaf(0); MAX_NODES];
+        nodes.iter_mut().zip(self.nodes).for_each(|(node, bytes)| *node = parse_node(bytes));
+        Tree::from_nodes(&nodes[..self.nodes.len()])
+            .map_err(|(damage, index)| damage.at(self.offset + (index * NODE_BYTES) as u64))
     }
 }
 
 /// Reads `node_count` and the nodes.
 pub fn read_tree(fields: &mut Fields) -> Result<Tree, Error> {
-    let is_valid = |count: usize| (1..=MAX_NODES).contains(&count);
-    let node_count: usize = fields.bounded("node_count", 2, is_valid, Damage::NodeCount)?;
-    let nodes_offset: u64 = fields.offset();
-    let mut nodes: Vec<Node> = Vec::with_capacity(node_count);
-    for _ in 0..node_count {
-        nodes.push(fields.parsed("node", NODE_BYTES, |bytes: &[u8]| Node {
-            value: bytes[0],
-            left: i16::from_le_bytes([bytes[1], bytes[2]]),
-            right: i16::from_le_bytes([bytes[3], bytes[4]]),
-        })?);
-    }
-    Tree::from_nodes(nodes)
-        .map_err(|(damage, index)| damage.at(nodes_offset + (index * NODE_BYTES) as u64))
+    StoredNodes::read(fields)?.tree()
 }
 
-/// Appends a static body. `tree` must have a leaf for every byte of `data`, within the depth that
-/// `builder::limited_tree` keeps to.
+/// Appends a static body. `table` has the codes of `tree`, and one for every byte of `data`. A lone
+/// leaf has no table.
 pub fn write(
     encoder: &mut TableEncoder,
     tree: &Tree,
+    table: Option<&CodeTable>,
     data: &[u8],
     share_count: usize,
     output: &mut Vec<u8>,
 ) {
-    let write_tree = |output: &mut Vec<u8>| write_bare_header(data.len() as u32, tree, output);
-    shares::write(
-        data,
-        share_count,
-        output,
-        write_tree,
-        |shares, writer: &mut BitWriter| match tree.lone_leaf() {
-            Some(_) => vec![0; share_count],
-            None => encoder.encode(&tree.code_table().expect("a shallow tree"), shares, writer),
-        },
-    );
+    assert_eq!(table.is_none(), tree.lone_leaf().is_some());
+    shares::write(data.len(), share_count, output, |shares, output| {
+        write_bare_header(data.len() as u32, tree, output);
+        if let Some(table) = table {
+            encoder.encode(table, data, shares, output);
+        }
+    });
 }
 
 pub(super) fn read(
@@ -70,8 +87,14 @@ pub(super) fn read(
 ) -> Result<(), Error> {
     let entry_points = EntryPoints::read(fields)?;
     fields.bounded("symbol_count", 4, |count| count == output.len(), Damage::SymbolCount)?;
-    let tree = read_tree(fields)?;
+    let stored = StoredNodes::read(fields)?;
+    if let Some(table) = &tree::code_table_of(stored.nodes, parse_node) {
+        return entry_points.read_payload(fields, output, |payload, shares, output| {
+            decoder.decode(table, payload, shares, output);
+        });
+    }
+    let tree = stored.tree()?;
     entry_points.read_payload(fields, output, |payload, shares, output| {
-        decoder.decode_tree(&tree, payload, shares, output);
+        decode::walk_tree(&tree, payload, shares, output);
     })
 }

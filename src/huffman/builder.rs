@@ -3,6 +3,7 @@
 use super::code::{CodeTable, Lengths, MAX_CODE_BITS};
 use super::histogram::{self, Counts};
 use super::limit;
+use super::queues::{Merges, SLOTS, Weight};
 use super::tree::{Shape, Tree};
 
 /// How to choose among equal weights. Each rule gives the same cost, and other bits.
@@ -105,10 +106,6 @@ impl Construction {
         Self { bytes, merges: merge(&weights, ties), weights }
     }
 
-    fn leaves_first(counts: &Counts) -> Self {
-        Self::new(counts, histogram::alphabet(counts), Ties::LeavesFirst)
-    }
-
     /// The tree. With no bytes at all, it is a lone leaf for byte 0.
     pub fn tree(&self) -> Tree {
         let root = (self.bytes.len() + self.merges.len()).saturating_sub(1);
@@ -119,29 +116,64 @@ impl Construction {
             }
         })
     }
+}
 
-    fn canonical_code(&self, depths: &[usize]) -> CodeTable {
-        let mut lengths: Lengths = [0; 256];
-        for (&byte, &depth) in self.bytes.iter().zip(depths) {
-            lengths[usize::from(byte)] = depth as u8;
+/// The bytes that occur, in the order of the leaves-first rule.
+struct Leaves {
+    bytes: [u8; 256],
+    weights: [u64; SLOTS],
+    count: usize,
+}
+
+impl Leaves {
+    fn of(counts: &Counts) -> Self {
+        let mut keys: [u64; 256] = [0; 256];
+        let mut count: usize = 0;
+        for byte in histogram::alphabet(counts) {
+            keys[count] = counts[usize::from(byte)] << 8 | u64::from(byte);
+            count += 1;
         }
-        CodeTable::canonical(&lengths).expect("optimal lengths make a complete code")
+        keys[..count].sort_unstable();
+        let weight = |rank: usize| if rank < count { keys[rank] >> 8 } else { u64::EXHAUSTED };
+        Self { bytes: keys.map(|key| key as u8), weights: std::array::from_fn(weight), count }
     }
 
-    /// The best code within `max_bits`, if this construction is deeper than that.
-    fn shortened(&self, depths: &[usize], max_bits: u8) -> Option<CodeTable> {
-        let is_too_deep = depths.iter().any(|&depth| depth > usize::from(max_bits));
-        is_too_deep.then(|| self.canonical_code(&limit::limited_depths(&self.weights, max_bits)))
+    fn best_code(&self, max_bits: u8) -> CodeTable {
+        let depths = limit::limited_depths(&self.weights[..self.count], max_bits);
+        let mut lengths: Lengths = [0; 256];
+        for (&byte, depth) in self.bytes[..self.count].iter().zip(depths) {
+            lengths[usize::from(byte)] = depth;
+        }
+        CodeTable::canonical(&std::array::from_fn::<u8, 256, _>(|byte| byte as u8), &lengths)
+            .expect("optimal lengths make a complete code")
     }
 }
 
 /// The leaves-first tree, or, where that is deeper than `MAX_CODE_BITS`, the best one that is not.
 pub fn limited_tree(counts: &Counts) -> Tree {
-    let construction = Construction::leaves_first(counts);
-    match construction.shortened(&leaf_depths(&construction.merges), MAX_CODE_BITS) {
-        Some(table) => Tree::from_canonical(&table),
-        None => construction.tree(),
+    let leaves = Leaves::of(counts);
+    if leaves.count < 2 {
+        return Tree::unfold((), |()| Shape::Leaf(leaves.bytes[0]));
     }
+    let merges = Merges::new(&leaves.weights, leaves.count);
+    if merges.deeper_leaves().count() > MAX_CODE_BITS.into() {
+        return Tree::from_canonical(&leaves.best_code(MAX_CODE_BITS));
+    }
+    // The ids are those of a `Merge`.
+    Tree::unfold(2 * leaves.count - 2, |id: usize| {
+        let Some(merge) = id.checked_sub(leaves.count) else {
+            return Shape::Leaf(leaves.bytes[id]);
+        };
+        let leaf = usize::from(merges.leaves_taken[merge]);
+        let node = 2 * merge - leaf;
+        let node_id = leaves.count + node;
+        match usize::from(merges.leaves_taken[merge + 1]) - leaf {
+            0 => Shape::Fork(node_id, node_id + 1),
+            1 if leaves.weights[leaf] <= merges.weights[node] => Shape::Fork(leaf, node_id),
+            1 => Shape::Fork(node_id, leaf),
+            _ => Shape::Fork(leaf, leaf + 1),
+        }
+    })
 }
 
 /// The best canonical code within `max_bits`. A complete code has two symbols or more, so the
@@ -153,9 +185,5 @@ pub fn limited_code(counts: &Counts, max_bits: u8) -> CodeTable {
             counts[symbol] = counts[symbol].max(1);
         }
     }
-    let construction = Construction::leaves_first(&counts);
-    let depths: Vec<usize> = leaf_depths(&construction.merges);
-    construction
-        .shortened(&depths, max_bits)
-        .unwrap_or_else(|| construction.canonical_code(&depths))
+    Leaves::of(&counts).best_code(max_bits)
 }

@@ -16,13 +16,16 @@ impl ContextCode {
     /// Panics unless there are at most `MAX_TABLES` tables, and `table_after` names only those.
     pub fn new(tables: Vec<CodeTable>, table_after: [u8; 256]) -> Self {
         assert!(tables.len() <= MAX_TABLES);
-        assert!(table_after.iter().all(|&index| usize::from(index) < tables.len()));
+        assert!(
+            usize::from(table_after.iter().fold(0, |most, &index| index.max(most))) < tables.len()
+        );
         Self { tables, table_after }
     }
 
-    /// The code that uses one table throughout.
-    pub fn plain(table: CodeTable) -> Self {
-        Self::new(vec![table], [0; 256])
+    /// Gives back the memory of the tables, emptied.
+    pub fn into_spare(mut self) -> Vec<CodeTable> {
+        self.tables.clear();
+        self.tables
     }
 
     /// The tables: at least one.

@@ -1,9 +1,7 @@
 //! How often each byte occurs.
 
 use super::kernel::count;
-
-/// Counts for one block.
-pub type Histogram = [u32; 256];
+pub use super::kernel::count::Histogram;
 
 /// Counts for input of any length.
 pub type Counts = [u64; 256];

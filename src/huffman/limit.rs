@@ -1,12 +1,13 @@
 //! Optimal codes of limited length, by package-merge (Larmore and Hirschberg).
 
+use super::code::MAX_CODE_BITS;
 use std::hint::select_unpredictable;
 
 /// The depths, at most `max_bits`, that cost least for 2 to 256 leaves of rising `weights`.
 ///
 /// Each level is the leaves merged with the pairs of the level below. The cheapest 2n - 2 items of
 /// the top level are the solution, and a leaf is as deep as the number of levels that use it.
-pub fn limited_depths(weights: &[u64], max_bits: u8) -> Vec<usize> {
+pub fn limited_depths(weights: &[u64], max_bits: u8) -> [u8; 256] {
     const SLOTS: usize = 512;
     const EXHAUSTED: u64 = u64::MAX;
     let leaf_count = weights.len();
@@ -18,12 +19,13 @@ pub fn limited_depths(weights: &[u64], max_bits: u8) -> Vec<usize> {
     let mut package_count: usize = 0;
     let mut items: [u64; SLOTS] = [0; SLOTS];
     // For each level and each n: how many of its first n items are leaves.
-    let mut leaves_within: Vec<[u16; SLOTS]> = Vec::with_capacity(max_bits.into());
+    let mut leaves_within = [[0_u16; SLOTS]; MAX_CODE_BITS as usize];
+    let leaves_within: &mut [[u16; SLOTS]] = &mut leaves_within[..max_bits.into()];
     let mut level: [u16; SLOTS] = [0; SLOTS];
     // A level starts like the one below, up to the first package that has changed.
     let mut same_items: usize = 0;
 
-    for _ in 0..max_bits {
+    for kept in leaves_within.iter_mut() {
         let item_count = leaf_count + package_count;
         let mut next_leaf: usize = level[same_items].into();
         for index in same_items..item_count {
@@ -33,7 +35,7 @@ pub fn limited_depths(weights: &[u64], max_bits: u8) -> Vec<usize> {
             next_leaf += usize::from(leaf <= package);
             level[index + 1] = next_leaf as u16;
         }
-        leaves_within.push(level);
+        *kept = level;
 
         package_count = item_count / 2;
         let weight_of = |package: usize| -> u64 { items[2 * package] + items[2 * package + 1] };
@@ -45,7 +47,7 @@ pub fn limited_depths(weights: &[u64], max_bits: u8) -> Vec<usize> {
         same_items = (same_packages..item_count).find(reaches_change).unwrap_or(item_count);
     }
 
-    let mut depths: Vec<usize> = vec![0; leaf_count];
+    let mut depths: [u8; 256] = [0; 256];
     let mut items_used = 2 * leaf_count - 2;
     for level in leaves_within.iter().rev() {
         let leaves_used = usize::from(level[items_used]);

@@ -7,5 +7,7 @@ pub mod dynamic;
 pub mod histogram;
 pub mod kernel;
 pub mod limit;
+mod queues;
+pub mod quick;
 pub mod shannon_fano;
 pub mod tree;

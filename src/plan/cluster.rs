@@ -17,15 +17,23 @@ const MAX_SUITED_LENGTH: u32 = 11 << LENGTH_FRACTION_BITS;
 
 /// Contexts in groups, each of which will have one table.
 pub struct Clusters {
-    /// The counts of the bytes that follow each group.
-    pub histograms: Vec<Histogram>,
+    histograms: [Histogram; MAX_TABLES],
+    count: usize,
     /// The group of each context.
     pub table_after: [u8; 256],
     /// The estimated size of the body.
     pub bits: u64,
 }
 
+impl Clusters {
+    /// The counts of the bytes that follow each group.
+    pub fn histograms(&self) -> &[Histogram] {
+        &self.histograms[..self.count]
+    }
+}
+
 /// One byte that occurs, and the bytes that follow it.
+#[derive(Default)]
 struct Context {
     byte: u8,
     total: u32,
@@ -50,14 +58,21 @@ impl Clusterer {
 
     /// Clusters `data`, of 2 to 2^20 bytes. The counts lack its first byte, which follows nothing.
     pub fn cluster(&mut self, data: &[u8]) -> Clusters {
-        let mut contexts: Vec<Context> = self.count(data);
-        contexts.sort_by_key(|context| Reverse(context.total));
+        let mut room: [Context; 256] = std::array::from_fn(|_| Context::default());
+        let contexts: &mut [Context] = self.count(data, &mut room);
+        contexts.sort_unstable_by_key(|context| (Reverse(context.total), context.byte));
         // The commonest contexts are the seeds.
         let seed_count = contexts.len().min(MAX_TABLES);
         contexts.iter_mut().enumerate().for_each(|(index, context)| context.table = index);
-        let mut histograms: Vec<Histogram> = self.gather(&contexts[..seed_count]);
+        let mut clusters = Clusters {
+            histograms: [[0; 256]; MAX_TABLES],
+            count: 0,
+            table_after: [0; 256],
+            bits: 0,
+        };
+        self.gather(&contexts[..seed_count], &mut clusters);
         for _ in 0..if contexts.len() > seed_count { K_MEANS_ROUNDS } else { 0 } {
-            histograms = self.reassign(&mut contexts, &histograms);
+            self.reassign(contexts, &mut clusters);
         }
 
         let alphabet_size = contexts.len() as u64;
@@ -66,30 +81,28 @@ impl Clusterer {
             let estimate = Estimate::of(self.cpu, counts);
             estimate.payload_bits + alphabet_size + 3 * estimate.symbols + estimate.total / 4096
         };
-        let table_count = histograms.len();
-        merge_tables(&mut histograms, table_bits);
-        if histograms.len() < table_count {
-            histograms = self.reassign(&mut contexts, &histograms);
+        let table_count: usize = clusters.count;
+        clusters.count = merge_tables(&mut clusters.histograms[..table_count], table_bits);
+        if clusters.count < table_count {
+            self.reassign(contexts, &mut clusters);
         }
 
-        let mut table_after: [u8; 256] = [0; 256];
-        for context in &contexts {
-            table_after[usize::from(context.byte)] = context.table as u8;
+        for context in contexts {
+            clusters.table_after[usize::from(context.byte)] = context.table as u8;
         }
-        let map_bits: u64 = alphabet_size * u64::from(histograms.len().next_power_of_two().ilog2());
-        let bits: u64 =
-            Prices::PACKED.table_bits + map_bits + histograms.iter().map(table_bits).sum::<u64>();
-        Clusters { histograms, table_after, bits }
+        let map_bits: u64 = alphabet_size * u64::from(clusters.count.next_power_of_two().ilog2());
+        let tables_bits: u64 = clusters.histograms().iter().map(table_bits).sum();
+        clusters.bits = Prices::PACKED.table_bits + map_bits + tables_bits;
+        clusters
     }
 
-    fn count(&mut self, data: &[u8]) -> Vec<Context> {
+    fn count<'a>(&mut self, data: &[u8], room: &'a mut [Context; 256]) -> &'a mut [Context] {
         if self.pairs.is_empty() {
             self.pairs = vec![0; 1 << 16];
             self.followers = vec![0; (1 << 16) + 1];
         }
         count::count_pairs(data, self.pairs.first_chunk_mut().expect("just allocated"));
-        let mut contexts: Vec<Context> = Vec::new();
-        let mut end: usize = 0;
+        let (mut context_count, mut end): (usize, usize) = (0, 0);
         for (byte, row) in (0..=u8::MAX).zip(self.pairs.as_chunks_mut::<256>().0) {
             let total: u32 = row.iter().sum();
             if total > 0 {
@@ -99,27 +112,29 @@ impl Clusterer {
                     end += usize::from(count > 0);
                 }
                 row.fill(0);
-                contexts.push(Context { byte, total, followers: start..end, table: 0 });
+                room[context_count] = Context { byte, total, followers: start..end, table: 0 };
+                context_count += 1;
             }
         }
-        contexts
+        &mut room[..context_count]
     }
 
-    /// The counts of each table. The tables in use must have no gaps in their numbers.
-    fn gather(&self, contexts: &[Context]) -> Vec<Histogram> {
-        let table_count = contexts.iter().map(|context| context.table + 1).fold(0, usize::max);
-        let mut histograms: Vec<Histogram> = vec![[0; 256]; table_count];
+    /// Makes the counts of each table. The tables in use must have no gaps in their numbers.
+    fn gather(&self, contexts: &[Context], clusters: &mut Clusters) {
+        clusters.count = contexts.iter().map(|context| context.table + 1).fold(0, usize::max);
+        let histograms: &mut [Histogram] = &mut clusters.histograms[..clusters.count];
+        histograms.fill([0; 256]);
         for context in contexts {
             let counts: &mut Histogram = &mut histograms[context.table];
             for &follower in &self.followers[context.followers.clone()] {
                 counts[usize::from(follower as u8)] += follower >> 8;
             }
         }
-        histograms
     }
 
     /// One round of k-means: moves each context to the table that codes it in the fewest bits.
-    fn reassign(&self, contexts: &mut [Context], histograms: &[Histogram]) -> Vec<Histogram> {
+    fn reassign(&self, contexts: &mut [Context], clusters: &mut Clusters) {
+        let histograms: &[Histogram] = clusters.histograms();
         let mut lengths: [PerTable; 256] = [[0; MAX_TABLES]; 256];
         for (table, counts) in histograms.iter().enumerate() {
             let column: [u32; 256] = self.cpu.run(
@@ -145,7 +160,7 @@ impl Clusterer {
                 tables_used - 1
             });
         }
-        self.gather(contexts)
+        self.gather(contexts, clusters);
     }
 }
 
@@ -161,35 +176,44 @@ fn ideal_lengths(counts: &Histogram) -> [u32; 256] {
     lengths
 }
 
-/// Joins tables, the pair that gains most first, until each pays for itself.
-fn merge_tables(histograms: &mut Vec<Histogram>, table_bits: impl Fn(&Histogram) -> u64) {
+/// Joins tables, the pair that gains most first, until each pays for itself. Returns how many are
+/// left, at the front.
+fn merge_tables(histograms: &mut [Histogram], table_bits: impl Fn(&Histogram) -> u64) -> usize {
     let joined_bits = |first: &Histogram, second: &Histogram| -> i64 {
         let mut sum: Histogram = *first;
         histogram::add(&mut sum, second);
         table_bits(&sum) as i64
     };
-    let mut alone: Vec<i64> = histograms.iter().map(|counts| table_bits(counts) as i64).collect();
-    let mut is_merged: Vec<bool> = vec![false; histograms.len()];
-    // For two tables: their bits as one, and their indices.
-    let mut pairs: Vec<(i64, usize, usize)> = Vec::new();
+    // The bits of two tables as one, at the later and then the earlier. Those of one, at it twice.
+    let mut bits: [[i64; MAX_TABLES]; MAX_TABLES] = [[0; MAX_TABLES]; MAX_TABLES];
     for (second, counts) in histograms.iter().enumerate() {
-        pairs.extend(
-            (0..second).map(|first| (joined_bits(&histograms[first], counts), first, second)),
-        );
+        (0..second).for_each(|first| bits[second][first] = joined_bits(&histograms[first], counts));
+        bits[second][second] = table_bits(counts) as i64;
     }
+    let mut room: [usize; MAX_TABLES] = std::array::from_fn(|index| index);
+    let mut left: &mut [usize] = &mut room[..histograms.len()];
     loop {
-        let gain =
-            |&(bits, first, second): &(i64, usize, usize)| alone[first] + alone[second] - bits;
-        let best = pairs.iter().copied().max_by_key(gain).filter(|pair| gain(pair) >= 0);
-        let Some((bits, kept, gone)) = best else { break };
+        let mut best: (i64, usize, usize) = (-1, 0, 0);
+        for (place, &second) in left.iter().enumerate() {
+            for &first in &left[..place] {
+                let gain = bits[first][first] + bits[second][second] - bits[second][first];
+                if gain >= best.0 {
+                    best = (gain, first, place);
+                }
+            }
+        }
+        let (0.., kept, place) = best else { break };
+        let gone: usize = left[place];
         let (before, after) = histograms.split_at_mut(gone);
         histogram::add(&mut before[kept], &after[0]);
-        (alone[kept], is_merged[gone]) = (bits, true);
-        pairs.retain(|&(_, first, second)| first != gone && second != gone);
-        for pair in pairs.iter_mut().filter(|pair| pair.1 == kept || pair.2 == kept) {
-            pair.0 = joined_bits(&histograms[pair.1], &histograms[pair.2]);
+        bits[kept][kept] = bits[gone][kept];
+        left.copy_within(..place, 1);
+        left = &mut left[1..];
+        for &other in left.iter().filter(|&&other| other != kept) {
+            bits[other.max(kept)][other.min(kept)] =
+                joined_bits(&histograms[kept], &histograms[other]);
         }
     }
-    let mut verdicts = is_merged.into_iter();
-    histograms.retain(|_| verdicts.next() == Some(false));
+    left.iter().enumerate().for_each(|(place, &table)| histograms[place] = histograms[table]);
+    left.len()
 }

@@ -1,17 +1,19 @@
 //! Decides where a long block with contexts beats short blocks with one table each.
 
 use super::blocks::{BlockPlan, Model, Planner};
-use super::cluster::Clusterer;
+use super::cluster::{Clusterer, Clusters};
 use super::cost::{Estimate, Prices};
-use super::survey::Survey;
+use super::emit::Emitter;
+use super::survey::{Resolution, Survey};
 use crate::buffer::Buffer;
+use crate::format::frame::Method;
 use crate::huffman::histogram::Histogram;
 use crate::huffman::kernel::{Cpu, planes};
 use std::ops::Range;
 
 /// What a border between two blocks with contexts must gain, judged by one table on each side.
 /// It pays for two sets of tables, and contexts would have found part of the gain anyway.
-pub const REGION_PRICES: Prices =
+const REGION_PRICES: Prices =
     Prices { table_bits: 8 * 6000, symbol_bits: 8 * 24, ..Prices::PACKED };
 
 /// Several tables must save one bit in this many, since they decode at half the speed of one.
@@ -31,6 +33,12 @@ pub struct ContextPlanner {
     clusterer: Clusterer,
     planes: Buffer,
     fine: Survey,
+    /// The spans of the rough survey, before they were joined into regions.
+    spans: Vec<Range<usize>>,
+    /// The plans for the fine survey.
+    parts: Vec<BlockPlan>,
+    /// What the models of the present region refer to.
+    clusters: Vec<Clusters>,
 }
 
 impl ContextPlanner {
@@ -40,52 +48,68 @@ impl ContextPlanner {
             clusterer: Clusterer::new(cpu),
             planes: Buffer::default(),
             fine: Survey::new(cpu),
+            spans: Vec::new(),
+            parts: Vec::new(),
+            clusters: Vec::new(),
         }
     }
 
-    /// The cheapest plans for `data`, whose rough survey has been cut into `spans`, and those
-    /// joined into `regions`.
-    pub fn plan(
+    /// Appends the cheapest blocks for `data`, which `survey` has just counted.
+    pub fn append(
         &mut self,
-        rough: Planner,
+        method: Method,
+        survey: &mut Survey,
+        strides: &[usize],
         data: &[u8],
-        spans: &[Range<usize>],
-        regions: &[Range<usize>],
-    ) -> Vec<BlockPlan> {
-        let total_bits = |plans: &[BlockPlan]| -> u64 { plans.iter().map(BlockPlan::bits).sum() };
-        let first_from = |piece: usize| spans.partition_point(|span| span.start < piece);
-        let mut plans: Vec<BlockPlan> = Vec::new();
-        for region in regions {
-            let bytes: &[u8] = &data[rough.survey.bytes_of(region)];
-            let whole: BlockPlan = self.plan_whole(rough, region, bytes);
-            let rough_bits: u64 = total_bits(
-                &rough.plan_all(&spans[first_from(region.start)..first_from(region.end)]),
-            );
-            if whole.bits() > rough_bits - rough_bits / CLEAR_GAIN_DIVISOR {
-                let pieces: Vec<Range<usize>> = self.fine.count(bytes, FINE_PIECE_BYTES, false);
-                let fine_spans: Vec<Range<usize>> = self.fine.merge(pieces, rough.prices);
-                let parts: Vec<BlockPlan> =
-                    Planner { survey: &self.fine, ..rough }.plan_all(&fine_spans);
-                let has_contexts =
-                    whole.models.iter().any(|model| matches!(model, Model::Contexts(_)));
-                if !has_contexts || total_bits(&parts) < whole.bits() {
-                    plans.extend(parts);
-                    continue;
+        emitter: &mut Emitter,
+        output: &mut Vec<u8>,
+    ) {
+        survey.merge(Prices::NODES);
+        self.spans.clear();
+        self.spans.extend(survey.spans());
+        survey.merge(REGION_PRICES);
+        let rough = Planner { cpu: self.cpu, survey, prices: Prices::PACKED, strides };
+        for region in survey.spans() {
+            let bytes: &[u8] = &data[survey.bytes_of(&region)];
+            self.clusters.clear();
+            let whole: BlockPlan = self.plan_whole(rough, &region, bytes);
+            if self.prefers_parts(rough, &whole, bytes) {
+                for plan in &self.parts {
+                    emitter.planned(method, &self.fine, plan, &[], bytes, output);
                 }
+            } else {
+                emitter.planned(method, survey, &whole, &self.clusters, data, output);
             }
-            plans.push(whole);
         }
-        plans
+    }
+
+    /// Whether short blocks for `bytes` beat the `whole`. If so, `parts` has their plans.
+    fn prefers_parts(&mut self, rough: Planner, whole: &BlockPlan, bytes: &[u8]) -> bool {
+        let mut rough_bits: u64 = 0;
+        let spans = self.spans.iter().filter(|span| whole.span.contains(&span.start));
+        rough.plan_all(spans.cloned(), |plan| rough_bits += plan.bits());
+        if whole.bits() <= rough_bits - rough_bits / CLEAR_GAIN_DIVISOR {
+            return false;
+        }
+        let widest: usize = rough.strides[0];
+        self.fine
+            .count(bytes, Resolution { piece_bytes: FINE_PIECE_BYTES, sample_ratio: 1, widest });
+        self.fine.merge(rough.prices);
+        self.parts.clear();
+        Planner { survey: &self.fine, ..rough }
+            .plan_all(self.fine.spans(), |plan| self.parts.push(plan));
+        let has_contexts = whole.planes.iter().any(|plane| matches!(plane.0, Model::Contexts(_)));
+        !has_contexts || self.parts.iter().map(BlockPlan::bits).sum::<u64>() < whole.bits()
     }
 
     /// The cheapest single block for `region`, which holds `bytes`.
     fn plan_whole(&mut self, planner: Planner, region: &Range<usize>, bytes: &[u8]) -> BlockPlan {
         let mut planes: BlockPlan = planner.plan(region.clone());
         self.add_contexts(&mut planes, bytes);
-        if planes.stride() == 1 || planner.stride.is_some() {
+        if planes.stride == 1 || !planner.strides.contains(&1) {
             return planes;
         }
-        let mut flat: BlockPlan = Planner { stride: Some(1), ..planner }.plan(region.clone());
+        let mut flat: BlockPlan = planner.plan_planes(region.clone(), 1);
         // Where planes gain much and still leave noise, the data is numbers, and one byte says
         // little of the next.
         let is_numbers = planes.bits() < flat.bits() - flat.bits() / 16
@@ -98,19 +122,20 @@ impl ContextPlanner {
 
     /// Gives contexts to each plane of `plan` that they shrink.
     fn add_contexts(&mut self, plan: &mut BlockPlan, bytes: &[u8]) {
-        let planes: Vec<&[u8]> = match plan.stride() {
-            1 => vec![bytes],
-            stride => planes::split(self.cpu, stride, bytes, &mut self.planes).collect(),
-        };
-        for ((plane, model), bits) in
-            planes.into_iter().zip(&mut plan.models).zip(&mut plan.model_bits)
-        {
+        let mut improve = |(plane, (model, bits)): (&[u8], &mut (Model, u64))| {
             if plane.len() >= MIN_BYTES && *bits > 0 && may_have_contexts(self.cpu, plane, *bits) {
                 let clusters = self.clusterer.cluster(plane);
                 if clusters.bits < *bits - *bits / MIN_GAIN_DIVISOR {
-                    (*bits, *model) = (clusters.bits, Model::Contexts(Box::new(clusters)));
+                    (*model, *bits) = (Model::Contexts(self.clusters.len() as u8), clusters.bits);
+                    self.clusters.push(clusters);
                 }
             }
+        };
+        match plan.stride {
+            1 => improve((bytes, &mut plan.planes[0])),
+            stride => planes::split(self.cpu, stride, bytes, &mut self.planes)
+                .zip(&mut plan.planes)
+                .for_each(improve),
         }
     }
 }

@@ -94,6 +94,18 @@ impl Prices {
     /// The alphabet and the length code, and packed lengths.
     pub const PACKED: Self = Self { table_bits: 8 * 90, symbol_bits: 3, min_gain_divisor: 2048 };
 
+    /// For packed tables on short data, of which one byte in `sample_ratio` was counted.
+    pub fn short(sample_ratio: usize) -> Self {
+        // A sample flatters its own histogram by about 0.7 bits for each symbol.
+        let flattery = (sample_ratio as u64 - 1) * 3 / 4;
+        Self { table_bits: 8 * 80, symbol_bits: 3 + flattery, min_gain_divisor: 64 }
+    }
+
+    /// The same where time counts for more: fewer tables, and more that is stored.
+    pub fn hurried(self) -> Self {
+        Self { table_bits: 2 * self.table_bits, min_gain_divisor: 24, ..self }
+    }
+
     /// The bits with a table, or as a run.
     pub fn coded_bits(self, estimate: Estimate) -> u64 {
         match estimate.symbols {

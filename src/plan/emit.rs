@@ -1,21 +1,25 @@
 //! Writes the blocks that were planned, and stores what a plan turns out to grow.
 
-use super::blocks::Model;
+use super::blocks::{BlockPlan, Model};
 use super::cluster::Clusters;
+use super::survey::Survey;
 use crate::buffer::Buffer;
 use crate::format::block::{self, Kind};
 use crate::format::frame::Method;
 use crate::format::{context_body, planes, shares, static_body};
-use crate::huffman::builder;
 use crate::huffman::code::{CodeTable, MAX_CODE_BITS};
 use crate::huffman::context::ContextCode;
 use crate::huffman::histogram::{self, Histogram};
 use crate::huffman::kernel::decode::{CONTEXT_CURSORS, PLAIN_CURSORS};
 use crate::huffman::kernel::encode::TableEncoder;
 use crate::huffman::kernel::{Cpu, scan};
+use crate::huffman::tree::Tree;
+use crate::huffman::{builder, quick};
 
 /// With a bit less than the format allows, the decoder's tables take half the cache.
-const MAX_CONTEXT_CODE_BITS: u8 = 11;
+const NARROW_CODE_BITS: u8 = 11;
+/// A shorter block has too few rare bytes for the last bit to be worth its time.
+const MIN_FULL_WIDTH_BYTES: usize = 24 << 10;
 /// Below this, entry points cost more than their speed is worth.
 const MIN_SHARED_BYTES: usize = 8 << 10;
 /// A long block has more shares than the decoder has cursors, so that none idles for long.
@@ -33,20 +37,30 @@ impl Emitter {
         Self { cpu, tables: TableEncoder::new(cpu), planes: Buffer::default() }
     }
 
-    /// Appends a block with one model to a plane.
-    pub fn planned(&mut self, method: Method, models: &[Model], data: &[u8], output: &mut Vec<u8>) {
-        let cpu = self.cpu;
-        self.block(models.len(), data, output, |tables, index, plane, output| {
+    /// Appends the block that `plan` makes of its span of `surveyed`. Its models index `clusters`.
+    pub fn planned(
+        &mut self,
+        method: Method,
+        survey: &Survey,
+        plan: &BlockPlan,
+        clusters: &[Clusters],
+        surveyed: &[u8],
+        output: &mut Vec<u8>,
+    ) {
+        let data: &[u8] = &surveyed[survey.bytes_of(&plan.span)];
+        self.block(plan.stride, data, output, |tables, index, plane, output| {
             let start = output.len();
-            let kind = match &models[index] {
+            let kind = match plan.planes[index].0 {
                 Model::Stored => return write_stored(plane, output),
-                Model::Contexts(clusters) => write_contexts(tables, clusters, plane, output),
-                Model::Table { counts, is_sampled } => {
-                    let mut counts: Histogram = **counts;
-                    if *is_sampled {
-                        scan::add_missed_bytes(cpu, plane, &mut counts);
+                Model::Contexts(at) => {
+                    write_contexts(tables, &clusters[usize::from(at)], plane, output)
+                }
+                Model::Table => {
+                    let mut counts: Histogram = survey.plane_counts(&plan.span, plan.stride, index);
+                    if survey.is_sampled() {
+                        scan::add_missed_bytes(tables.cpu(), plane, &mut counts);
                     }
-                    if histogram::alphabet(&counts).nth(1).is_none() {
+                    if scan::leading_run(plane, plane[0]) == plane.len() {
                         write_run(plane, output)
                     } else if Kind::Static.belongs_in(method) {
                         write_static(tables, &counts, plane, output)
@@ -66,7 +80,17 @@ impl Emitter {
     /// Appends a block with the exact tree of each plane, whatever its size.
     pub fn exact(&mut self, stride: usize, data: &[u8], output: &mut Vec<u8>) {
         self.block(stride, data, output, |tables, _, plane, output| {
-            write_static(tables, &histogram::of_block(plane), plane, output)
+            let tree = builder::limited_tree(&histogram::widen(&histogram::of_block(plane)));
+            let share_count: usize = rounds_of_shares(plane, PLAIN_CURSORS);
+            static_body::write(
+                tables,
+                &tree,
+                tree.code_table().as_ref(),
+                plane,
+                share_count,
+                output,
+            );
+            Kind::Static
         });
     }
 
@@ -104,11 +128,36 @@ pub fn write_run(data: &[u8], output: &mut Vec<u8>) -> Kind {
     Kind::Run
 }
 
-fn share_count(data: &[u8], cursors: usize) -> usize {
+/// The shares for exact trees and for contexts, which only the scalar cursors decode.
+fn rounds_of_shares(data: &[u8], cursors: usize) -> usize {
     match data.len() {
         ..MIN_SHARED_BYTES => 1,
         length => cursors * length.div_ceil(BYTES_PER_ROUND_OF_SHARES).min(4),
     }
+}
+
+/// The shares for one canonical code. 30 and 60 keep both the scalar cursors and one or two
+/// vectors of 32 lanes busy. An entry point takes four bytes, so short blocks get fewer.
+fn canonical_shares(data: &[u8]) -> usize {
+    match data.len() {
+        ..256 => 1,
+        256..768 => 2,
+        768..2048 => 4,
+        2048..0x1_8000 => PLAIN_CURSORS,
+        0x1_8000..0x4_0000 => 30,
+        _ => 60,
+    }
+}
+
+fn quick_code(cpu: Cpu, counts: &Histogram, max_bits: u8) -> CodeTable {
+    cpu.run(
+        #[inline(always)]
+        || quick::code(counts, max_bits),
+    )
+}
+
+fn max_code_bits(data: &[u8]) -> u8 {
+    if data.len() < MIN_FULL_WIDTH_BYTES { NARROW_CODE_BITS } else { MAX_CODE_BITS }
 }
 
 fn write_static(
@@ -117,8 +166,12 @@ fn write_static(
     data: &[u8],
     output: &mut Vec<u8>,
 ) -> Kind {
-    let tree = builder::limited_tree(&histogram::widen(counts));
-    static_body::write(tables, &tree, data, share_count(data, PLAIN_CURSORS), output);
+    let table: CodeTable = quick_code(tables.cpu(), counts, max_code_bits(data));
+    let tree: Tree = tables.cpu().run(
+        #[inline(always)]
+        || Tree::from_canonical(&table),
+    );
+    static_body::write(tables, &tree, Some(&table), data, canonical_shares(data), output);
     Kind::Static
 }
 
@@ -129,9 +182,8 @@ pub(super) fn write_packed(
     data: &[u8],
     output: &mut Vec<u8>,
 ) -> Kind {
-    let table: CodeTable = builder::limited_code(&histogram::widen(counts), MAX_CODE_BITS);
-    let code = ContextCode::plain(table);
-    context_body::write(tables, &code, data, share_count(data, PLAIN_CURSORS), output);
+    let table: CodeTable = quick_code(tables.cpu(), counts, max_code_bits(data));
+    context_body::write_plain(tables, &table, data, canonical_shares(data), output);
     Kind::Context
 }
 
@@ -142,16 +194,16 @@ pub(super) fn write_contexts(
     data: &[u8],
     output: &mut Vec<u8>,
 ) -> Kind {
-    let share_count: usize = share_count(data, CONTEXT_CURSORS);
-    let build = |(index, counts): (usize, &Histogram)| -> CodeTable {
-        let mut counts: histogram::Counts = histogram::widen(counts);
-        for share in shares::ranges(data.len(), share_count).filter(|_| index == 0) {
-            counts[usize::from(data[share.start])] += 1;
-        }
-        builder::limited_code(&counts, MAX_CONTEXT_CODE_BITS)
-    };
-    let codes: Vec<CodeTable> = clusters.histograms.iter().enumerate().map(build).collect();
+    let (cpu, share_count) = (tables.cpu(), rounds_of_shares(data, CONTEXT_CURSORS));
+    let mut first: Histogram = clusters.histograms()[0];
+    for share in shares::ranges(data.len(), share_count) {
+        first[usize::from(data[share.start])] += 1;
+    }
+    let histograms = std::iter::once(&first).chain(&clusters.histograms()[1..]);
+    let mut codes: Vec<CodeTable> = std::mem::take(&mut tables.spare_tables);
+    codes.extend(histograms.map(|counts| quick_code(cpu, counts, NARROW_CODE_BITS)));
     let code = ContextCode::new(codes, clusters.table_after);
     context_body::write(tables, &code, data, share_count, output);
+    tables.spare_tables = code.into_spare();
     Kind::Context
 }

@@ -1,21 +1,20 @@
 //! Plans and writes data that is coded as the bytes that it is: runs, planes, tables and contexts.
 
-use super::blocks::{BlockPlan, Planner};
-use super::contexts::{self, ContextPlanner};
+mod probe;
+
+use super::blocks::Planner;
+use super::contexts::ContextPlanner;
 use super::cost::Prices;
 use super::emit::{self, Emitter};
 use super::runs;
-use super::survey::Survey;
-use crate::format::block;
+use super::survey::{Resolution, Survey};
+use crate::format::block::{self, Kind};
 use crate::format::frame::Method;
 use crate::huffman::kernel::Cpu;
 use crate::options::{Algorithm, Level, Options};
-use std::ops::Range;
 
-/// Below this, a sample is too small to trust, and counting every byte takes little time.
-const MIN_SAMPLED_BYTES: usize = 128 << 10;
-/// The survey counts pieces of this length, and blocks start at their borders.
-const PIECE_BYTES: usize = 64 << 10;
+/// Up to this length, a stretch with packed tables is surveyed for one likely stride only.
+const MAX_PROBED_BYTES: usize = 64 << 10;
 
 /// Appends unsealed blocks of the first edition, and keeps its memory from one call to the next.
 pub struct PlainEncoder {
@@ -58,13 +57,13 @@ impl PlainEncoder {
         }
         let start = output.len();
         // A shorter run saves less than the tables of the block after it cost.
-        let runs: Vec<Range<usize>> = match (method, self.level) {
-            (Method::Static, Level::Fast) => Vec::new(),
-            (Method::Static, _) => runs::find(chunk, 16 << 10),
-            _ => runs::find(chunk, 8 << 10),
+        let min_run_bytes: usize = match self.level {
+            _ if Kind::Static.belongs_in(method) => 16 << 10,
+            Level::Best => 8 << 10,
+            Level::Fast | Level::Default => 2 << 10,
         };
         let mut done: usize = 0;
-        for run in runs {
+        for run in runs::find(chunk, min_run_bytes) {
             self.append_stretch(method, &chunk[done..run.start], output);
             done = run.end;
             block::append(output, run.len(), |output| emit::write_run(&chunk[run], output));
@@ -78,34 +77,66 @@ impl PlainEncoder {
     }
 
     /// Appends the blocks for the data between two runs.
-    fn append_stretch(&mut self, method: Method, mut data: &[u8], output: &mut Vec<u8>) {
+    fn append_stretch(&mut self, method: Method, data: &[u8], output: &mut Vec<u8>) {
         if data.is_empty() {
             return;
         }
-        for plan in self.plan_stretch(method, data) {
-            let bytes: &[u8];
-            (bytes, data) = data.split_at(plan.block_bytes);
-            self.emitter.planned(method, &plan.models, bytes, output);
+        let is_packed = !Kind::Static.belongs_in(method);
+        let has_contexts = is_packed && self.level == Level::Best;
+        let is_short = is_packed && !has_contexts && data.len() <= MAX_PROBED_BYTES;
+        let strides: &[usize] = match self.stride {
+            Some(forced) => &[forced],
+            None if is_short => match probe::likely_stride(self.cpu, data) {
+                1 => &[1],
+                likely => &[likely, 1],
+            },
+            None => &[8, 4, 2, 1],
+        };
+        let (piece_bytes, sample_ratio) = match is_short {
+            true => short_pieces(self.level, data.len()),
+            false => long_pieces(self.level, data.len()),
+        };
+        self.survey.count(data, Resolution { piece_bytes, sample_ratio, widest: strides[0] });
+        if has_contexts {
+            return self.contexts.append(
+                method,
+                &mut self.survey,
+                strides,
+                data,
+                &mut self.emitter,
+                output,
+            );
         }
-    }
 
-    fn plan_stretch(&mut self, method: Method, data: &[u8]) -> Vec<BlockPlan> {
-        let (cpu, stride): (Cpu, Option<usize>) = (self.cpu, self.stride);
-        let survey: &mut Survey = &mut self.survey;
-        let pieces: Vec<Range<usize>> =
-            survey.count(data, PIECE_BYTES, data.len() > MIN_SAMPLED_BYTES);
-        if method == Method::Static && self.level == Level::Fast {
-            let planner =
-                Planner { cpu, survey, prices: Prices::NODES, stride: stride.or(Some(1)) };
-            return vec![planner.plan(0..pieces.len())];
+        let mut prices = if is_packed { Prices::short(sample_ratio) } else { Prices::NODES };
+        if self.level == Level::Fast {
+            prices = prices.hurried();
         }
-        let spans: Vec<Range<usize>> = survey.merge(pieces, Prices::NODES);
-        if self.level != Level::Best {
-            let prices = if method == Method::Context { Prices::PACKED } else { Prices::NODES };
-            return Planner { cpu, survey, prices, stride }.plan_all(&spans);
-        }
-        let regions: Vec<Range<usize>> = survey.merge(spans.clone(), contexts::REGION_PRICES);
-        let planner = Planner { cpu, survey, prices: Prices::PACKED, stride };
-        self.contexts.plan(planner, data, &spans, &regions)
+        self.survey.merge(prices);
+        let survey: &Survey = &self.survey;
+        Planner { cpu: self.cpu, survey, prices, strides }.plan_all(survey.spans(), |plan| {
+            self.emitter.planned(method, survey, &plan, &[], data, output);
+        });
+    }
+}
+
+/// The length of a piece and the ratio of the sample, for packed tables on a short stretch.
+fn short_pieces(level: Level, length: usize) -> (usize, usize) {
+    match (level, length) {
+        (_, ..0x2000) => (8 << 10, 1),
+        (Level::Fast, _) => (64 << 10, length.min(32 << 10).next_power_of_two() >> 12),
+        (_, ..0x4000) => (8 << 10, 2),
+        _ => (8 << 10, 4),
+    }
+}
+
+/// The same for all other stretches. A sample of less than 4 KiB is too small to trust.
+fn long_pieces(level: Level, length: usize) -> (usize, usize) {
+    match (level, length >> 10) {
+        (Level::Best, ..=128) | (_, ..16) => (32 << 10, 1),
+        (Level::Fast, ..=128) => (128 << 10, 8),
+        (Level::Fast, _) => (128 << 10, 32),
+        (_, ..=128) => (64 << 10, 4),
+        _ => (64 << 10, 16),
     }
 }

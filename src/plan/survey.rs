@@ -3,130 +3,179 @@
 use super::cost::{Estimate, Prices};
 use crate::huffman::histogram::{self, Histogram};
 use crate::huffman::kernel::Cpu;
-use crate::huffman::kernel::count::{self, Lanes, SAMPLE_RATIO};
+use crate::huffman::kernel::count::{self, Lanes};
 use std::ops::Range;
 
-/// The `Lanes` of one piece, in half the room.
-type PieceLanes = [[u16; 256]; 8];
+/// How closely to look at a stretch.
+#[derive(Clone, Copy)]
+pub struct Resolution {
+    /// Blocks start at the borders of pieces of this length, a multiple of 8. The last piece takes
+    /// what would be too short for another.
+    pub piece_bytes: usize,
+    /// One byte in this many is counted. It is a power of two.
+    pub sample_ratio: usize,
+    /// The widest stride whose planes are counted apart.
+    pub widest: usize,
+}
+
+/// Neighbouring pieces that are to have one block.
+#[derive(Clone)]
+struct Span {
+    pieces: Range<usize>,
+    /// Its estimated bits alone, and joined with the next.
+    alone: i64,
+    joined: i64,
+}
 
 /// The counts of the pieces of one stretch, in memory that serves one stretch after another.
 pub struct Survey {
     cpu: Cpu,
-    pieces: Vec<PieceLanes>,
+    resolution: Resolution,
+    total_bytes: usize,
+    piece_count: usize,
+    /// All zeros between two pieces.
+    lanes: Option<Box<Lanes>>,
+    /// For each piece, the sample of each plane of the widest stride.
+    planes: Vec<[u16; 256]>,
     /// At the first piece of each span, the counts of the whole span.
     span_counts: Vec<Histogram>,
-    piece_bytes: usize,
-    total_bytes: usize,
-    is_sampled: bool,
+    spans: Vec<Span>,
 }
 
 impl Survey {
     pub fn new(cpu: Cpu) -> Self {
-        let (pieces, span_counts) = (Vec::new(), Vec::new());
-        Self { cpu, pieces, span_counts, piece_bytes: 0, total_bytes: 0, is_sampled: false }
+        Self {
+            cpu,
+            resolution: Resolution { piece_bytes: 0, sample_ratio: 1, widest: 1 },
+            total_bytes: 0,
+            piece_count: 0,
+            lanes: None,
+            planes: Vec::new(),
+            span_counts: Vec::new(),
+            spans: Vec::new(),
+        }
     }
 
-    /// Counts `data`, or a sample of it, and returns each piece as a span of its own.
-    /// `piece_bytes` is a multiple of 8. The last piece takes what would be too short for another.
-    pub fn count(
-        &mut self,
-        data: &[u8],
-        piece_bytes: usize,
-        is_sampled: bool,
-    ) -> Vec<Range<usize>> {
+    /// Counts `data`, or a sample of it, and makes each piece a span of its own.
+    pub fn count(&mut self, data: &[u8], resolution: Resolution) {
+        let Resolution { piece_bytes, sample_ratio, widest } = resolution;
+        assert!(piece_bytes * 3 / 2 < (sample_ratio * widest) << u16::BITS);
         let piece_count = ((data.len() + piece_bytes / 2) / piece_bytes).max(1);
-        (self.piece_bytes, self.total_bytes, self.is_sampled) =
-            (piece_bytes, data.len(), is_sampled);
-        self.pieces.resize(piece_count, [[0; 256]; 8]);
-        let mut lanes = count::NO_COUNTS;
-        self.span_counts.resize(piece_count, [0; 256]);
+        (self.resolution, self.total_bytes, self.piece_count) =
+            (resolution, data.len(), piece_count);
+        self.planes.resize(self.planes.len().max(piece_count * widest), [0; 256]);
+        self.span_counts.resize(self.span_counts.len().max(piece_count), [0; 256]);
+        self.spans.clear();
         for index in 0..piece_count {
             let piece: &[u8] = &data[self.bytes_of(&(index..index + 1))];
-            if is_sampled {
-                count::count_sample(piece, &mut lanes);
-            } else {
-                count::count_all(piece, &mut lanes);
+            let lanes: &mut Lanes = self.lanes.get_or_insert_with(|| count::NO_COUNTS.into());
+            count::count_one_in(sample_ratio, piece, lanes);
+            let planes: &mut [[u16; 256]] = &mut self.planes[index * widest..][..widest];
+            let sums: &mut Histogram = &mut self.span_counts[index];
+            match widest {
+                1 => take_lanes::<1>(self.cpu, lanes, sample_ratio.ilog2(), planes, sums),
+                2 => take_lanes::<2>(self.cpu, lanes, sample_ratio.ilog2(), planes, sums),
+                4 => take_lanes::<4>(self.cpu, lanes, sample_ratio.ilog2(), planes, sums),
+                _ => take_lanes::<8>(self.cpu, lanes, sample_ratio.ilog2(), planes, sums),
             }
-            let (kept, sums) = (&mut self.pieces[index], &mut self.span_counts[index]);
-            self.cpu.run(
-                #[inline(always)]
-                || {
-                    for (byte, sum) in sums.iter_mut().enumerate() {
-                        let mut counted: u32 = 0;
-                        for (lane, kept) in lanes.iter_mut().zip(kept.iter_mut()) {
-                            kept[byte] = lane[byte] as u16;
-                            counted += std::mem::take(&mut lane[byte]);
-                        }
-                        *sum = counted * scale(is_sampled);
-                    }
-                },
-            );
+            self.spans.push(Span { pieces: index..index + 1, alone: 0, joined: 0 });
         }
-        (0..piece_count).map(|index| index..index + 1).collect()
     }
 
     /// Whether the counts may lack a rare byte.
     pub fn is_sampled(&self) -> bool {
-        self.is_sampled
+        self.resolution.sample_ratio > 1
+    }
+
+    /// The pieces of each span.
+    pub fn spans(&self) -> impl Iterator<Item = Range<usize>> {
+        self.spans.iter().map(|span| span.pieces.clone())
     }
 
     /// The bytes of a span of pieces.
     pub fn bytes_of(&self, span: &Range<usize>) -> Range<usize> {
-        let is_last = span.end == self.pieces.len();
-        span.start * self.piece_bytes..if is_last {
-            self.total_bytes
-        } else {
-            span.end * self.piece_bytes
-        }
+        let piece_bytes: usize = self.resolution.piece_bytes;
+        let is_last = span.end == self.piece_count;
+        span.start * piece_bytes..if is_last { self.total_bytes } else { span.end * piece_bytes }
     }
 
-    /// The counts of the eight planes of a span. Those of a narrower stride are their sums.
-    pub fn plane_counts(&self, span: &Range<usize>) -> Lanes {
-        let mut counts: Lanes = [[0; 256]; 8];
+    /// The counts of one plane of a span, for a stride up to the widest.
+    pub fn plane_counts(&self, span: &Range<usize>, stride: usize, plane: usize) -> Histogram {
+        let Resolution { sample_ratio, widest, .. } = self.resolution;
+        let planes: &[[u16; 256]] = &self.planes[span.start * widest..span.end * widest];
         self.cpu.run(
             #[inline(always)]
-            || {
-                for lanes in &self.pieces[span.clone()] {
-                    counts.iter_mut().zip(lanes).for_each(|(sum, lane)| histogram::add(sum, lane));
+            move || {
+                let mut counts: Histogram = [0; 256];
+                for part in planes.chunks_exact(stride) {
+                    histogram::add(&mut counts, &part[plane]);
                 }
-                let factor: u32 = scale(self.is_sampled);
-                counts.as_flattened_mut().iter_mut().for_each(|count| *count *= factor);
+                counts.iter_mut().for_each(|count| *count <<= sample_ratio.trailing_zeros() % 32);
+                counts
             },
-        );
-        counts
+        )
     }
 
-    /// Joins neighbours, those that gain most first, until each border pays for a table.
-    /// `spans` must be what `count` or this function returned last.
-    pub fn merge(&mut self, mut spans: Vec<Range<usize>>, prices: Prices) -> Vec<Range<usize>> {
-        let cpu = self.cpu;
+    /// Joins spans, those that gain most first, until each border pays for a table.
+    pub fn merge(&mut self, prices: Prices) {
+        let Self { cpu, spans, span_counts: counts, .. } = self;
+        if spans.len() < 2 {
+            return;
+        }
         // A span of one byte still needs a block, or runs would never join.
         let bits_of =
-            |counts: &Histogram| prices.coded_bits(Estimate::of(cpu, counts)).max(1) as i64;
-        let joined_bits = |counts: &[Histogram], pair: &[Range<usize>]| -> i64 {
-            let mut sum: Histogram = counts[pair[0].start];
-            histogram::add(&mut sum, &counts[pair[1].start]);
-            bits_of(&sum)
+            |counts: &Histogram| prices.coded_bits(Estimate::of(*cpu, counts)).max(1) as i64;
+        let price_border = |spans: &mut [Span], counts: &[Histogram]| {
+            if let [span, next, ..] = spans {
+                let mut sum: Histogram = counts[span.pieces.start];
+                histogram::add(&mut sum, &counts[next.pieces.start]);
+                span.joined = bits_of(&sum);
+            }
         };
-        let counts: &mut [Histogram] = &mut self.span_counts;
-        let mut alone: Vec<i64> = spans.iter().map(|span| bits_of(&counts[span.start])).collect();
-        let mut joined: Vec<i64> = spans.windows(2).map(|pair| joined_bits(counts, pair)).collect();
+        for index in 0..spans.len() {
+            spans[index].alone = bits_of(&counts[spans[index].pieces.start]);
+            price_border(&mut spans[index..], counts);
+        }
         loop {
-            let gain = |index: usize| (alone[index] + alone[index + 1] - joined[index], index);
-            let Some((0.., left)) = (0..joined.len()).map(gain).max() else { return spans };
-            let right: Range<usize> = spans.remove(left + 1);
+            let gains = spans.windows(2).map(|pair| pair[0].alone + pair[1].alone - pair[0].joined);
+            let Some((0.., left)) = gains.zip(0..).max() else { return };
+            let right: Range<usize> = spans.remove(left + 1).pieces;
             let (before, after) = counts.split_at_mut(right.start);
-            histogram::add(&mut before[spans[left].start], &after[0]);
-            spans[left].end = right.end;
-            alone.remove(left + 1);
-            alone[left] = joined.remove(left);
-            for index in left.saturating_sub(1)..joined.len().min(left + 1) {
-                joined[index] = joined_bits(counts, &spans[index..]);
+            let span: &mut Span = &mut spans[left];
+            histogram::add(&mut before[span.pieces.start], &after[0]);
+            (span.pieces.end, span.alone) = (right.end, span.joined);
+            for index in left.saturating_sub(1)..=left {
+                price_border(&mut spans[index..], counts);
             }
         }
     }
 }
 
-fn scale(is_sampled: bool) -> u32 {
-    if is_sampled { SAMPLE_RATIO as u32 } else { 1 }
+/// Moves the counts out of `lanes`: into `STRIDE` planes, and, shifted up, into `sums`.
+fn take_lanes<const STRIDE: usize>(
+    cpu: Cpu,
+    lanes: &mut Lanes,
+    shift: u32,
+    planes: &mut [[u16; 256]],
+    sums: &mut Histogram,
+) {
+    let planes: &mut [[u16; 256]; STRIDE] = planes.try_into().expect("a row for each plane");
+    cpu.run(
+        #[inline(always)]
+        move || {
+            for start in (0..256).step_by(16) {
+                let mut counts: [[u32; 16]; STRIDE] = [[0; 16]; STRIDE];
+                for (index, lane) in lanes.iter_mut().enumerate() {
+                    let part: [u32; 16] = std::mem::take(&mut lane.as_chunks_mut().0[start / 16]);
+                    (0..16).for_each(|byte| counts[index % STRIDE][byte] += part[byte]);
+                }
+                let mut sum: [u32; 16] = [0; 16];
+                for (plane, counts) in planes.iter_mut().zip(counts) {
+                    plane.as_chunks_mut().0[start / 16] = counts.map(|count| count as u16);
+                    (0..16).for_each(|byte| sum[byte] += counts[byte] << (shift % 32));
+                }
+                sums.as_chunks_mut().0[start / 16] = sum;
+            }
+        },
+    );
 }

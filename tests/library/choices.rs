@@ -90,13 +90,13 @@ fn the_stride_can_be_forced() {
 }
 
 #[test]
-fn blocks_split_where_the_data_changes_unless_the_level_is_fast() {
+fn blocks_split_where_the_data_changes() {
     let data = [prose(256 << 10), numbers(2, 256 << 10), vec![0; 100_001], noise(200_000)].concat();
     assert_eq!(
         kinds(&data, &Options::new()),
         [Kind::Static, Kind::Planes, Kind::Run, Kind::Stored]
     );
-    assert_eq!(kinds(&data, &Options::new().level(Level::Fast)), [Kind::Static]);
+    assert_eq!(kinds(&data, &Options::new().level(Level::Fast)), kinds(&data, &Options::new()));
     assert_eq!(
         kinds(&data, &Options::new().level(Level::Best)),
         [Kind::Context, Kind::Planes, Kind::Run, Kind::Stored]

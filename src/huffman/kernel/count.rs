@@ -1,7 +1,9 @@
 //! Counting bytes, and pairs of bytes.
 
 use super::pin;
-use crate::huffman::histogram::Histogram;
+
+/// How often each byte occurs in one block.
+pub type Histogram = [u32; 256];
 
 /// Eight histograms: byte i is counted in lane i mod 8. Neighbours then never wait for the same
 /// counter, and the lanes are also the histograms of the planes. Counters of 16 bits would take
@@ -15,7 +17,6 @@ pub const NO_COUNTS: Lanes = [[0; 256]; 8];
 pub const SAMPLE_RATIO: usize = 16;
 
 const PROBE_BYTES: usize = 32;
-const WINDOW_BYTES: usize = PROBE_BYTES * SAMPLE_RATIO;
 
 /// Counts every byte.
 #[inline(always)]
@@ -31,13 +32,22 @@ pub fn count_all(piece: &[u8], lanes: &mut Lanes) {
     }
 }
 
-/// Counts one short probe in each window. Its place varies, so records of a fixed size are seen whole.
+/// Counts one byte in `SAMPLE_RATIO`.
 pub fn count_sample(piece: &[u8], lanes: &mut Lanes) {
+    count_one_in(SAMPLE_RATIO, piece, lanes);
+}
+
+/// Counts one short probe in each window of `ratio` probes, which is a power of two. Its place
+/// varies, so records of a fixed size are seen whole.
+#[inline(always)]
+pub fn count_one_in(ratio: usize, piece: &[u8], lanes: &mut Lanes) {
+    if ratio == 1 {
+        return count_all(piece, lanes);
+    }
     let mut random: u32 = 0;
-    for window in piece.as_chunks::<WINDOW_BYTES>().0 {
+    for window in piece.as_chunks::<PROBE_BYTES>().0.chunks_exact(ratio) {
         random = random.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-        let probes: &[[u8; PROBE_BYTES]] = window.as_chunks().0;
-        count_all(&probes[(random >> 24) as usize % SAMPLE_RATIO], lanes);
+        count_all(&window[(random >> 24) as usize & (ratio - 1)], lanes);
     }
 }
 

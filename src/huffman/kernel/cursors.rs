@@ -8,10 +8,10 @@ use std::ops::Range;
 /// One share of a block.
 #[derive(Clone, Debug)]
 pub struct Share {
-    /// Before decoding, the bit of the payload at which it starts. After, the bit at which it ended.
-    /// It may lie beyond the payload, which reads as zeros there.
+    /// The bit of the payload at which it starts. Decoding moves it to the bit at which it ended,
+    /// which lies beyond the payload if that is too short.
     pub position_bits: usize,
-    /// The bytes of the output that it has yet to fill.
+    /// Its bytes in the block.
     pub output: Range<usize>,
 }
 
@@ -19,7 +19,7 @@ pub struct Share {
 ///
 /// # Safety
 /// The loop sizes its unchecked rounds by the constants, so `step` must keep to them.
-pub unsafe trait Table {
+pub unsafe trait Table: Copy {
     /// The most bits that one step uses.
     const STEP_BITS: usize;
     /// The most bytes that one step writes, and moves the output by.
@@ -50,6 +50,10 @@ pub unsafe trait Table {
     }
 }
 
+/// With fewer rounds left before the end of the payload, starting the loop again and again would
+/// take longer than clamping each load.
+const MIN_UNCLAMPED_ROUNDS: usize = 64;
+
 #[derive(Clone, Copy)]
 struct Cursor<Context> {
     share: usize,
@@ -62,42 +66,62 @@ struct Cursor<Context> {
 /// Decodes all `shares`, `CURSORS` at a time. Panics if one lies outside `output`.
 pub fn decode<T: Table, const CURSORS: usize>(
     cpu: Cpu,
-    table: &T,
+    table: T,
     payload: &[u8],
     shares: &mut [Share],
     output: &mut [u8],
 ) {
     assert!(shares.iter().all(|share| output.get(share.output.clone()).is_some()));
-    let mut active: Vec<Cursor<T::Context>> = Vec::with_capacity(CURSORS);
-    let mut next_share: usize = 0;
-    while !active.is_empty() || next_share < shares.len() {
-        while let Some(share) = shares.get(next_share).filter(|_| active.len() < CURSORS) {
-            active.push(Cursor {
-                share: next_share,
-                position_bits: share.position_bits,
-                next: share.output.start,
-                end: share.output.end,
-                context: table.first_context(),
-            });
-            next_share += 1;
-        }
-        let limits = active.iter().map(|cursor| safe_rounds::<T>(cursor, payload)).enumerate();
-        let (tightest, rounds) = limits.min_by_key(|&(_, rounds)| rounds).expect("one is active");
-        if rounds == 0 {
-            let cursor: Cursor<T::Context> = active.swap_remove(tightest);
-            shares[cursor.share].position_bits = finish(table, cursor, payload, output);
+    let start = |index: usize, share: &Share| Cursor {
+        share: index,
+        position_bits: share.position_bits,
+        next: share.output.start,
+        end: share.output.end,
+        context: table.first_context(),
+    };
+    let mut active = shares.len().min(CURSORS);
+    let mut next_share: usize = active;
+    let Some(last) = active.checked_sub(1) else { return };
+    // An idle slot repeats the work of another. That takes no longer, and needs no second loop.
+    let mut cursors: [Cursor<T::Context>; CURSORS] =
+        from_fn(|slot| start(slot.min(last), &shares[slot.min(last)]));
+    let round_bytes = steps_per_round::<T>() * T::STEP_BYTES;
+    let last_word: Option<usize> = payload.len().checked_sub(8);
+    while active > 0 {
+        let room =
+            cursors.iter().fold(usize::MAX, |room, cursor| room.min(cursor.end - cursor.next));
+        if let (rounds @ 1.., Some(last_word)) = (room / round_bytes, last_word) {
+            let furthest = cursors.iter().fold(0, |bit, cursor| cursor.position_bits.max(bit));
+            let loadable_bits = (8 * last_word).saturating_sub(furthest);
+            let loadable_rounds = loadable_bits / (steps_per_round::<T>() * T::STEP_BITS);
+            let job = (table, &mut cursors, payload, &mut *output);
+            // SAFETY: each cursor's share lies in `output` and has room for `rounds`. The payload
+            // has a word, and one for each of `loadable_rounds`.
+            unsafe {
+                if loadable_rounds >= rounds.min(MIN_UNCLAMPED_ROUNDS) {
+                    run::<T, CURSORS, false>(cpu, job, rounds.min(loadable_rounds));
+                } else {
+                    run::<T, CURSORS, true>(cpu, job, rounds);
+                }
+            }
             continue;
         }
-        // An idle slot repeats the work of another. That takes no longer, and needs no second loop.
-        let mut cursors: [Cursor<T::Context>; CURSORS] =
-            from_fn(|slot| active[slot % active.len()]);
-        cpu.run(
-            #[inline(always)]
-            // SAFETY: each cursor's share lies in `output`, and `rounds` is safe for all of them.
-            || unsafe { run_rounds(table, &mut cursors, rounds, payload, output) },
-        );
-        let count = active.len();
-        active.copy_from_slice(&cursors[..count]);
+        for slot in (0..active).rev() {
+            let cursor: Cursor<T::Context> = cursors[slot];
+            // Those that are nearly done too are not worth starting the loop for again.
+            if cursor.end - cursor.next < 2 * round_bytes || last_word.is_none() {
+                shares[cursor.share].position_bits = finish(table, cursor, payload, output);
+                if let Some(share) = shares.get(next_share) {
+                    cursors[slot] = start(next_share, share);
+                    next_share += 1;
+                } else {
+                    active -= 1;
+                    cursors[slot] = cursors[active];
+                }
+            }
+        }
+        let first: Cursor<T::Context> = cursors[0];
+        cursors[active..].fill(first);
     }
 }
 
@@ -106,42 +130,70 @@ const fn steps_per_round<T: Table>() -> usize {
     (64 - 7 - 1) / T::STEP_BITS
 }
 
-/// The rounds that cannot take this cursor past its share, nor a load past the payload.
-fn safe_rounds<T: Table>(cursor: &Cursor<T::Context>, payload: &[u8]) -> usize {
-    let by_output = (cursor.end - cursor.next) / (steps_per_round::<T>() * T::STEP_BYTES);
-    let loadable_bits = payload.len().saturating_sub(8) * 8;
-    let round_bits = steps_per_round::<T>() * T::STEP_BITS;
-    by_output.min(loadable_bits.saturating_sub(cursor.position_bits) / round_bits)
-}
-
 /// Decodes the rest of a share with every access checked, and gives the bit at which it ends.
 fn finish<T: Table>(
-    table: &T,
+    table: T,
     mut cursor: Cursor<T::Context>,
     payload: &[u8],
     output: &mut [u8],
 ) -> usize {
     let mut reader = BitReader::new(payload, cursor.position_bits);
-    for slot in &mut output[cursor.next..cursor.end] {
-        let (byte, length): (u8, u32) = table.decode_one(reader.peek(), &mut cursor.context);
-        *slot = byte;
-        reader.consume(length % 64);
+    let mut rest: &mut [u8] = &mut output[cursor.next..cursor.end];
+    while !rest.is_empty() {
+        let mut word: u64 = reader.peek() | 1;
+        for _ in 0..steps_per_round::<T>() {
+            let mut next: *mut u8 = rest.as_mut_ptr();
+            let done: usize = if rest.len() >= T::STEP_BYTES {
+                // SAFETY: the rest has room for a step.
+                unsafe { table.step(&mut word, &mut cursor.context, &mut next) };
+                next.addr() - rest.as_ptr().addr()
+            } else if let Some(slot) = rest.first_mut() {
+                let length: u32;
+                (*slot, length) = table.decode_one(word, &mut cursor.context);
+                word = word.wrapping_shl(length);
+                1
+            } else {
+                break;
+            };
+            rest = &mut rest[done..];
+        }
+        reader.consume(word.trailing_zeros());
     }
     reader.position_bits()
+}
+
+/// What the loop works on: the table, the cursors, the payload and the output.
+type Job<'a, T, const CURSORS: usize> =
+    (T, &'a mut [Cursor<<T as Table>::Context>; CURSORS], &'a [u8], &'a mut [u8]);
+
+/// # Safety
+/// Each cursor's `end` is within the output, and leaves room for all steps of `rounds`. The payload
+/// has 8 bytes from each bit that they could start at, or with `IS_CLAMPED` 8 bytes at all.
+#[inline(always)]
+unsafe fn run<T: Table, const CURSORS: usize, const IS_CLAMPED: bool>(
+    cpu: Cpu,
+    job: Job<T, CURSORS>,
+    rounds: usize,
+) {
+    cpu.run(
+        #[inline(always)]
+        // SAFETY: the caller vouches for all of it.
+        move || unsafe { run_rounds::<T, CURSORS, IS_CLAMPED>(job, rounds) },
+    );
 }
 
 /// A word gets its lowest bit set when it is loaded. Codes are shifted out at the top, so the place
 /// of that marker tells how many bits are used, and the steps need not count them.
 ///
+/// With `IS_CLAMPED`, a load that would pass the end of the payload takes its last word, and shifts
+/// further. A cursor beyond the end then reads nonsense, and its position tells of that.
+///
 /// # Safety
-/// Each cursor's `end` is within `output`, and `rounds` is at most its `safe_rounds`.
+/// As for `run`.
 #[inline(always)]
-unsafe fn run_rounds<T: Table, const CURSORS: usize>(
-    table: &T,
-    cursors: &mut [Cursor<T::Context>; CURSORS],
+unsafe fn run_rounds<T: Table, const CURSORS: usize, const IS_CLAMPED: bool>(
+    (table, cursors, payload, output): Job<T, CURSORS>,
     rounds: usize,
-    payload: &[u8],
-    output: &mut [u8],
 ) {
     let output_base: *mut u8 = output.as_mut_ptr();
     let mut outputs: [*mut u8; CURSORS] =
@@ -155,17 +207,19 @@ unsafe fn run_rounds<T: Table, const CURSORS: usize>(
         for slot in 0..CURSORS {
             let position = positions[slot] + words[slot].trailing_zeros() as usize;
             positions[slot] = position;
-            // SAFETY: `safe_rounds` leaves 8 bytes of the payload after the start of every round.
-            let word: [u8; 8] =
-                unsafe { payload.as_ptr().add(position / 8).cast::<[u8; 8]>().read() };
-            words[slot] = pin(u64::from_be_bytes(word) << (position % 8) | 1);
+            let byte =
+                if IS_CLAMPED { (position / 8).min(payload.len() - 8) } else { position / 8 };
+            // SAFETY: it is clamped, or the caller vouches for it.
+            let word: [u8; 8] = unsafe { payload.as_ptr().add(byte).cast::<[u8; 8]>().read() };
+            let used_bits = if IS_CLAMPED { position - 8 * byte } else { position % 8 };
+            words[slot] = pin(u64::from_be_bytes(word).wrapping_shl(used_bits as u32) | 1);
         }
         repeat(
             steps_per_round::<T>(),
             #[inline(always)]
             || {
                 for slot in 0..CURSORS {
-                    // SAFETY: `safe_rounds` leaves `STEP_BYTES` of the share for every step.
+                    // SAFETY: the caller vouches for `STEP_BYTES` at every step.
                     unsafe {
                         table.step(&mut words[slot], &mut contexts[slot], &mut outputs[slot])
                     };

@@ -3,7 +3,7 @@
 use super::Cpu;
 use super::cursors;
 pub use super::cursors::Share;
-use super::decode_tables::{Contexts, Multiples, Singles};
+use super::decode_tables::{Contexts, Levels, Multiples, Singles};
 use crate::bits::BitReader;
 use crate::huffman::code::CodeTable;
 use crate::huffman::context::ContextCode;
@@ -14,10 +14,10 @@ pub const PLAIN_CURSORS: usize = 5;
 /// The cursors that run at once in context, where each step waits longer for memory.
 pub const CONTEXT_CURSORS: usize = 7;
 
-/// Below this, walking the tree is done before a table would be.
-const MIN_TABLE_BYTES: usize = 48;
 /// Below this, the table of several bytes does not earn the time to build it.
 const MIN_MULTIPLES_BYTES: usize = 8 << 10;
+/// Below this, it is built with 11 bits where the codes allow that, in half the time.
+const MIN_WIDEST_BYTES: usize = 32 << 10;
 /// With longer codes, a step seldom finds a second one.
 const MAX_MULTIPLES_LENGTH_X16: u32 = 108;
 
@@ -25,51 +25,23 @@ const MAX_MULTIPLES_LENGTH_X16: u32 = 108;
 pub struct TableDecoder {
     cpu: Cpu,
     singles: Vec<u16>,
-    multiples: Option<Box<Multiples>>,
+    levels: Option<Box<Levels>>,
+    /// Empty memory for the tables of a `ContextCode`.
+    pub spare_tables: Vec<CodeTable>,
 }
 
 impl TableDecoder {
     /// Allocates nothing yet.
     pub fn new(cpu: Cpu) -> Self {
-        Self { cpu, singles: Vec::new(), multiples: None }
+        Self { cpu, singles: Vec::new(), levels: None, spare_tables: Vec::new() }
     }
 
-    /// Decodes with any tree, and leaves in each share the bit at which it ended.
-    pub fn decode_tree(
-        &mut self,
-        tree: &Tree,
-        payload: &[u8],
-        shares: &mut [Share],
-        output: &mut [u8],
-    ) {
-        if let Some(byte) = tree.lone_leaf() {
-            return output.fill(byte);
-        }
-        if output.len() >= MIN_TABLE_BYTES
-            && let Some(table) = tree.code_table()
-        {
-            return self.decode_plain(&table, payload, shares, output);
-        }
-        let mut end_bits: usize = 0;
-        for share in shares {
-            let mut reader = BitReader::new(payload, share.position_bits);
-            // The block is invalid once a share is out of place or out of bits. Going on could walk
-            // 255 levels for each byte, far more than the payload pays for.
-            if share.position_bits != end_bits {
-                return;
-            }
-            for slot in &mut output[share.output.clone()] {
-                *slot = tree.decode_byte(&mut reader);
-                if reader.is_overrun() {
-                    break;
-                }
-            }
-            end_bits = reader.position_bits();
-            share.position_bits = end_bits;
-        }
+    /// The loops that it runs.
+    pub fn cpu(&self) -> Cpu {
+        self.cpu
     }
 
-    /// Like `decode_tree`, with the table that the previous byte chooses.
+    /// Like `decode`, with the table that the previous byte chooses.
     pub fn decode_in_context(
         &mut self,
         code: &ContextCode,
@@ -78,13 +50,14 @@ impl TableDecoder {
         output: &mut [u8],
     ) {
         match (code.tables(), code.max_length()) {
-            ([table], _) => self.decode_plain(table, payload, shares, output),
+            ([table], _) => self.decode(table, payload, shares, output),
             (_, ..=11) => self.run_contexts::<11>(code, payload, shares, output),
             _ => self.run_contexts::<12>(code, payload, shares, output),
         }
     }
 
-    fn decode_plain(
+    /// Decodes `shares`, and leaves in each the bit at which it ended.
+    pub fn decode(
         &mut self,
         table: &CodeTable,
         payload: &[u8],
@@ -94,12 +67,14 @@ impl TableDecoder {
         if output.len() >= MIN_MULTIPLES_BYTES
             && table.typical_length_x16() <= MAX_MULTIPLES_LENGTH_X16
         {
-            let multiples: &mut Multiples = self.multiples.get_or_insert_with(Multiples::boxed);
-            self.cpu.run(
-                #[inline(always)]
-                || multiples.fill(table),
-            );
-            cursors::decode::<_, PLAIN_CURSORS>(self.cpu, multiples, payload, shares, output);
+            let levels: &mut Levels = self.levels.get_or_insert_with(Levels::boxed);
+            if table.max_length() <= 11 && output.len() < MIN_WIDEST_BYTES {
+                let multiples: Multiples<11> = Multiples::new(self.cpu, table, levels);
+                cursors::decode::<_, PLAIN_CURSORS>(self.cpu, multiples, payload, shares, output);
+            } else {
+                let multiples: Multiples<12> = Multiples::new(self.cpu, table, levels);
+                cursors::decode::<_, PLAIN_CURSORS>(self.cpu, multiples, payload, shares, output);
+            }
         } else if table.max_length() <= 11 {
             self.run_singles::<11>(table, payload, shares, output);
         } else {
@@ -114,8 +89,8 @@ impl TableDecoder {
         shares: &mut [Share],
         output: &mut [u8],
     ) {
-        let singles: Singles<BITS> = Singles::new(table, &mut self.singles);
-        cursors::decode::<_, PLAIN_CURSORS>(self.cpu, &singles, payload, shares, output);
+        let singles: Singles<BITS> = Singles::new(self.cpu, table, &mut self.singles);
+        cursors::decode::<_, PLAIN_CURSORS>(self.cpu, singles, payload, shares, output);
     }
 
     fn run_contexts<const BITS: usize>(
@@ -125,7 +100,31 @@ impl TableDecoder {
         shares: &mut [Share],
         output: &mut [u8],
     ) {
-        let contexts: Contexts<BITS> = Contexts::new(code, &mut self.singles);
+        let contexts: Contexts<BITS> = Contexts::new(self.cpu, code, &mut self.singles);
         cursors::decode::<_, CONTEXT_CURSORS>(self.cpu, &contexts, payload, shares, output);
+    }
+}
+
+/// Like `TableDecoder::decode`, a bit at a time, for a tree that has no `CodeTable`.
+pub fn walk_tree(tree: &Tree, payload: &[u8], shares: &mut [Share], output: &mut [u8]) {
+    if let Some(byte) = tree.lone_leaf() {
+        return output.fill(byte);
+    }
+    let mut end_bits: usize = 0;
+    for share in shares {
+        let mut reader = BitReader::new(payload, share.position_bits);
+        // The block is invalid once a share is out of place or out of bits. Going on could walk
+        // 255 levels for each byte, far more than the payload pays for.
+        if share.position_bits != end_bits {
+            return;
+        }
+        for slot in &mut output[share.output.clone()] {
+            *slot = tree.decode_byte(&mut reader);
+            if reader.is_overrun() {
+                break;
+            }
+        }
+        end_bits = reader.position_bits();
+        share.position_bits = end_bits;
     }
 }

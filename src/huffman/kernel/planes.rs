@@ -34,13 +34,14 @@ pub fn split<'a>(
     block: &[u8],
     scratch: &'a mut Buffer,
 ) -> impl Iterator<Item = &'a [u8]> + use<'a> {
-    let mut planes: Vec<&mut [u8]> = Layout::new(stride, block.len()).rooms(scratch).collect();
+    let mut rooms = Layout::new(stride, block.len()).rooms(scratch);
+    let mut planes: [&mut [u8]; 8] = std::array::from_fn(|_| rooms.next().unwrap_or_default());
     match stride {
-        2 => split_by::<2>(cpu, block, &mut planes),
-        4 => split_by::<4>(cpu, block, &mut planes),
-        _ => split_by::<8>(cpu, block, &mut planes),
+        2 => split_by::<2>(cpu, block, &mut planes[..stride]),
+        4 => split_by::<4>(cpu, block, &mut planes[..stride]),
+        _ => split_by::<8>(cpu, block, &mut planes[..stride]),
     }
-    planes.into_iter().map(|plane| &*plane)
+    planes.into_iter().take(stride).map(|plane| &*plane)
 }
 
 /// Fills `block` from 2, 4 or 8 planes of the lengths that `Layout` gives.

@@ -1,0 +1,36 @@
+//! A guess at the stride of short data, for which counting and pricing every plane takes too long.
+
+use crate::huffman::kernel::Cpu;
+
+/// Bytes this far apart are in the same plane of any stride, and too far to be in the same word of text.
+const DISTANCE: usize = 64;
+const GROUP_BYTES: usize = 32;
+/// At most this many groups are compared.
+const MAX_GROUPS: usize = 64;
+
+/// The widest stride at which the high halves of bytes agree clearly more often than between its
+/// planes, or 1.
+pub fn likely_stride(cpu: Cpu, data: &[u8]) -> usize {
+    const WINDOW_BYTES: usize = GROUP_BYTES + DISTANCE + 4;
+    let groups = (data.len() + GROUP_BYTES).saturating_sub(WINDOW_BYTES) / GROUP_BYTES;
+    let (count, step) = (groups.min(MAX_GROUPS), (groups / MAX_GROUPS).max(1) * GROUP_BYTES);
+    let [same, by_one, by_two, by_four]: [u32; 4] = cpu.run(
+        #[inline(always)]
+        move || {
+            let mut agreements: [[u8; GROUP_BYTES]; 4] = [[0; GROUP_BYTES]; 4];
+            for group in 0..count {
+                let window: &[u8] = &data[group * step..][..WINDOW_BYTES];
+                for (sums, shift) in agreements.iter_mut().zip([0, 1, 2, 4]) {
+                    for (index, sum) in sums.iter_mut().enumerate() {
+                        *sum += u8::from(window[index] ^ window[index + DISTANCE + shift] < 16);
+                    }
+                }
+            }
+            agreements.map(|sums| sums.iter().map(|&sum| u32::from(sum)).sum())
+        },
+    );
+    // Chance moves such a difference by about the root of the sum.
+    let exceeds = |other: u32| same.saturating_sub(other).pow(2) > 7 * (same + other);
+    let rivals = [(8, by_four), (4, by_two), (2, by_one)];
+    rivals.into_iter().find(|&(_, other)| exceeds(other)).map_or(1, |(stride, _)| stride)
+}
