@@ -23,7 +23,7 @@ fuzz() {
     mkdir -p "corpus/$target" "artifacts/$target"
     [[ ! -d cases/$target ]] || seeds+=("cases/$target")
     # The other targets take their input as a recipe, not as a stream.
-    [[ $target != decode_raw && $target != reference_agrees ]] || seeds+=(../spec/vectors)
+    [[ $target != *_raw && $target != reference_agrees ]] || seeds+=(../spec/vectors)
     if "$binaries/$target" -max_total_time="$seconds" -timeout=20 -rss_limit_mb=1024 \
         -malloc_limit_mb=64 -max_len=8192 -artifact_prefix="artifacts/$target/" \
         "corpus/$target" "${seeds[@]}" >"$log" 2>&1; then

@@ -6,6 +6,7 @@
 //! | [`Encoder`] | [`Decoder`] | Streams of any length, in bounded memory. The decoder can seek |
 //! | [`Compressor`] | [`Decompressor`] | Many calls, or several threads: in memory, or from a reader to a writer |
 //! | [`compress_bound`] | [`decompressed_len`], [`Summary`] | Sizes, without doing the work |
+//! | | [`recover`] | What a damaged stream still holds |
 //!
 //! [`Options`] chooses how to compress, and [`Error`] tells why a stream was refused. Every way to
 //! compress writes the same bytes, and none starts a thread unless it is told to.
@@ -53,6 +54,7 @@ pub use stream::encoder::Encoder;
 pub use stream::one_shot::{
     compress, compress_into, decompress, decompress_into, decompressed_len,
 };
+pub use stream::recover::{Loss, recover};
 pub use stream::source::Source;
 pub use stream::summary::Summary;
 

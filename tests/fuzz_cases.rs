@@ -30,8 +30,11 @@ replay!(
     loops_agree,
     parallel_agrees,
     planes_body,
+    recover_damaged,
+    recover_raw,
     reference_agrees,
     round_trip,
+    seek_agrees,
     static_body,
     text_reader
 );

@@ -7,13 +7,13 @@ use super::verdict::{Verdict, assert_reference_agrees};
 use hufz::__private::huffman::kernel::Cpu;
 use hufz::__private::stream::one_shot;
 use hufz::{Decoder, Decompressor, Encoder, Source, Summary};
-use std::io::{self, Cursor, Read, Write};
+use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
 /// More than a chunk.
 const MAX_BYTES: usize = 1_300_000;
 
-fn serial(stream: &[u8]) -> Verdict {
+pub(super) fn serial(stream: &[u8]) -> Verdict {
     let mut output: Vec<u8> = Vec::new();
     let outcome: io::Result<usize> = Decoder::new(stream).read_to_end(&mut output);
     Verdict::new(output, outcome.map(drop))
@@ -27,7 +27,7 @@ fn parallel(stream: &[u8], range: Range<u64>, threads: usize) -> Verdict {
 }
 
 /// Writes `data` in pieces of the given lengths, over and over, and flushes after those marked so.
-fn encode(data: &[u8], choices: &Choices, pieces: &[(u16, bool)]) -> Vec<u8> {
+pub(super) fn encode(data: &[u8], choices: &Choices, pieces: &[(u16, bool)]) -> Vec<u8> {
     let mut encoder: Encoder<Vec<u8>> = Encoder::new(Vec::new(), &choices.options());
     let mut rest: &[u8] = data;
     for &(length, flushes) in pieces.iter().cycle().take(40) {
@@ -96,15 +96,52 @@ pub fn round_trip(input: &[u8]) {
 
 type Frames = [(Choices, Vec<(u16, bool)>, Data); 2];
 
+fn two_frames(frames: &Frames, edits: &[Edit], mends: bool) -> Vec<u8> {
+    let frame = |(choices, pieces, data): &(_, Vec<_>, Data)| {
+        encode(&data.expand(MAX_BYTES / 2), choices, pieces)
+    };
+    let mut stream: Vec<u8> = frames.iter().flat_map(frame).collect();
+    forge::apply(edits, &mut stream);
+    forge::tame(&stream, mends)
+}
+
+/// Seeks and reads give what they give in the plain data. In a damaged stream they may fail instead.
+pub fn seek_agrees(input: &[u8]) {
+    structured(input, |(steps, edits, frames): (Vec<(u8, i32, u16)>, Vec<Edit>, Frames)| {
+        let data = serial(&two_frames(&frames, &[], false)).output;
+        let stream = two_frames(&frames, &edits, false);
+        let (mut decoder, mut plain) = (Decoder::new(Cursor::new(&stream)), Cursor::new(&data));
+        // A stream that is cut between its frames is valid, and has an end of its own.
+        if hufz::decompressed_len(&stream).is_ok_and(|length| length != data.len() as u64) {
+            return;
+        }
+        for &(whence, distance, length) in steps.iter().take(12) {
+            let distance = i64::from(distance) % (data.len() as i64 + 9);
+            let target = match whence % 3 {
+                0 => SeekFrom::Start(distance.unsigned_abs()),
+                1 => SeekFrom::Current(distance),
+                _ => SeekFrom::End(distance),
+            };
+            let outcome = |file: &mut dyn ReadSeek| -> io::Result<(u64, Vec<u8>)> {
+                let (position, mut bytes) = (file.seek(target)?, Vec::new());
+                file.take(length.into()).read_to_end(&mut bytes).map(|_| (position, bytes))
+            };
+            match outcome(&mut decoder).map_err(io::Error::downcast::<hufz::Error>) {
+                Err(Ok(fault)) => return assert!(serial(&stream).error.is_some(), "{fault}"),
+                found => assert!(found.ok() == outcome(&mut plain).ok(), "{target:?}"),
+            }
+        }
+    });
+}
+
+trait ReadSeek: Read + Seek {}
+
+impl<File: Read + Seek> ReadSeek for File {}
+
 /// The parallel decoder gives what the serial one gives, or the wanted range of it.
 pub fn parallel_agrees(input: &[u8]) {
     structured(input, |(range, mends, edits, frames): ([u32; 2], bool, Vec<Edit>, Frames)| {
-        let frame = |(choices, pieces, data): &(_, Vec<_>, Data)| {
-            encode(&data.expand(MAX_BYTES / 2), choices, pieces)
-        };
-        let mut stream: Vec<u8> = frames.iter().flat_map(frame).collect();
-        forge::apply(&edits, &mut stream);
-        let stream: Vec<u8> = forge::tame(&stream, mends);
+        let stream = two_frames(&frames, &edits, mends);
         let whole: Verdict = serial(&stream);
         parallel(&stream, 0..u64::MAX, 3).assert_equals(&whole);
         let mut room = vec![0; range[0] as usize % (2 * whole.output.len() + 1)];

@@ -177,7 +177,12 @@ impl Block {
 
     /// Checks that this header and `body` are what was written at this place.
     pub fn verify(&self, body: &[u8]) -> Result<(), Error> {
-        let is_sound = self.expected_check(crc32fast::hash(body)) == self.check;
+        self.verify_crc(crc32fast::hash(body))
+    }
+
+    /// Like `verify`, given the CRC of the body.
+    pub fn verify_crc(&self, body_crc: u32) -> Result<(), Error> {
+        let is_sound = self.expected_check(body_crc) == self.check;
         if is_sound { Ok(()) } else { Err(Damage::BlockCheck.at(self.offset)) }
     }
 }

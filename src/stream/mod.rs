@@ -13,6 +13,7 @@ mod parallel_encode;
 pub mod pipeline;
 mod place;
 pub mod records;
+pub mod recover;
 mod slice_decode;
 pub mod source;
 pub mod summary;

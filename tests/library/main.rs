@@ -6,6 +6,8 @@ mod corpus;
 mod damage;
 mod examples;
 mod properties;
+mod recovery;
+mod release_1_0_0;
 mod stalls;
 #[path = "../support/mod.rs"]
 mod support;
