@@ -1,10 +1,12 @@
 //! The readers of `hufz-lab`: no input crashes them, and they read what its writers write.
 
 use super::layouts::bit_text::Bits;
+use super::layouts::symbol_table::{self, Wanted};
 use super::layouts::tally::Tally;
-use super::layouts::{bare, code_list, side_file};
+use super::layouts::{bare, side_file};
 use hufz::__private::huffman::builder::Ties;
 use hufz::__private::huffman::tree::Tree;
+use std::collections::HashSet;
 
 /// The input as a bare file, and as the data for one.
 pub fn bare_reader(input: &[u8]) {
@@ -42,17 +44,18 @@ pub fn text_reader(input: &[u8]) {
     assert_eq!(bits.decode(parsed.as_ref()).as_deref(), Ok(input));
 }
 
-/// Whatever is accepted keeps the promises that `check` relies on.
+/// Whatever is accepted as a table of symbols keeps the promises that its users rely on.
 pub fn code_list_reader(input: &[u8]) {
-    if let Ok(entries) = code_list::parse(input) {
-        let total: Option<u64> =
-            entries.iter().try_fold(0, |sum: u64, entry| sum.checked_add(entry.weight));
+    for (wanted, has_codes) in [(Wanted::Codes, true), (Wanted::Weights, false)] {
+        let Ok(table) = symbol_table::parse(input, wanted) else { continue };
+        let total =
+            table.entries.iter().try_fold(0_u64, |sum, entry| sum.checked_add(entry.weight));
         assert!(total.is_some_and(|total| total > 0));
-        assert!(
-            entries
-                .iter()
-                .all(|entry| !entry.code.is_empty()
-                    && entry.code.trim_matches(['0', '1']).is_empty())
-        );
+        let mut symbols = HashSet::new();
+        for entry in &table.entries {
+            assert!(symbols.insert(&entry.symbol) && !table.scale.spell(entry.weight).is_empty());
+            let is_code = !entry.code.is_empty() && entry.code.trim_matches(['0', '1']).is_empty();
+            assert!(is_code || !has_codes);
+        }
     }
 }

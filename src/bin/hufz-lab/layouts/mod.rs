@@ -3,8 +3,6 @@
 
 pub mod bare;
 pub mod bit_text;
-#[allow(dead_code, reason = "only the fuzzers call it")]
-pub mod code_list;
 mod columns;
 mod fields;
 pub mod side_file;
