@@ -8,6 +8,7 @@ mod cursors;
 pub mod decode;
 mod decode_tables;
 pub mod encode;
+pub mod numeric;
 pub mod planes;
 pub mod scan;
 #[cfg(target_arch = "x86_64")]

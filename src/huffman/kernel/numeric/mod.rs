@@ -1,0 +1,15 @@
+//! The loops of the records transform, and the measures by which it is chosen.
+//!
+//! What the compiler vectorises is plain Rust under [`Cpu::run`](super::Cpu::run). The rest is
+//! written once over [`simd::Simd`], and returns how far it got. A portable loop does what is left,
+//! which without vectors is everything.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+pub mod differences;
+pub mod roughness;
+mod simd;
+pub mod sparse;
+pub mod sums;
+pub mod tally;
+pub mod transpose;

@@ -1,0 +1,100 @@
+//! The few vector operations that the numeric loops need, for any width.
+
+/// The bytes in a *lane*. `shuffle` and `zip` work in each lane by itself.
+pub const LANE_BYTES: usize = 16;
+/// No vector is longer.
+pub const MAX_VECTOR_BYTES: usize = 64;
+
+/// A set of vector instructions. Holding a value proves that the processor has them.
+///
+/// Arithmetic is on unsigned bytes, and wraps. A method that takes a slice uses its first `BYTES`
+/// bytes, and panics if it has fewer.
+pub trait Simd: Copy {
+    /// A multiple of `LANE_BYTES`.
+    const BYTES: usize;
+    type Vector: Copy;
+
+    fn load(self, bytes: &[u8]) -> Self::Vector;
+    fn store(self, vector: Self::Vector, bytes: &mut [u8]);
+    fn splat(self, byte: u8) -> Self::Vector;
+    /// The same bytes in every lane.
+    fn table(self, bytes: [u8; LANE_BYTES]) -> Self::Vector;
+
+    /// Loads lane i from `first + i * step`.
+    ///
+    /// # Safety
+    /// `LANE_BYTES` must be readable at each of those places.
+    unsafe fn load_lanes(self, first: *const u8, step: usize) -> Self::Vector;
+    fn lane(self, vector: Self::Vector, index: usize) -> [u8; LANE_BYTES];
+
+    fn add(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
+    fn sub(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
+    fn min(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
+    fn max(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
+    /// The magnitude of each byte, read as signed: 0 to 128.
+    fn abs(self, vector: Self::Vector) -> Self::Vector;
+    /// Each byte divided by 16.
+    fn high_nibbles(self, vector: Self::Vector) -> Self::Vector;
+    /// The bytes of `table` at `indices`, which are below `LANE_BYTES`.
+    fn shuffle(self, table: Self::Vector, indices: Self::Vector) -> Self::Vector;
+    /// Elements of `WIDTH` bytes (1, 2, 4 or 8), from `even` and `odd` in turn: those of each
+    /// lane's first half, and those of its second.
+    fn zip<const WIDTH: usize>(self, even: Self::Vector, odd: Self::Vector) -> [Self::Vector; 2];
+
+    /// Each byte plus all before it.
+    fn running_sum(self, vector: Self::Vector) -> Self::Vector;
+    /// The last byte, in every place.
+    fn splat_last(self, vector: Self::Vector) -> Self::Vector;
+    /// The sum of all bytes, which does not wrap.
+    fn total(self, vector: Self::Vector) -> u32;
+
+    /// Bit i is set where byte i differs.
+    fn differing(self, left: Self::Vector, right: Self::Vector) -> u64;
+    /// Copies the bytes that `marks` selects to the start of `target`. The rest of its `BYTES`
+    /// bytes may change too.
+    fn compress(self, source: &[u8], marks: u64, target: &mut [u8]);
+    /// Spreads the first bytes of `source` over the places that `marks` selects, and puts `fill`
+    /// in the others.
+    fn expand(self, source: &[u8], marks: u64, fill: u8, target: &mut [u8]);
+}
+
+/// Evaluates `$vectors` with `$simd` bound to the instructions of `$cpu`, or `$portable` if it has
+/// none. What `$vectors` calls must be `#[inline(always)]`, to be compiled for those instructions.
+macro_rules! with_simd {
+    ($cpu:expr, |$simd:ident| $vectors:expr, $portable:expr) => {
+        'chosen: {
+            #[cfg(target_arch = "x86_64")]
+            if let Some($simd) = $crate::huffman::kernel::numeric::avx2::Avx2::of($cpu) {
+                break 'chosen $cpu.run(
+                    #[inline(always)]
+                    || $vectors,
+                );
+            }
+            break 'chosen $portable;
+        }
+    };
+}
+pub(super) use with_simd;
+
+/// For instruction sets that compress and expand 8 bytes at a time with a shuffle.
+pub mod shuffles {
+    /// For each mask, the places of its set bits.
+    pub static COMPRESS: [[u8; 8]; 256] = build().0;
+    /// For each mask and place, how many set bits come before it, or 8 if its own is clear.
+    pub static EXPAND: [[u8; 8]; 256] = build().1;
+
+    const fn build() -> ([[u8; 8]; 256], [[u8; 8]; 256]) {
+        let (mut compress, mut expand) = ([[0; 8]; 256], [[8; 8]; 256]);
+        let mut entry: usize = 0;
+        while entry < 256 * 8 {
+            let (mask, place) = (entry / 8, entry % 8);
+            if mask >> place & 1 == 1 {
+                let rank = (mask & ((1 << place) - 1)).count_ones() as usize;
+                compress[mask][rank] = place as u8;
+                expand[mask][place] = rank as u8;
+            }
+            entry += 1;
+        }
+        (compress, expand)
+    }
+}
