@@ -149,6 +149,21 @@ pub enum Damage {
     /// The end record's CRC is not that of the decoded data.
     #[error("the decoded data fails its CRC")]
     DataCrc = 29,
+    /// A records body has no room for one record after its head.
+    #[error("the block is too short for one record")]
+    NoRecord = 30,
+    /// A plane is out of range or repeated, or needs one that has not been restored.
+    #[error("the planes of a record are not in a valid order")]
+    PlaneOrder = 31,
+    /// A plane's filter has an unknown flag, or a row of no records.
+    #[error("a plane's filter is not valid")]
+    Filter = 32,
+    /// A rotation names a plane that does not exist, or that is rotated already.
+    #[error("a rotation's planes are not valid")]
+    Rotation = 33,
+    /// A part is empty, or runs past the end of its plane.
+    #[error("a part's length is out of range")]
+    PartLength = 34,
 }
 
 impl Damage {

@@ -45,7 +45,7 @@ mod stream;
 
 pub use error::{Damage, Error, StreamError};
 pub use format::frame::MAGIC;
-pub use options::{Algorithm, Level, Options, Stride};
+pub use options::{Algorithm, Edition, Level, Options, Stride};
 pub use stream::auto_finish::AutoFinish;
 pub use stream::compressor::{Compressor, compress_bound};
 pub use stream::decoder::Decoder;

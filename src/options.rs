@@ -1,5 +1,7 @@
 //! What a caller can choose when compressing.
 
+use std::num::NonZeroUsize;
+
 /// How to compress. Decoding needs no options.
 ///
 /// ```
@@ -13,7 +15,11 @@
 pub struct Options {
     pub(crate) algorithm: Algorithm,
     pub(crate) level: Level,
+    /// The planes of the first edition that go with `record_size`.
     pub(crate) stride: Stride,
+    pub(crate) record_size: Option<NonZeroUsize>,
+    pub(crate) item_size: Option<NonZeroUsize>,
+    pub(crate) edition: Edition,
 }
 
 impl Options {
@@ -34,10 +40,44 @@ impl Options {
         Self { level, ..self }
     }
 
-    /// Sets the bytes to a number. The adaptive and FGK algorithms have no planes, and ignore it.
+    /// Sets the size of one value, as [`record_size`](Self::record_size) does.
     #[must_use]
     pub fn stride(self, stride: Stride) -> Self {
-        Self { stride, ..self }
+        self.record_size(stride.forced().unwrap_or(0))
+    }
+
+    /// Sets the size of one value or record, in bytes, so that no other is tried. With 0, the
+    /// default, it is found from the data.
+    ///
+    /// [`Level::Fast`], [`Algorithm::Static`] and [`Edition::First`] know only the sizes 1, 2, 4
+    /// and 8, and take the largest that divides this one. The adaptive and FGK algorithms ignore it.
+    #[must_use]
+    pub fn record_size(self, bytes: usize) -> Self {
+        let stride = match bytes.trailing_zeros() {
+            _ if bytes == 0 => Stride::Auto,
+            0 => Stride::One,
+            1 => Stride::Two,
+            2 => Stride::Four,
+            _ => Stride::Eight,
+        };
+        Self { stride, record_size: NonZeroUsize::new(bytes), ..self }
+    }
+
+    /// Gives the size of one item of an array, in bytes, as a hint; 0 is none. The encoder tries it
+    /// beside the sizes that it finds, such as that of three coordinates together.
+    #[must_use]
+    pub fn item_size(self, bytes: usize) -> Self {
+        Self { item_size: NonZeroUsize::new(bytes), ..self }
+    }
+
+    /// Writes only what a decoder of this edition of the format reads.
+    #[must_use]
+    pub fn edition(self, edition: Edition) -> Self {
+        Self { edition, ..self }
+    }
+
+    pub(crate) fn wants_best(&self) -> bool {
+        self.level == Level::Best || self.algorithm == Algorithm::Context
     }
 }
 
@@ -45,7 +85,7 @@ impl Options {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Algorithm {
-    /// The cheapest kind for each block, within the [`Level`]. Input of up to 64 KiB is coded
+    /// The cheapest kind for each block, within the [`Level`]. Very short input is coded
     /// adaptively where that is smaller.
     #[default]
     Auto,
@@ -63,16 +103,28 @@ pub enum Algorithm {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Level {
-    /// No analysis: `hufz -1`.
+    /// Planes for values of 2, 4 or 8 bytes, and no further search: `hufz -1`.
     Fast,
-    /// Planes, runs and block splitting.
+    /// Records of any size, with differences; runs; and blocks that end where the data changes.
     #[default]
     Default,
-    /// Also contexts and packed tables: `hufz --best`.
+    /// A longer search, and tables chosen by the previous byte: `hufz --best`.
     Best,
 }
 
-/// The bytes to a number. Each byte of a number goes to a plane with a table of its own.
+/// An edition of the format. Each adds kinds of block, and a decoder reads all up to its own.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Edition {
+    /// What hufz 1.0.0 reads. Numbers come out much larger.
+    First,
+    /// Also records, which hufz reads from 1.1.0 on.
+    #[default]
+    Second,
+}
+
+/// The size of one value. Each of its bytes goes to a *plane*, which has tables of its own.
+/// [`Options::record_size`] takes any other size.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Stride {

@@ -15,7 +15,7 @@ pub const MAX_STORED_BYTES: usize = 8 << 20;
 /// The part of the header before `block_check`.
 const CHECKED_BYTES: usize = 7;
 
-/// The kind of a block or of a plane.
+/// The kind of a block, a plane or a part.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
     /// The bytes themselves.
@@ -32,11 +32,15 @@ pub enum Kind {
     Fgk,
     /// Packed tables, chosen by the previous byte, and their codes.
     Context,
+    /// Planes of differences, for records of any size.
+    Records = 9,
+    /// A bitmap, and the bytes that it marks. Only a part of a records body has this kind.
+    Sparse,
 }
 
 impl Kind {
-    /// Every kind, by rising id.
-    pub const ALL: [Self; 7] = [
+    /// Every kind of block, by rising id.
+    pub const ALL: [Self; 8] = [
         Self::Stored,
         Self::Run,
         Self::Static,
@@ -44,6 +48,7 @@ impl Kind {
         Self::Adaptive,
         Self::Fgk,
         Self::Context,
+        Self::Records,
     ];
 
     /// Reads a kind for which `is_allowed` must hold.
@@ -53,7 +58,8 @@ impl Kind {
         is_allowed: impl FnOnce(Self) -> bool,
     ) -> Result<Self, Error> {
         let offset: u64 = fields.offset();
-        let find = |id: u8| Self::ALL.into_iter().find(|&kind| kind as u8 == id);
+        let find =
+            |id: u8| Self::ALL.into_iter().chain([Self::Sparse]).find(|&kind| kind as u8 == id);
         let kind: Self =
             fields.id(name, find, |offset, kind| Error::UnknownKind { offset, kind })?;
         is_allowed(kind).then_some(kind).ok_or(Damage::MisplacedKind.at(offset))
@@ -62,13 +68,14 @@ impl Kind {
     /// Whether a frame of `method` may hold such a block.
     pub fn belongs_in(self, method: Method) -> bool {
         match self {
-            Self::Stored | Self::Run | Self::Planes => {
+            Self::Stored | Self::Run | Self::Planes | Self::Records => {
                 matches!(method, Method::Static | Method::Context)
             }
             Self::Static => method == Method::Static,
             Self::Adaptive => method == Method::Adaptive,
             Self::Fgk => method == Method::Fgk,
             Self::Context => method == Method::Context,
+            Self::Sparse => false,
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::block::{Block, Kind};
 use super::fields::{Fields, Observer};
+use super::records::RecordCoder;
 use super::{context_body, planes, static_body};
 use crate::bits::BitReader;
 use crate::buffer::Buffer;
@@ -16,13 +17,20 @@ pub struct BodyDecoder {
     cpu: Cpu,
     tables: TableDecoder,
     planes: Buffer,
+    records: RecordCoder,
     tree: Option<Box<DynamicTree>>,
 }
 
 impl BodyDecoder {
     /// Allocates nothing yet.
     pub fn new(cpu: Cpu) -> Self {
-        Self { cpu, tables: TableDecoder::new(cpu), planes: Buffer::default(), tree: None }
+        Self {
+            cpu,
+            tables: TableDecoder::new(cpu),
+            planes: Buffer::default(),
+            records: RecordCoder::new(cpu),
+            tree: None,
+        }
     }
 
     /// Verifies a block, and fills `output`, which has its `decoded_length`.
@@ -49,6 +57,9 @@ impl BodyDecoder {
                 output,
                 |kind, fields, plane| read_plain(&mut self.tables, kind, fields, plane),
             )?,
+            Kind::Records => self.records.read(&mut fields, output, |kind, fields, part| {
+                read_plain(&mut self.tables, kind, fields, part)
+            })?,
             Kind::Fgk => read_dynamic(&mut DynamicTree::new(Variant::Fgk), &mut fields, output)?,
             Kind::Adaptive => {
                 self.tree.take_if(|_| block.place.position == 0);
@@ -74,7 +85,7 @@ fn read_plain(
         Kind::Run => output.fill(fields.number("run_byte", 1)? as u8),
         Kind::Static => static_body::read(tables, &mut fields, output)?,
         Kind::Context => context_body::read(tables, &mut fields, output)?,
-        Kind::Planes | Kind::Adaptive | Kind::Fgk => unreachable!("{kind} is no kind of plane"),
+        _ => unreachable!("{kind} is no kind of plane"),
     }
     fields.finish()
 }

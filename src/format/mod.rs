@@ -8,12 +8,16 @@
 //! | 4.3, static | `static_body`, with the entry points in `shares` |
 //! | 4.4, planes | `planes` |
 //! | 4.7, context | `context_body` |
+//! | 4.8, records | `records` |
+//! | 4.9 and 4.10, parts and sparse | `parts` |
 
 pub mod block;
 pub mod body;
 pub mod context_body;
 pub mod fields;
 pub mod frame;
+pub mod parts;
 pub mod planes;
+pub mod records;
 pub mod shares;
 pub mod static_body;

@@ -8,6 +8,7 @@ mod cluster;
 mod contexts;
 mod cost;
 mod emit;
+mod numeric;
 mod plain;
 mod runs;
 mod survey;
@@ -17,7 +18,8 @@ use crate::format::block::{self, Kind};
 use crate::format::frame::Method;
 use crate::huffman::dynamic::{DynamicTree, Variant};
 use crate::huffman::kernel::Cpu;
-use crate::options::{Algorithm, Level, Options};
+use crate::options::{Algorithm, Edition, Level, Options};
+use numeric::NumericEncoder;
 use plain::PlainEncoder;
 
 /// The bytes in every chunk but the last, unless a flush cuts one short.
@@ -33,13 +35,19 @@ const MAX_ADAPTIVE_TRIAL_BYTES: usize = 256;
 pub struct ChunkEncoder {
     options: Options,
     plain: PlainEncoder,
+    numeric: NumericEncoder,
     adaptive: Option<Box<DynamicTree>>,
 }
 
 impl ChunkEncoder {
     /// Allocates nothing yet.
     pub fn new(cpu: Cpu, options: &Options) -> Self {
-        Self { options: options.clone(), plain: PlainEncoder::new(cpu, options), adaptive: None }
+        Self {
+            options: options.clone(),
+            plain: PlainEncoder::new(cpu, options),
+            numeric: NumericEncoder::new(cpu, options),
+            adaptive: None,
+        }
     }
 
     /// Forgets the chunks so far, as a new frame must, and keeps the memory.
@@ -53,7 +61,7 @@ impl ChunkEncoder {
     /// That is the same for all chunks, unless one `is_whole_input`.
     pub fn encode(&mut self, chunk: &[u8], is_whole_input: bool, output: &mut Vec<u8>) -> Method {
         assert!(chunk.len() <= CHUNK_BYTES);
-        let Options { algorithm, level, stride } = self.options;
+        let Options { algorithm, level, stride, edition, .. } = self.options;
         let is_within = |max_bytes: usize| is_whole_input && (1..=max_bytes).contains(&chunk.len());
         let method = match (algorithm, level) {
             (Algorithm::Adaptive, _) => Method::Adaptive,
@@ -76,7 +84,11 @@ impl ChunkEncoder {
                 let tree = self.adaptive.get_or_insert_with(fresh);
                 append_dynamic(tree, Kind::Adaptive, chunk, output);
             }
-            Algorithm::Auto | Algorithm::Context => self.plain.append(method, chunk, output),
+            Algorithm::Auto if level == Level::Fast => self.plain.append(method, chunk, output),
+            _ if edition == Edition::First => self.plain.append(method, chunk, output),
+            Algorithm::Auto | Algorithm::Context => {
+                self.numeric.append(&mut self.plain, method, chunk, output)
+            }
         }
 
         let has_planes = stride.forced().is_some_and(|forced| (2..=chunk.len()).contains(&forced));
@@ -92,6 +104,12 @@ impl ChunkEncoder {
 fn try_adaptive(input: &[u8], start: usize, output: &mut Vec<u8>) -> bool {
     let middle = output.len();
     append_dynamic(&mut DynamicTree::new(Variant::Adaptive), Kind::Adaptive, input, output);
+    keep_smaller(start, middle, output)
+}
+
+/// Keeps the shorter of two codings, one from `start` and one from `middle` to the end. Returns
+/// whether that is the second.
+fn keep_smaller(start: usize, middle: usize, output: &mut Vec<u8>) -> bool {
     let is_smaller = output.len() - middle < middle - start;
     output.drain(if is_smaller { start..middle } else { middle..output.len() });
     is_smaller

@@ -2,7 +2,7 @@
 
 use crate::support::{MIB, awkward_inputs, every_option, medley, noise, numbers, prose};
 use hufz::__private::format::block::Kind;
-use hufz::{Algorithm, Level, Options, Stride};
+use hufz::{Algorithm, Edition, Level, Options, Stride};
 
 fn kinds(data: &[u8], options: &Options) -> Vec<Kind> {
     let stream = hufz::compress(data, options);
@@ -69,7 +69,10 @@ fn short_input_gets_a_packed_table_and_only_the_shortest_an_adaptive_trial() {
 fn the_stride_is_found_at_any_alignment() {
     for stride in [2, 4, 8] {
         for shift in 0..stride {
-            let stream = hufz::compress(&numbers(stride, 300_000)[shift..], &Options::new());
+            let stream = hufz::compress(
+                &numbers(stride, 300_000)[shift..],
+                &Options::new().edition(Edition::First),
+            );
             let found: Vec<_> = crate::blocks(&stream)
                 .iter()
                 .map(|(block, body)| (block.kind, usize::from(body[0])))
@@ -92,13 +95,12 @@ fn the_stride_can_be_forced() {
 #[test]
 fn blocks_split_where_the_data_changes() {
     let data = [prose(256 << 10), numbers(2, 256 << 10), vec![0; 100_001], noise(200_000)].concat();
+    assert_eq!(kinds(&data, &Options::new()), [Kind::Static, Kind::Records, Kind::Stored]);
+    let first = Options::new().edition(Edition::First);
+    assert_eq!(kinds(&data, &first), [Kind::Static, Kind::Planes, Kind::Run, Kind::Stored]);
+    assert_eq!(kinds(&data, &Options::new().level(Level::Fast)), kinds(&data, &first));
     assert_eq!(
-        kinds(&data, &Options::new()),
-        [Kind::Static, Kind::Planes, Kind::Run, Kind::Stored]
-    );
-    assert_eq!(kinds(&data, &Options::new().level(Level::Fast)), kinds(&data, &Options::new()));
-    assert_eq!(
-        kinds(&data, &Options::new().level(Level::Best)),
+        kinds(&data, &first.level(Level::Best)),
         [Kind::Context, Kind::Planes, Kind::Run, Kind::Stored]
     );
 }

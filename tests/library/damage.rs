@@ -30,6 +30,9 @@ fn samples() -> Vec<(Vec<u8>, Vec<u8>)> {
     ]
     .map(encode)
     .to_vec();
+    let counter: Vec<u8> =
+        (0..500_u32).flat_map(|count| (count * count / 9).to_le_bytes()).collect();
+    samples.push((counter.clone(), hufz::compress(&counter, &Options::new())));
     samples.push((vec![], hufz::compress(b"", &Options::new())));
     samples
 }

@@ -1,0 +1,110 @@
+//! Sections 4.9 and 4.10: a string of bytes as parts, and the sparse kind of part.
+
+use super::block::Kind;
+use super::fields::{Fields, u24_bytes};
+use crate::buffer::Buffer;
+use crate::error::{Damage, Error};
+use crate::huffman::kernel::Cpu;
+use crate::huffman::kernel::numeric::sparse::{self, SLACK_BYTES};
+
+/// The length of `part_kind`, `part_length` and `part_stored_length`.
+pub const HEADER_BYTES: usize = 7;
+/// How many sparse parts can lie within each other.
+pub const MAX_SPARSE_DEPTH: u8 = 3;
+
+fn header(kind: Kind, length: usize, stored_length: usize) -> [u8; HEADER_BYTES] {
+    let mut header = [kind as u8; HEADER_BYTES];
+    header[1..4].copy_from_slice(&u24_bytes(length));
+    header[4..].copy_from_slice(&u24_bytes(stored_length));
+    header
+}
+
+/// Appends a part of `length` bytes around the body that `write_body` appends.
+pub fn append(output: &mut Vec<u8>, length: usize, write_body: impl FnOnce(&mut Vec<u8>) -> Kind) {
+    let start = output.len();
+    output.extend([0; HEADER_BYTES]);
+    let kind = write_body(output);
+    let (slot, body) = output[start..].split_at_mut(HEADER_BYTES);
+    slot.copy_from_slice(&header(kind, length, body.len()));
+}
+
+/// The room to decode a sparse part of `length` bytes: a bitmap at each depth, and one set of values.
+fn sparse_room(length: usize) -> usize {
+    usize::from(MAX_SPARSE_DEPTH) * length.div_ceil(8) + length + SLACK_BYTES
+}
+
+/// Decodes strings of parts.
+pub(super) struct PartReader<'a, ReadPlain> {
+    pub cpu: Cpu,
+    pub scratch: &'a mut Buffer,
+    /// Decodes a whole body of a kind that a plane can have too.
+    pub read_plain: ReadPlain,
+}
+
+impl<ReadPlain> PartReader<'_, ReadPlain>
+where
+    ReadPlain: FnMut(Kind, Fields, &mut [u8]) -> Result<(), Error>,
+{
+    /// The string itself, if its `length` bytes are one stored part.
+    pub fn lend<'f>(fields: &mut Fields<'f>, length: usize) -> Result<Option<&'f [u8]>, Error> {
+        if !fields.rest().starts_with(&header(Kind::Stored, length, length)) {
+            return Ok(None);
+        }
+        let (_, _, mut body) = read_header(fields, length, 0)?;
+        body.bytes("data", length).map(Some)
+    }
+
+    /// Fills `output`.
+    pub fn read(&mut self, fields: &mut Fields, output: &mut [u8]) -> Result<(), Error> {
+        let room = self.scratch.first_mut(sparse_room(output.len()));
+        read_string(self.cpu, &mut self.read_plain, room, MAX_SPARSE_DEPTH, fields, output)
+    }
+}
+
+fn read_header<'f>(
+    fields: &mut Fields<'f>,
+    bytes_left: usize,
+    depth_left: u8,
+) -> Result<(Kind, usize, Fields<'f>), Error> {
+    let kind = Kind::read(fields, "part_kind", |kind| match kind {
+        Kind::Stored | Kind::Run | Kind::Context => true,
+        kind => kind == Kind::Sparse && depth_left > 0,
+    })?;
+    let fits = |length: usize| (1..=bytes_left).contains(&length);
+    let length = fields.bounded("part_length", 3, fits, Damage::PartLength)?;
+    let stored_length = fields.number("part_stored_length", 3)? as usize;
+    Ok((kind, length, fields.split(stored_length)?))
+}
+
+fn read_string(
+    cpu: Cpu,
+    read_plain: &mut impl FnMut(Kind, Fields, &mut [u8]) -> Result<(), Error>,
+    room: &mut [u8],
+    depth_left: u8,
+    fields: &mut Fields,
+    mut output: &mut [u8],
+) -> Result<(), Error> {
+    while !output.is_empty() {
+        let (kind, length, mut body) = read_header(fields, output.len(), depth_left)?;
+        let part: &mut [u8];
+        (part, output) = output.split_at_mut(length);
+        if kind != Kind::Sparse {
+            read_plain(kind, body, part)?;
+            continue;
+        }
+        let common = body.number("common_byte", 1)? as u8;
+        let (bitmap, room) = room.split_at_mut(length.div_ceil(8));
+        let bitmap_offset = body.offset();
+        read_string(cpu, read_plain, room, depth_left - 1, &mut body, bitmap)?;
+        if bitmap.get(length / 8).is_some_and(|last| last >> (length % 8) != 0) {
+            return Err(Damage::Padding.at(bitmap_offset));
+        }
+        // The values wait in the part's own place, so that those of all depths share one room.
+        let values = &mut part[..sparse::count_marks(cpu, bitmap)];
+        read_string(cpu, read_plain, room, depth_left - 1, &mut body, values)?;
+        body.finish()?;
+        room[..values.len()].copy_from_slice(values);
+        sparse::unpack(cpu, bitmap, room, common, part);
+    }
+    Ok(())
+}

@@ -1,0 +1,278 @@
+//! Section 4.8: records of any size, as planes of differences.
+
+use super::block::Kind;
+use super::fields::{Fields, u24_bytes};
+use super::parts::PartReader;
+use crate::buffer::Buffer;
+use crate::error::{Damage, Error};
+use crate::huffman::kernel::Cpu;
+use crate::huffman::kernel::numeric::differences::{self, Differ, MAX_ORDER, Prediction};
+use crate::huffman::kernel::numeric::transpose;
+use std::fmt;
+
+/// The most bytes in a record.
+pub const MAX_STRIDE: usize = 256;
+
+const ROW_FLAG: u8 = 4;
+const LOW_FLAG: u8 = 8;
+const BASE_FLAG: u8 = 16;
+
+/// Rotated planes are joined in tiles of about this size, which stay in the first cache.
+const TILE_BYTES: usize = 16 << 10;
+
+/// The differences that are taken from one plane.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Filter {
+    /// The number of differences at lag 1.
+    pub order: u8,
+    /// The lag of one more.
+    pub row: Option<usize>,
+    /// The plane that lends the borrow.
+    pub low: Option<u8>,
+    /// A plane to subtract.
+    pub base: Option<u8>,
+    /// Given just if `low` and `base` both are.
+    pub base_low: Option<u8>,
+}
+
+impl Filter {
+    /// The planes that must be restored first.
+    pub fn sources(self) -> impl Iterator<Item = u8> {
+        [self.low, self.base, self.base_low].into_iter().flatten()
+    }
+
+    fn prediction<'a>(self, plane: impl Fn(usize) -> &'a [u8]) -> Prediction<'a> {
+        let [low, base, base_low] = [self.low, self.base, self.base_low]
+            .map(|index| index.map(|index| plane(index.into())));
+        Prediction { order: self.order, row: self.row, low, base, base_low }
+    }
+
+    fn write(self, output: &mut Vec<u8>) {
+        let flag = |is_set: bool, flag: u8| if is_set { flag } else { 0 };
+        output.push(
+            self.order
+                | flag(self.row.is_some(), ROW_FLAG)
+                | flag(self.low.is_some(), LOW_FLAG)
+                | flag(self.base.is_some(), BASE_FLAG),
+        );
+        output.extend(self.row.into_iter().flat_map(u24_bytes));
+        output.extend(self.sources());
+    }
+
+    fn read(fields: &mut Fields, is_restored: impl Fn(usize) -> bool) -> Result<Self, Error> {
+        let offset = fields.offset();
+        let FilterByte(byte) = fields.parsed("filter", 1, |bytes| FilterByte(bytes[0]))?;
+        if byte >= 2 * BASE_FLAG {
+            return Err(Damage::Filter.at(offset));
+        }
+        let row = (byte & ROW_FLAG != 0)
+            .then(|| fields.bounded("row", 3, |row| row > 0, Damage::Filter))
+            .transpose()?;
+        let mut source = |name: &'static str, flags: u8| -> Result<Option<u8>, Error> {
+            let read = || Ok(fields.bounded(name, 1, &is_restored, Damage::PlaneOrder)? as u8);
+            (byte & flags == flags).then(read).transpose()
+        };
+        Ok(Self {
+            order: byte & MAX_ORDER,
+            row,
+            low: source("low", LOW_FLAG)?,
+            base: source("base", BASE_FLAG)?,
+            base_low: source("base_low", LOW_FLAG | BASE_FLAG)?,
+        })
+    }
+}
+
+struct FilterByte(u8);
+
+impl fmt::Display for FilterByte {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "order {}", self.0 & MAX_ORDER)?;
+        [(ROW_FLAG, ", row"), (LOW_FLAG, ", low"), (BASE_FLAG, ", base")]
+            .into_iter()
+            .filter(|(flag, _)| self.0 & flag != 0)
+            .try_for_each(|(_, name)| formatter.write_str(name))
+    }
+}
+
+/// All that a records body says of its data, but for the bytes.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Recipe {
+    /// The bytes before the first record: at most 255.
+    pub head_bytes: usize,
+    /// Each plane's index and filter, in the order in which they are restored.
+    pub planes: Vec<(u8, Filter)>,
+    /// The high and the low plane of each rotation.
+    pub rotations: Vec<[u8; 2]>,
+}
+
+impl Recipe {
+    /// The bytes in a record.
+    pub fn stride(&self) -> usize {
+        self.planes.len()
+    }
+}
+
+/// Writes and reads records bodies, and keeps its memory from one to the next.
+pub struct RecordCoder {
+    cpu: Cpu,
+    differ: Differ,
+    planes: Buffer,
+    /// A residual when writing. Sparse parts, and then rotated tiles, when reading.
+    scratch: Buffer,
+}
+
+impl RecordCoder {
+    /// Allocates nothing yet.
+    pub fn new(cpu: Cpu) -> Self {
+        Self {
+            cpu,
+            differ: Differ::new(cpu),
+            planes: Buffer::default(),
+            scratch: Buffer::default(),
+        }
+    }
+
+    /// Appends a body for `data`, which holds the head and at least one record. `write_parts` gets
+    /// each residual, and appends its parts.
+    pub fn write(
+        &mut self,
+        recipe: &Recipe,
+        data: &[u8],
+        output: &mut Vec<u8>,
+        mut write_parts: impl FnMut(&[u8], &mut Vec<u8>),
+    ) {
+        let stride = recipe.stride();
+        let (head, records) = data.split_at(recipe.head_bytes);
+        let count = records.len() / stride;
+        output.extend([(stride - 1) as u8, head.len() as u8]);
+        output.extend_from_slice(head);
+        output.extend_from_slice(&records[count * stride..]);
+
+        let pitch = transpose::pitch(count);
+        let place = |index: usize| index * pitch..index * pitch + count;
+        let planes: &[u8] = if stride == 1 {
+            records
+        } else {
+            let planes = self.planes.first_mut(stride * pitch);
+            transpose::split(self.cpu, records, stride, planes, pitch);
+            for pair in &recipe.rotations {
+                let [high, low] = planes
+                    .get_disjoint_mut(pair.map(|index| place(index.into())))
+                    .expect("a rotation names two planes");
+                differences::rotate_left(self.cpu, high, low);
+            }
+            planes
+        };
+        for &(index, filter) in &recipe.planes {
+            output.push(index);
+            filter.write(output);
+            let plane = &planes[place(index.into())];
+            if filter == Filter::default() {
+                write_parts(plane, output);
+            } else {
+                let residual = self.scratch.first_mut(count);
+                let prediction = filter.prediction(|index| &planes[place(index)]);
+                self.differ.subtract(&prediction, plane, residual);
+                write_parts(residual, output);
+            }
+        }
+        output.push(recipe.rotations.len() as u8);
+        output.extend_from_slice(recipe.rotations.as_flattened());
+    }
+
+    /// `read_plain` decodes the whole body of a part that is not sparse.
+    pub(super) fn read<ReadPlain>(
+        &mut self,
+        fields: &mut Fields,
+        output: &mut [u8],
+        read_plain: ReadPlain,
+    ) -> Result<(), Error>
+    where
+        ReadPlain: FnMut(Kind, Fields, &mut [u8]) -> Result<(), Error>,
+    {
+        let stride = fields.number("last_plane", 1)? as usize + 1;
+        let leaves_record = |head_bytes: usize| head_bytes + stride <= output.len();
+        let head_bytes = fields.bounded("head_length", 1, leaves_record, Damage::NoRecord)?;
+        let (head, records) = output.split_at_mut(head_bytes);
+        let count = records.len() / stride;
+        head.copy_from_slice(fields.bytes("head", head_bytes)?);
+        let tail = fields.bytes("tail", records.len() % stride)?;
+
+        // A plane is empty until it has been restored.
+        let mut planes: [&[u8]; MAX_STRIDE] = [&[]; MAX_STRIDE];
+        let mut parts = PartReader { cpu: self.cpu, scratch: &mut self.scratch, read_plain };
+        let pitch = transpose::pitch(count);
+        for room in self.planes.first_mut(stride * pitch).chunks_exact_mut(pitch) {
+            let is_new = |index: usize| index < stride && planes[index].is_empty();
+            let index = fields.bounded("plane", 1, is_new, Damage::PlaneOrder)?;
+            let filter = Filter::read(fields, |index| !planes[index].is_empty())?;
+            // Most planes of floats are stored, and can be joined from where they lie.
+            if filter == Filter::default()
+                && let Some(stored) = PartReader::<ReadPlain>::lend(fields, count)?
+            {
+                planes[index] = stored;
+                continue;
+            }
+            let room = &mut room[..count];
+            parts.read(fields, room)?;
+            self.differ.restore(&filter.prediction(|index| planes[index]), room);
+            planes[index] = room;
+        }
+        match read_rotations(fields, stride)? {
+            [] => transpose::join(self.cpu, &planes[..stride], records),
+            pairs => join_rotated(self.cpu, &mut self.scratch, &planes[..stride], pairs, records),
+        }
+        records[count * stride..].copy_from_slice(tail);
+        Ok(())
+    }
+}
+
+fn read_rotations<'f>(fields: &mut Fields<'f>, stride: usize) -> Result<&'f [[u8; 2]], Error> {
+    let count = fields.number("rotation_count", 1)? as usize;
+    let list: &[u8] = fields.rest();
+    let mut is_rotated = [false; MAX_STRIDE];
+    for _ in 0..count {
+        let offset = fields.offset();
+        let Rotation(pair) = fields.parsed("rotation", 2, |pair| Rotation([pair[0], pair[1]]))?;
+        for index in pair.map(usize::from) {
+            if index >= stride || std::mem::replace(&mut is_rotated[index], true) {
+                return Err(Damage::Rotation.at(offset));
+            }
+        }
+    }
+    Ok(&list.as_chunks().0[..count])
+}
+
+struct Rotation([u8; 2]);
+
+impl fmt::Display for Rotation {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "high {}, low {}", self.0[0], self.0[1])
+    }
+}
+
+fn join_rotated(
+    cpu: Cpu,
+    scratch: &mut Buffer,
+    planes: &[&[u8]],
+    rotations: &[[u8; 2]],
+    records: &mut [u8],
+) {
+    let (stride, count) = (planes.len(), planes[0].len());
+    let tile_records = (TILE_BYTES / stride).next_multiple_of(256);
+    for start in (0..count).step_by(tile_records) {
+        let length = tile_records.min(count - start);
+        let mut tiles: [&[u8]; MAX_STRIDE] = [&[]; MAX_STRIDE];
+        for (tile, plane) in tiles.iter_mut().zip(planes) {
+            *tile = &plane[start..][..length];
+        }
+        let rooms = scratch.first_mut(2 * rotations.len() * length).chunks_exact_mut(2 * length);
+        for (pair, room) in rotations.iter().zip(rooms) {
+            let [high, low] = pair.map(usize::from);
+            let (new_high, new_low) = room.split_at_mut(length);
+            differences::rotate_right(cpu, [tiles[high], tiles[low]], [new_high, new_low]);
+            (tiles[high], tiles[low]) = (new_high, new_low);
+        }
+        transpose::join(cpu, &tiles[..stride], &mut records[start * stride..]);
+    }
+}

@@ -1,0 +1,240 @@
+//! Finds numbers in a chunk with no hint of their type, and writes them as records.
+//!
+//! | Step | File |
+//! | --- | --- |
+//! | Is there a pattern here, and at which stride? | `period` |
+//! | How far does it reach? | `extent` |
+//! | Which stride and row are best for that stretch? | `search`, `rows` |
+//! | Which filter for each plane? | `filters`, on a `sample`, and then `links` |
+//! | Which parts for each residual? | `parts`, by their `price` |
+
+mod extent;
+mod filters;
+mod links;
+mod parts;
+mod period;
+mod price;
+mod rows;
+mod sample;
+mod search;
+
+use super::plain::PlainEncoder;
+use crate::format::block::{self, Kind};
+use crate::format::frame::Method;
+use crate::format::records::{MAX_STRIDE, RecordCoder};
+use crate::huffman::kernel::{Cpu, scan};
+use crate::options::Options;
+use extent::Walker;
+use parts::PartWriter;
+use period::Profile;
+use search::Searcher;
+use std::ops::Range;
+
+/// Shorter data is left plain, since a search would take many times as long as coding it.
+const MIN_BYTES: usize = 1 << 10;
+/// A look for a pattern reads this many bytes.
+const WINDOW_BYTES: usize = 2 << 10;
+/// After a border the next look comes soon, and in plain data only this often.
+const MAX_LOOK_STEP: usize = 64 << 10;
+/// Up to this length, data is taken to be of one type.
+const MAX_UNIFORM_BYTES: usize = 16 << 10;
+/// A run this long is left to the plain encoder, which needs only a block header for it.
+const MIN_RUN_BYTES: usize = 16 << 10;
+
+/// How hard to search.
+#[derive(Clone, Copy)]
+struct Effort {
+    /// The distance between two looks for a border.
+    step_bytes: usize,
+    /// The groups of bytes from which a stride is found, and a row.
+    profile_groups: usize,
+    row_groups: usize,
+    /// Filters are tried on one byte in this many, in at most this many runs of records.
+    search_ratio: usize,
+    max_runs: usize,
+    /// Parts start at multiples of this, and one of their bytes in `sample_ratio` is counted.
+    piece_bytes: usize,
+    sample_ratio: usize,
+    /// The bits that the time of one more part is worth.
+    part_bits: u64,
+    /// The rate that a code must save, or the bytes are stored.
+    min_gain_rate: u64,
+    tries_contexts: bool,
+}
+
+impl Effort {
+    const DEFAULT: Self = Self {
+        step_bytes: 4 << 10,
+        profile_groups: 32,
+        row_groups: 6,
+        search_ratio: 64,
+        max_runs: 32,
+        piece_bytes: 8 << 10,
+        sample_ratio: 8,
+        part_bits: 8 * 80,
+        min_gain_rate: price::STORED_RATE / 64,
+        tries_contexts: false,
+    };
+    const BEST: Self = Self {
+        step_bytes: 2 << 10,
+        profile_groups: 128,
+        row_groups: 16,
+        search_ratio: 16,
+        max_runs: 128,
+        piece_bytes: 2 << 10,
+        sample_ratio: 1,
+        part_bits: 8 * 16,
+        min_gain_rate: price::STORED_RATE / 512,
+        tries_contexts: true,
+    };
+}
+
+/// `count` places from 0 to `last`, one in each equal share, but with no period of their own.
+fn spread(last: usize, count: usize) -> impl Iterator<Item = usize> {
+    let share = (last + 1) / count;
+    (0..count).map(move |index| {
+        let golden_fraction = ((index as u32 + 1).wrapping_mul(0x9E37_79B9) >> 16) as u64;
+        index * share + ((golden_fraction * share as u64) >> 16) as usize
+    })
+}
+
+/// Appends unsealed blocks, and keeps its memory from one chunk to the next.
+pub struct NumericEncoder {
+    cpu: Cpu,
+    effort: Effort,
+    /// A stride that the caller has set, and a row where that is too long for a record.
+    forced: Option<(usize, Option<usize>)>,
+    hint: Option<usize>,
+    searcher: Searcher,
+    records: RecordCoder,
+    parts: PartWriter,
+}
+
+impl NumericEncoder {
+    /// Allocates nothing yet.
+    pub fn new(cpu: Cpu, options: &Options) -> Self {
+        let effort = if options.wants_best() { Effort::BEST } else { Effort::DEFAULT };
+        let forced = options.record_size.map(|size| match size.get() {
+            stride @ ..=MAX_STRIDE => (stride, None),
+            // A common multiple of the likely sizes of one number, as far as it divides the size.
+            size => {
+                let stride = (1..=24).rfind(|it| 24 % it == 0 && size % it == 0).unwrap_or(1);
+                (stride, Some(size / stride))
+            }
+        });
+        Self {
+            cpu,
+            effort,
+            forced,
+            hint: options.item_size.map(usize::from).filter(|&size| size <= MAX_STRIDE),
+            searcher: Searcher::new(cpu, effort),
+            records: RecordCoder::new(cpu),
+            parts: PartWriter::new(cpu, effort),
+        }
+    }
+
+    /// Appends records for the numbers in `chunk`, and leaves the rest to `plain`.
+    pub fn append(
+        &mut self,
+        plain: &mut PlainEncoder,
+        method: Method,
+        chunk: &[u8],
+        output: &mut Vec<u8>,
+    ) {
+        let start = output.len();
+        let (mut done, mut place): (usize, usize) = (0, 0);
+        let mut step = MAX_LOOK_STEP.min(chunk.len() / 2).max(MAX_UNIFORM_BYTES);
+        while place + MIN_BYTES <= chunk.len() {
+            let run_bytes = scan::leading_run(&chunk[place..], chunk[place]);
+            if run_bytes >= MIN_RUN_BYTES.min(chunk.len()) {
+                (place, step) = (place + run_bytes, WINDOW_BYTES);
+                continue;
+            }
+            let Some((stride, stretch)) = self.stretch_near(&chunk[done..], place - done) else {
+                (place, step) = (place + step, MAX_LOOK_STEP.min(2 * step));
+                continue;
+            };
+            let stretch = done + stretch.start..done + stretch.end;
+            let before = &chunk[done..stretch.start];
+            if self.append_stretch(plain, method, stride, [before, &chunk[stretch.clone()]], output)
+            {
+                (done, place, step) = (stretch.end, stretch.end, WINDOW_BYTES);
+            } else {
+                (place, step) = (stretch.end.max(place + step), MAX_LOOK_STEP.min(2 * step));
+            }
+        }
+        plain.append(method, &chunk[done..], output);
+        // This is what bounds the growth of any input.
+        if output.len() - start > block::HEADER_BYTES + chunk.len() {
+            output.truncate(start);
+            block::append(output, chunk.len(), |output| super::emit::write_stored(chunk, output));
+        }
+    }
+
+    /// The stride that the window at `place` shows, if any, and how far its numbers reach.
+    fn stretch_near(&self, data: &[u8], place: usize) -> Option<(usize, Range<usize>)> {
+        let is_uniform = data.len() <= MAX_UNIFORM_BYTES && place == 0;
+        let window = if is_uniform { data } else { window_at(data, place) };
+        let seen = || self.look(window)?.stride().or(self.hint);
+        let stride = self.forced.map(|(stride, _)| stride).or_else(seen)?;
+        if is_uniform {
+            return Some((stride, 0..data.len()));
+        }
+        let still_suits = |place: usize| {
+            self.forced.is_some()
+                || self.look(window_at(data, place)).is_some_and(|it| it.allows(stride))
+        };
+        let walker = Walker::new(self.cpu, data, stride, self.effort.step_bytes);
+        let Range { start, end } = walker.extent(place + window.len() / 2, still_suits);
+        // A short remainder costs less among the numbers than in a block of its own.
+        let end = if data.len() - end < MIN_BYTES { data.len() } else { end };
+        Some((stride, if start < WINDOW_BYTES { 0 } else { start }..end))
+    }
+
+    /// The profile of `window`, unless it is text.
+    fn look(&self, window: &[u8]) -> Option<Profile> {
+        let lags = if window.len() < WINDOW_BYTES { 64 } else { 128 };
+        (!period::is_text(window)).then(|| Profile::of(self.cpu, window, lags, lags / 8))
+    }
+
+    /// Appends `before` as plain data and then `numbers` as records, if those pay.
+    fn append_stretch(
+        &mut self,
+        plain: &mut PlainEncoder,
+        method: Method,
+        stride: usize,
+        [before, numbers]: [&[u8]; 2],
+        output: &mut Vec<u8>,
+    ) -> bool {
+        let found = match self.forced {
+            _ if numbers.len() < MIN_BYTES => None,
+            Some((stride, row)) => self.searcher.with_stride(numbers, stride, row),
+            None => self.searcher.among_strides(numbers, stride, self.hint),
+        };
+        // A border in plain data costs another table there.
+        let border_bits: u64 = if before.is_empty() { 0 } else { 8 * 1024 };
+        let Some(found) = found.filter(|it| it.bits + it.bits / 64 + border_bits < it.plain_bits)
+        else {
+            return false;
+        };
+        plain.append(method, before, output);
+        let start = output.len();
+        block::append(output, numbers.len(), |output| {
+            let write_parts = |residual: &[u8], output: &mut _| self.parts.write(residual, output);
+            self.records.write(&found.recipe, numbers, output, write_parts);
+            Kind::Records
+        });
+        if self.effort.tries_contexts {
+            let middle = output.len();
+            plain.append(method, numbers, output);
+            super::keep_smaller(start, middle, output);
+        }
+        true
+    }
+}
+
+/// The window from `place` on, or the last one.
+fn window_at(data: &[u8], place: usize) -> &[u8] {
+    let end = data.len().min(place + WINDOW_BYTES);
+    &data[end.saturating_sub(WINDOW_BYTES)..end]
+}

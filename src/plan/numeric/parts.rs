@@ -1,0 +1,230 @@
+//! Cuts a residual into parts where its statistics change, and writes each as the cheapest kind.
+
+use super::Effort;
+use super::price::{self, Price, RATE_BYTES, STORED_RATE};
+use crate::buffer::Buffer;
+use crate::format::block::Kind;
+use crate::format::parts::{self, MAX_SPARSE_DEPTH};
+use crate::huffman::histogram::{self, Histogram};
+use crate::huffman::kernel::encode::TableEncoder;
+use crate::huffman::kernel::numeric::{sparse, tally};
+use crate::huffman::kernel::{Cpu, scan};
+use crate::plan::cluster::Clusterer;
+use crate::plan::{contexts, emit};
+use std::ops::Range;
+
+/// A table is built from no fewer counted bytes.
+const MIN_COUNTED_BYTES: usize = 2048;
+/// In noise, a piece grows up to this many times its length, with no more counting.
+const MAX_NOISE_STRETCH: usize = 8;
+/// A sparse part has three headers and two tables.
+const SPARSE_OVERHEAD_BITS: u64 = 8 * 64;
+/// Below this, a second table seldom pays.
+const MIN_CONTEXT_BYTES: usize = 2048;
+
+/// Neighbouring bytes that one table suits.
+struct Piece {
+    range: Range<usize>,
+    counts: Histogram,
+    price: Price,
+}
+
+/// Appends strings of parts, and keeps its memory from one to the next.
+pub struct PartWriter {
+    coder: Coder,
+    room: Buffer,
+}
+
+struct Coder {
+    cpu: Cpu,
+    effort: Effort,
+    tables: TableEncoder,
+    clusterer: Clusterer,
+}
+
+impl PartWriter {
+    pub fn new(cpu: Cpu, effort: Effort) -> Self {
+        let (tables, clusterer) = (TableEncoder::new(cpu), Clusterer::new(cpu));
+        Self { coder: Coder { cpu, effort, tables, clusterer }, room: Buffer::default() }
+    }
+
+    pub fn write(&mut self, data: &[u8], output: &mut Vec<u8>) {
+        // A bitmap and the values, at each depth.
+        let room = self
+            .room
+            .first_mut(usize::from(MAX_SPARSE_DEPTH) * (data.len() + data.len().div_ceil(8)));
+        self.coder.string(data, room, MAX_SPARSE_DEPTH, output);
+    }
+}
+
+impl Coder {
+    fn string(&mut self, data: &[u8], room: &mut [u8], depth_left: u8, output: &mut Vec<u8>) {
+        let start = output.len();
+        let mut open: Option<Piece> = None;
+        let (mut done, mut stretch): (usize, usize) = (0, 1);
+        while done < data.len() {
+            let mut piece = self.piece(data, done, stretch);
+            if stretch > 1 && !self.is_noise(&piece) {
+                piece = self.piece(data, done, 1);
+            }
+            done = piece.range.end;
+            stretch = if self.is_noise(&piece) { MAX_NOISE_STRETCH.min(4 * stretch) } else { 1 };
+            match &mut open {
+                None => open = Some(piece),
+                Some(open) => {
+                    if !self.join(open, &piece) {
+                        self.part(data, open, room, depth_left, output);
+                        *open = piece;
+                    }
+                }
+            }
+        }
+        if let Some(open) = &mut open {
+            self.part(data, open, room, depth_left, output);
+        }
+        if self.effort.tries_contexts && data.len() >= MIN_CONTEXT_BYTES {
+            self.try_contexts(data, start, output);
+        }
+    }
+
+    /// Counts the next piece. The last takes what would be too short for another.
+    fn piece(&self, data: &[u8], start: usize, stretch: usize) -> Piece {
+        let wanted = stretch * self.effort.piece_bytes;
+        let end =
+            if data.len() - start < wanted + wanted / 2 { data.len() } else { start + wanted };
+        let ratio = (stretch * self.effort.sample_ratio).min(data.len() / MIN_COUNTED_BYTES);
+        let counts = tally::sample(&data[start..end], ratio.min((end - start) / 512).max(1));
+        Piece { range: start..end, price: Price::of(self.cpu, &counts, end - start), counts }
+    }
+
+    fn is_noise(&self, piece: &Piece) -> bool {
+        piece.price.table_rate > STORED_RATE - self.effort.min_gain_rate
+    }
+
+    /// Adds `next` to `open`, unless they are better apart.
+    fn join(&self, open: &mut Piece, next: &Piece) -> bool {
+        let mut counts = open.counts;
+        histogram::add(&mut counts, &next.counts);
+        let range = open.range.start..next.range.end;
+        let price = Price::of(self.cpu, &counts, range.len());
+        let apart = open.price.bits(open.range.len()) + next.price.bits(next.range.len());
+        let is_joined = (self.is_noise(open) && self.is_noise(next))
+            || (self.is_noise(open) == self.is_noise(next)
+                || next.range.len() <= self.effort.piece_bytes)
+                && price.bits(range.len()) <= apart + self.effort.part_bits;
+        if is_joined {
+            *open = Piece { range, counts, price };
+        }
+        is_joined
+    }
+
+    fn part(
+        &mut self,
+        data: &[u8],
+        piece: &mut Piece,
+        room: &mut [u8],
+        depth_left: u8,
+        output: &mut Vec<u8>,
+    ) {
+        let data = &data[piece.range.clone()];
+        parts::append(output, data.len(), |output| {
+            let start = output.len();
+            let kind = self.body(data, piece, room, depth_left, output);
+            if output.len() - start <= data.len() {
+                return kind;
+            }
+            output.truncate(start);
+            emit::write_stored(data, output)
+        });
+    }
+
+    fn body(
+        &mut self,
+        data: &[u8],
+        piece: &mut Piece,
+        room: &mut [u8],
+        depth_left: u8,
+        output: &mut Vec<u8>,
+    ) -> Kind {
+        let price = piece.price;
+        if price.symbols == 1 && scan::leading_run(data, data[0]) == data.len() {
+            return emit::write_run(data, output);
+        }
+        let common = piece.counts.iter().position(|&count| u64::from(count) == price.most);
+        let common = common.expect("some byte is the commonest") as u8;
+        if depth_left > 0 && self.is_sparse(data, piece, common, depth_left) {
+            let (bitmap, room) = room.split_at_mut(data.len().div_ceil(8));
+            let (values, room) = room.split_at_mut(data.len());
+            let count = sparse::pack(self.cpu, data, common, bitmap, values);
+            output.push(common);
+            self.string(bitmap, room, depth_left - 1, output);
+            self.string(&values[..count], room, depth_left - 1, output);
+            return Kind::Sparse;
+        }
+        let coded_bits = price.table_rate * data.len() as u64 / RATE_BYTES + price.table_bits();
+        if self.is_noise(piece) || coded_bits >= 8 * data.len() as u64 {
+            return emit::write_stored(data, output);
+        }
+        if price.counted < data.len() as u64 {
+            // A byte that the sample missed is rarer than one that it saw once.
+            piece.counts.iter_mut().for_each(|count| *count *= 4);
+            scan::add_missed_bytes(self.cpu, data, &mut piece.counts);
+        }
+        emit::write_packed(&mut self.tables, &piece.counts, data, output)
+    }
+
+    fn is_sparse(&self, data: &[u8], piece: &Piece, common: u8, depth_left: u8) -> bool {
+        let price = &piece.price;
+        let pays = |gain_rate: u64| {
+            gain_rate > self.effort.min_gain_rate / 2
+                && gain_rate * data.len() as u64 / RATE_BYTES > SPARSE_OVERHEAD_BITS
+        };
+        let gain_over = |rate: u64| price.table_rate.min(STORED_RATE).saturating_sub(rate);
+        pays(gain_over(price.sparse_rate()))
+            || price.most > price.counted / 3 && pays(price::nested_gain(&piece.counts, depth_left))
+            // Where the common byte comes in runs, as a fill value does, few of it are enough.
+            || price.most > price.counted / 16
+                && pays(gain_over(clustered_rate(data, common) + price.values_rate))
+    }
+
+    /// Replaces the parts from `start` on with one of several tables, if that is smaller.
+    fn try_contexts(&mut self, data: &[u8], start: usize, output: &mut Vec<u8>) {
+        let bits = 8 * (output.len() - start) as u64;
+        if bits <= data.len() as u64 || !contexts::may_have_contexts(self.cpu, data, bits) {
+            return;
+        }
+        let clusters = self.clusterer.cluster(data);
+        if clusters.bits >= bits - bits / 256 {
+            return;
+        }
+        let end = output.len();
+        parts::append(output, data.len(), |output| {
+            emit::write_contexts(&mut self.tables, &clusters, data, output)
+        });
+        crate::plan::keep_smaller(start, end, output);
+    }
+}
+
+/// The rate of a bitmap, if each mark depends on the one before it within a byte.
+fn clustered_rate(data: &[u8], common: u8) -> u64 {
+    const PROBE_BYTES: usize = 16;
+    const MAX_PROBES: usize = 64;
+    let probes: &[[u8; PROBE_BYTES]] = data.as_chunks().0;
+    // By the mark before, and the mark itself.
+    let mut steps: [[u64; 2]; 2] = [[0; 2]; 2];
+    for probe in probes.iter().step_by(probes.len() / MAX_PROBES + 1) {
+        let marks =
+            (0..).zip(probe).fold(0_u16, |all, (at, &it)| all | u16::from(it != common) << at);
+        let (before, after) = (marks, marks >> 1);
+        for (row, before) in steps.iter_mut().zip([!before, before]) {
+            for (count, after) in row.iter_mut().zip([!after, after]) {
+                *count += u64::from((before & after & 0x7FFF).count_ones());
+            }
+        }
+    }
+    let [after_common, after_other] =
+        steps.map(|[common, other]| price::choice_bits(common, other));
+    let [commons, others]: [u64; 2] = steps.map(|row| row.iter().sum());
+    let eight_marks = price::choice_bits(commons, others) + 7 * (after_common + after_other);
+    (eight_marks * RATE_BYTES * 17 / 16 / 8).checked_div(commons + others).unwrap_or(STORED_RATE)
+}

@@ -1,0 +1,139 @@
+//! Finds the size of a record: the lag at which bytes are most like those before them.
+
+use crate::huffman::kernel::Cpu;
+use crate::huffman::kernel::numeric::roughness::{self, ROWS};
+
+/// Distances are in this fraction of the unit of `roughness`, for each byte.
+pub const UNIT: u32 = 16;
+/// The longest lag that is tried.
+pub const MAX_LAGS: usize = 256;
+
+/// A lag stands out if it is this much nearer than the mean,
+const MIN_CONTRAST: u32 = UNIT * 3 / 4;
+/// and bytes that are this near at every lag are sparse or smooth.
+const MAX_FLAT_DISTANCE: u32 = 6 * UNIT;
+
+/// Whether `data` seems to be text, which keeps its plain blocks even where it has columns.
+pub fn is_text(data: &[u8]) -> bool {
+    const PROBE_BYTES: usize = 64;
+    let probes: &[[u8; PROBE_BYTES]] = data.as_chunks().0;
+    let (mut has_control, mut has_separator) = (false, false);
+    for probe in probes.iter().step_by(probes.len() / 3 + 1) {
+        for &byte in probe {
+            has_control |= byte < b'\t' || (b'\r' + 1..0x1B).contains(&byte);
+            has_separator |= byte == b' ' || byte == b'\n' || byte == b',' || byte == b'"';
+        }
+    }
+    has_separator && !has_control
+}
+
+/// For each lag, how far some bytes are from those that lag before them.
+pub struct Profile {
+    /// By lag less 1.
+    distances: [u16; MAX_LAGS],
+    lags: usize,
+    mean: u32,
+    /// How far chance alone moves a distance.
+    jitter: u32,
+}
+
+impl Profile {
+    /// Reads `groups` of `ROWS` bytes, spread over `data`, which is longer than `lags + ROWS`.
+    pub fn of(cpu: Cpu, data: &[u8], lags: usize, groups: usize) -> Self {
+        let mut distances: [u16; MAX_LAGS] = [0; MAX_LAGS];
+        let sums = &mut distances[..lags];
+        for place in super::spread(data.len() - lags - ROWS, groups) {
+            roughness::by_lag(cpu, data, lags + place, 1, sums);
+        }
+        sums.reverse();
+        let factor = (UNIT << 16) / (groups * ROWS) as u32;
+        sums.iter_mut().for_each(|sum| *sum = ((u32::from(*sum) * factor) >> 16) as u16);
+        let mean = sums.iter().map(|&sum| u32::from(sum)).sum::<u32>() / lags as u32;
+        Self { distances, lags, mean, jitter: 3 * UNIT / ((groups * ROWS) as u32).isqrt() }
+    }
+
+    fn at(&self, lag: usize) -> u32 {
+        self.distances[lag - 1].into()
+    }
+
+    fn nearest_within(&self, lags: usize) -> usize {
+        let distances = &self.distances[..lags.min(self.lags)];
+        let least = distances.iter().copied().fold(u16::MAX, u16::min);
+        1 + distances.iter().position(|&distance| distance == least).unwrap_or(0)
+    }
+
+    fn stands_out(&self, lag: usize) -> bool {
+        self.at(lag) + MIN_CONTRAST.max(4 * self.jitter) < self.mean
+    }
+
+    /// Whether `lag` is about as near as `nearest`.
+    fn ties(&self, lag: usize, nearest: usize) -> bool {
+        let contrast = self.mean.saturating_sub(self.at(nearest));
+        self.at(lag) <= self.at(nearest) + 3 * self.jitter + contrast / 8
+    }
+
+    /// Every multiple of a stride can be as near as the stride itself.
+    fn fundamental(&self, lag: usize) -> usize {
+        (1..=lag / 2)
+            .find(|&divisor| self.ties(divisor, lag) && lag.is_multiple_of(divisor))
+            .unwrap_or(lag)
+    }
+
+    /// The likeliest stride, unless the bytes show no pattern.
+    pub fn stride(&self) -> Option<usize> {
+        let nearest = self.nearest_within(MAX_LAGS);
+        (self.stands_out(nearest) || self.at(1) < MAX_FLAT_DISTANCE)
+            .then(|| self.fundamental(nearest))
+    }
+
+    /// Whether the bytes still suit `stride`.
+    pub fn allows(&self, stride: usize) -> bool {
+        self.stride().is_some_and(|found| {
+            stride > self.lags || stride.is_multiple_of(found) || self.ties(stride, found)
+        })
+    }
+
+    /// The size of one number, where the nearest lag may be a record of many or the period of a tone.
+    pub fn short_stride(&self) -> Option<usize> {
+        let nearest = self.nearest_within(8);
+        self.stands_out(nearest).then(|| self.fundamental(nearest))
+    }
+
+    /// Where neighbouring channels are alike, a whole record is only a dip among the multiples of
+    /// one number's size.
+    pub fn dip(&self, stride: usize) -> Option<usize> {
+        let depth = |lag: usize| {
+            self.at(lag - stride).min(self.at(lag + stride)).saturating_sub(self.at(lag))
+        };
+        let multiples = || (2 * stride..=self.lags.saturating_sub(stride)).step_by(stride);
+        let deepest = multiples().map(depth).max()?;
+        multiples()
+            .find(|&lag| deepest > UNIT / 4 + 4 * self.jitter && 4 * depth(lag) >= 3 * deepest)
+    }
+}
+
+/// The number of channels, from 2 to 4, if that many numbers of `stride` bytes take turns in how
+/// far each is from the one before. Channels that are nearly equal show in no other way.
+pub fn channels(cpu: Cpu, data: &[u8], stride: usize) -> Option<usize> {
+    const NUMBERS: usize = 12;
+    const PROBES: usize = 4;
+    const MAX_STRIDE: usize = 8;
+    let width = NUMBERS * stride;
+    let places = (data.len() / width).checked_sub(ROWS + 1).filter(|_| stride <= MAX_STRIDE)?;
+    let mut by_number: [u32; NUMBERS] = [0; NUMBERS];
+    let mut sums = [0; NUMBERS * MAX_STRIDE + roughness::SLACK_BYTES];
+    for place in super::spread(places, PROBES) {
+        roughness::by_column(cpu, &data[place * width..], stride, width, &mut sums);
+        for (total, number) in by_number.iter_mut().zip(sums.chunks(stride)) {
+            *total += number.iter().map(|&sum| u32::from(sum)).sum::<u32>();
+        }
+    }
+    let contrast = |count: usize| -> u32 {
+        let mean =
+            |first: usize| by_number[first..].iter().step_by(count).sum::<u32>() * count as u32;
+        (0..count).map(mean).fold(0, u32::max) - (0..count).map(mean).fold(u32::MAX, u32::min)
+    };
+    let greatest = (2..=4).map(contrast).fold(0, u32::max);
+    let is_clear = greatest > (NUMBERS * PROBES * ROWS * (stride + 3) / 3) as u32;
+    (2..=4).find(|&count| is_clear && 4 * contrast(count) >= 3 * greatest)
+}

@@ -1,0 +1,123 @@
+//! What a string of bytes would cost as a part, from its counts.
+
+use crate::huffman::histogram::Histogram;
+use crate::huffman::kernel::Cpu;
+use crate::plan::cost::{self, Estimate, LOG_FRACTION_BITS};
+
+/// Rates are in bits to this many bytes.
+pub const RATE_BYTES: u64 = 1024;
+/// The rate of bytes that are stored.
+pub const STORED_RATE: u64 = 8 * RATE_BYTES;
+
+/// The alphabet, the length code, a few entry points and the part's header.
+const TABLE_BITS: u64 = 8 * 64;
+const SYMBOL_BITS: u64 = 3;
+
+/// What some counted bytes say of the string that they were taken from.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Price {
+    pub counted: u64,
+    pub symbols: u64,
+    /// How often the commonest byte was counted.
+    pub most: u64,
+    /// The rate under one table.
+    pub table_rate: u64,
+    /// The rate of the bitmap of a sparse part, if its marks fall at random.
+    pub bitmap_rate: u64,
+    /// The rate of that part's values.
+    pub values_rate: u64,
+}
+
+impl Price {
+    /// `counts` holds at least one byte of a string of `length` bytes.
+    pub fn of(cpu: Cpu, counts: &Histogram, length: usize) -> Self {
+        let Estimate { total, symbols, payload_bits, .. } = Estimate::of(cpu, counts);
+        let (most, singletons): (u32, u32) = cpu.run(
+            #[inline(always)]
+            || {
+                counts.iter().fold((0, 0), |(most, ones), &count| {
+                    (count.max(most), ones + u32::from(count == 1))
+                })
+            },
+        );
+        let [most, singletons] = [most, singletons].map(u64::from);
+        // A sample flatters its own histogram by about 0.72 bits for each symbol (Miller and Madow).
+        // Symbols that it saw once tell of more that it missed.
+        let flattery = match total < length as u64 {
+            true => (symbols - 1 + singletons) * 23 / 32 + singletons * singletons / total,
+            false => 0,
+        };
+        let bitmap_bits = choice_bits(most, total - most);
+        let values_bits =
+            payload_bits.saturating_sub(if 2 * most > total { total } else { bitmap_bits });
+        let rate = |bits: u64| bits * RATE_BYTES / total;
+        Self {
+            counted: total,
+            symbols,
+            most,
+            table_rate: rate(payload_bits + flattery),
+            bitmap_rate: rate(bitmap_bits),
+            values_rate: rate(values_bits + flattery),
+        }
+    }
+
+    /// The rate as a sparse part. The code of its bitmap is not quite ideal.
+    pub fn sparse_rate(&self) -> u64 {
+        self.bitmap_rate + self.bitmap_rate / 16 + self.values_rate
+    }
+
+    /// The bits for `length` bytes as the cheapest kind of part, with its table.
+    pub fn bits(&self, length: usize) -> u64 {
+        if self.symbols == 1 {
+            return 0;
+        }
+        let coded = self.table_rate.min(self.sparse_rate()) * length as u64 / RATE_BYTES;
+        (coded + self.table_bits()).min(8 * length as u64)
+    }
+
+    pub fn table_bits(&self) -> u64 {
+        TABLE_BITS + self.symbols * SYMBOL_BITS
+    }
+}
+
+/// The entropy, in bits, of a choice that went one way `first` times and the other `second` times.
+pub fn choice_bits(first: u64, second: u64) -> u64 {
+    let weighted = |count: u64| count * u64::from(cost::log2(count as u32));
+    weighted(first + second).saturating_sub(weighted(first) + weighted(second)) >> LOG_FRACTION_BITS
+}
+
+/// The rate that up to `depth` sparse parts within each other save over one table. Where two or
+/// three bytes make up nearly all, a Huffman code is far from their entropy.
+pub fn nested_gain(counts: &Histogram, depth: u8) -> u64 {
+    // The commonest bytes, and all the rest as one, since either way they cost the same beyond that.
+    const KEPT: usize = 5;
+    let mut weights: [u64; KEPT + 1] = [0; _];
+    for count in counts.iter().map(|&count| u64::from(count)) {
+        if count > weights[KEPT - 1] {
+            weights[KEPT - 1] = count;
+            weights[..KEPT].sort_unstable_by(|left, right| right.cmp(left));
+        }
+    }
+    let total: u64 = counts.iter().map(|&count| u64::from(count)).sum();
+    weights[KEPT] = total - weights.iter().sum::<u64>();
+
+    let (mut bitmaps, mut rest, mut least): (u64, u64, u64) = (0, total, u64::MAX);
+    let table_bits = huffman_bits(weights);
+    for peeled in 0..usize::from(depth) {
+        rest -= weights[peeled];
+        let bitmap = choice_bits(std::mem::take(&mut weights[peeled]), rest);
+        bitmaps += bitmap + bitmap / 32;
+        least = least.min(bitmaps + huffman_bits(weights));
+    }
+    table_bits.saturating_sub(least) * RATE_BYTES / total
+}
+
+fn huffman_bits<const COUNT: usize>(mut weights: [u64; COUNT]) -> u64 {
+    let mut bits: u64 = 0;
+    for lightest in 0..COUNT - 1 {
+        weights[lightest..].sort_unstable();
+        weights[lightest + 1] += weights[lightest];
+        bits += if weights[lightest] > 0 { weights[lightest + 1] } else { 0 };
+    }
+    bits
+}

@@ -1,0 +1,162 @@
+//! Finds the recipe for a stretch of numbers: tries a few strides, and then a row.
+
+use super::Effort;
+use super::filters::{self, Choices};
+use super::links;
+use super::period::{self, MAX_LAGS, Profile};
+use super::price::RATE_BYTES;
+use super::rows::{Lead, RowFinder};
+use super::sample::{RUN_RECORDS, Sample, Trial};
+use crate::format::records::Recipe;
+use crate::huffman::histogram::{self, Histogram};
+use crate::huffman::kernel::Cpu;
+
+/// From this length on, a second look at all of a stretch is worth its time.
+const MIN_SURVEYED_BYTES: usize = 32 << 10;
+/// Longer records are seldom pixels.
+const MAX_ROW_STRIDE: usize = 16;
+/// The plane that shows a row best is about this rough.
+const TELLING_ROUGHNESS: u32 = 7;
+const MIN_RUNS: usize = 6;
+
+/// What the search found.
+#[derive(Default)]
+pub struct Finding {
+    pub recipe: Recipe,
+    /// The estimated size with the recipe,
+    pub bits: u64,
+    /// and with one table for all bytes.
+    pub plain_bits: u64,
+    /// A plane in which to look for a row, and its filter.
+    telling: Option<(usize, Trial)>,
+}
+
+/// Keeps its memory from one stretch to the next.
+pub struct Searcher {
+    cpu: Cpu,
+    effort: Effort,
+    sample: Sample,
+    rows: RowFinder,
+    planes: Vec<Choices>,
+    best: Finding,
+    challenger: Finding,
+}
+
+impl Searcher {
+    pub fn new(cpu: Cpu, effort: Effort) -> Self {
+        Self {
+            cpu,
+            effort,
+            sample: Sample::new(cpu),
+            rows: RowFinder::new(cpu),
+            planes: Vec::new(),
+            best: Finding::default(),
+            challenger: Finding::default(),
+        }
+    }
+
+    /// The best recipe for `data`, unless it is too short. `seen` is the stride that a first look
+    /// gave, and `hint` the size of one number, if the caller knows it.
+    pub fn among_strides(
+        &mut self,
+        data: &[u8],
+        seen: usize,
+        hint: Option<usize>,
+    ) -> Option<&Finding> {
+        let mut strides: [Option<usize>; 5] = [Some(seen), hint, None, None, None];
+        if data.len() >= MIN_SURVEYED_BYTES {
+            let profile = Profile::of(self.cpu, data, MAX_LAGS, self.effort.profile_groups);
+            let stride = profile.stride().or(hint)?;
+            strides = [Some(stride), hint, profile.short_stride(), profile.dip(stride), None];
+        }
+        let number_bytes = strides.into_iter().flatten().fold(usize::MAX, usize::min);
+        strides[4] =
+            period::channels(self.cpu, data, number_bytes).map(|count| count * number_bytes);
+        strides.sort_unstable();
+        self.best.bits = u64::MAX;
+        for (index, &stride) in strides.iter().enumerate() {
+            if let Some(stride) = stride.filter(|_| !strides[..index].contains(&stride)) {
+                self.challenge(data, stride, None);
+            }
+        }
+        // A long record may be a row of a narrow image.
+        let longest = strides.into_iter().flatten().fold(0, usize::max);
+        let pixel_bytes = if number_bytes < longest { number_bytes } else { 1 };
+        if longest > MAX_ROW_STRIDE && longest.is_multiple_of(pixel_bytes) {
+            self.challenge(data, pixel_bytes, Some(longest / pixel_bytes));
+        }
+        self.finish(data)
+    }
+
+    /// The best recipe of this stride for `data`, unless it is too short.
+    pub fn with_stride(
+        &mut self,
+        data: &[u8],
+        stride: usize,
+        row: Option<usize>,
+    ) -> Option<&Finding> {
+        self.best.bits = u64::MAX;
+        self.challenge(data, stride, None);
+        if row.is_some() {
+            self.challenge(data, stride, row);
+        }
+        self.finish(data)
+    }
+
+    /// Tries a row with the best stride.
+    fn finish(&mut self, data: &[u8]) -> Option<&Finding> {
+        if self.best.bits == u64::MAX {
+            return None;
+        }
+        let stride = self.best.recipe.stride();
+        if let Some((plane, trial)) = self.best.telling
+            && stride <= MAX_ROW_STRIDE
+            && data.len() >= MIN_SURVEYED_BYTES
+        {
+            if self.sample.stride() != stride || self.sample.has_row() {
+                self.sample.gather(data, stride, self.runs(data, stride), None);
+            }
+            let lead =
+                Lead { stride, plane, trial, place: self.sample.roughest_place(plane, trial) };
+            if let Some(row) = self.rows.find(data, &lead, self.effort.row_groups) {
+                self.challenge(data, stride, Some(row));
+            }
+        }
+        Some(&self.best)
+    }
+
+    fn runs(&self, data: &[u8], stride: usize) -> usize {
+        (data.len() / (self.effort.search_ratio * stride * RUN_RECORDS))
+            .clamp(MIN_RUNS, self.effort.max_runs)
+    }
+
+    /// Makes a recipe, and keeps it if it is clearly the best so far.
+    fn challenge(&mut self, data: &[u8], stride: usize, row: Option<usize>) {
+        if data.len() / stride < row.unwrap_or(0).saturating_add(2 * RUN_RECORDS) {
+            return;
+        }
+        self.sample.gather(data, stride, self.runs(data, stride), row);
+        let mut all_counts: Histogram = [0; 256];
+        self.planes.clear();
+        for plane in 0..stride {
+            let raw = self.sample.counts(plane, Trial::default());
+            histogram::add(&mut all_counts, &raw);
+            self.planes.push(filters::choose(&mut self.sample, plane, &raw));
+        }
+        let filtered =
+            self.planes.iter().enumerate().filter(|(_, it)| it.ranked[1].trial.order > 0);
+        let telling = filtered.min_by_key(|(_, it)| it.roughness.abs_diff(TELLING_ROUGHNESS));
+        let found = &mut self.challenger;
+        found.telling = telling
+            .filter(|_| row.is_none())
+            .map(|(plane, choices)| (plane, choices.ranked[1].trial));
+        let plain = super::price::Price::of(self.cpu, &all_counts, data.len());
+        found.plain_bits = plain.table_rate.min(8 * RATE_BYTES) * data.len() as u64 / RATE_BYTES;
+        found.bits = links::resolve(&mut self.planes, row, &mut found.recipe);
+        // Many planes take time, so they must gain more.
+        found.bits += found.bits * stride as u64 / 4096;
+        if found.bits + found.bits / 128 < self.best.bits {
+            std::mem::swap(&mut self.best, found);
+        }
+    }
+}
