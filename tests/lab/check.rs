@@ -91,8 +91,9 @@ fn headings_titles_totals_and_blanks_give_the_same_verdict() {
     assert_eq!(swapped.complains(0, "read as symbol, code, weight"), expected.as_bytes());
     lab("check", "symbol count length code\na 1 1 0\nb 1 2 1")
         .complains(0, "line 3: the code 1 is judged");
-    // With a code, it is a symbol like any other.
-    assert!(verdict("a 1 0\nsum 1 01", 2).contains("that of sum"));
+    let titled = lab("check", format!("Lab 2\n{plain}"));
+    assert_eq!(titled.complains(0, "line 1 is skipped as a title"), expected.as_bytes());
+    lab("check", "a 1 0\nsum 1 01").complains(2, "read as a symbol and not as a total");
 }
 
 #[test]
@@ -103,6 +104,7 @@ fn what_explain_prints_can_be_checked() {
         let table: &str = printed.split("\n\n").nth(1).unwrap();
         assert_eq!(verdict(&printed, 0), verdict(table, 0));
     }
+    lab("check", lab("explain", "aaa").text()).complains(1, "a lone symbol has a code of no bits");
     let weights = "light rain;15/39\nb;7/39\nc;6/39\nd;6/39\ne;5/39";
     let printed = lab("explain --method shannon-fano --weights", weights).text();
     // 89 and 87 bits for 39 symbols.

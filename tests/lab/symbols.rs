@@ -92,6 +92,7 @@ fn doubtful_weights_get_a_notice_or_a_cure() {
     assert_eq!(noticed("a 1\nb 0\nc 2", "weight 0 gets no code: b"), "c 1, a 0");
     assert_eq!(noticed("      1 a\n      2 b", "read as weight, symbol"), "b 1, a 0");
     assert_eq!(noticed("the n/a\nof 3\nto 1", "line 1 is skipped"), "of 1, to 0");
+    assert_eq!(noticed("Sheet 4\na 1\nb 2", "read as the symbol 'Sheet'"), "Sheet 1, b 01, a 00");
     for (table, message) in [
         ("table 5\nchair 3", "line 1: this may be a title or a symbol"),
         ("New York 5\nParis 3", "a name with blanks in double quotes"),

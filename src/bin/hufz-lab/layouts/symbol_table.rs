@@ -3,28 +3,11 @@
 
 use super::columns::Role::{Code, Count, Symbol};
 use super::columns::{Columns, Role, Row};
-use super::fields::{self, SEPARATORS, Separator};
-use super::typed::{self, is_blank};
+use super::fields;
+use super::line::{Line, lines};
+use super::typed;
 use super::weight::{self, Scale, Weight};
 use std::collections::HashMap;
-
-const TITLE_WORDS: [&str; 14] = [
-    "table",
-    "figure",
-    "fig",
-    "exercise",
-    "ex",
-    "example",
-    "problem",
-    "question",
-    "task",
-    "homework",
-    "assignment",
-    "chapter",
-    "section",
-    "page",
-];
-const TOTAL_WORDS: [&str; 5] = ["total", "totals", "sum", "σ", "∑"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Wanted {
@@ -51,21 +34,15 @@ pub struct SymbolTable {
     pub notices: Vec<String>,
 }
 
-/// A line that is neither empty nor a ruler.
-#[derive(Clone, Copy)]
-struct Line<'a> {
-    number: usize,
-    text: &'a str,
-    /// Whether an empty line or a ruler stands above it.
-    is_set_off: bool,
-}
-
 /// A cause, and the number of its line.
 type Fault = (usize, String);
 
 pub fn parse(raw: &[u8], wanted: Wanted) -> Result<SymbolTable, String> {
     let text: String = typed::text(raw)?.replace("\r\n", "\n");
     let lines: Vec<Line> = lines(&text);
+    if wanted == Wanted::Codes && is_lone_symbol(&lines) {
+        return Err("a lone symbol has a code of no bits, so there is nothing to check".into());
+    }
     let margin: usize = lines.iter().map(|line| fields::indent(line.text)).min().unwrap_or(0);
     let mut reader = Reader { wanted, margin, notices: Vec::new() };
     let rows: Vec<(usize, Row)> =
@@ -88,102 +65,24 @@ pub fn parse(raw: &[u8], wanted: Wanted) -> Result<SymbolTable, String> {
         let length: usize = row.length.filter(|&length| length != row.code.len())?;
         Some(format!("line {number}: the code {} is judged, not its length of {length}", row.code))
     }));
+    let last_line = lines.iter().rfind(|line| line.number == rows[rows.len() - 1].0);
+    notices.extend(
+        last_line
+            .filter(|line| line.is_labelled_total())
+            .map(|line| {
+                format!(
+                    "line {} has a code, so it is read as a symbol and not as a total",
+                    line.number
+                )
+            })
+            .filter(|_| rows.len() > 1),
+    );
     let entry = |((_, row), weight): ((usize, Row), u64)| Entry {
         symbol: row.symbol,
         weight,
         code: row.code,
     };
     Ok(SymbolTable { entries: rows.into_iter().zip(weights).map(entry).collect(), scale, notices })
-}
-
-/// It stops where the symbols end in the output of `explain`.
-fn lines(text: &str) -> Vec<Line<'_>> {
-    let is_filler = |character: char| is_blank(character) || ",;|\"-=+:_`─".contains(character);
-    let mut lines: Vec<Line> = Vec::new();
-    let mut is_set_off = false;
-    for (number, text) in (1..).zip(text.split(['\n', '\r'])) {
-        if text.chars().all(is_filler) {
-            is_set_off = true;
-        } else if matches!(
-            fields::words(text).join(" ").as_str(),
-            "merge weight left right" | "cut weight left right"
-        ) {
-            break;
-        } else {
-            lines.push(Line { number, text, is_set_off: std::mem::take(&mut is_set_off) });
-        }
-    }
-    lines
-}
-
-impl Line<'_> {
-    fn has_title_word(&self) -> bool {
-        fields::words(self.text).iter().any(|word| TITLE_WORDS.contains(&word.as_str()))
-    }
-
-    /// `#` is also a symbol, but then a number follows it.
-    fn is_comment(&self) -> bool {
-        let rest: Option<&str> = self.text.trim_start().strip_prefix('#');
-        rest.is_some_and(|rest| {
-            rest.chars().find(|c| c.is_alphanumeric()).is_none_or(char::is_alphabetic)
-        })
-    }
-
-    /// Whether a field of one character comes first, in a split into so many fields.
-    fn starts_as_row(&self, fits: impl Fn(usize) -> bool) -> bool {
-        let is_row = |fields: Vec<String>| fits(fields.len()) && fields[0].chars().count() == 1;
-        SEPARATORS[..5].iter().any(|separator| is_row(separator.split(self.text)))
-    }
-
-    fn starts_with_symbol(&self) -> bool {
-        self.starts_as_row(|count| count > 1)
-    }
-
-    fn is_numbered_row(&self) -> bool {
-        !self.numbers().is_empty() && !self.has_title_word()
-    }
-
-    fn is_headings(&self) -> bool {
-        self.numbers().is_empty() && !Columns::from_headings(self.text).is_empty()
-    }
-
-    /// Whether a line that is no row is a title or a note, and not a mistyped row.
-    fn is_prose(&self, column_count: usize) -> bool {
-        if !self.text.contains(char::is_numeric) {
-            return self.is_comment() || !self.starts_as_row(|count| count == column_count);
-        }
-        let word_count =
-            fields::words(self.text).iter().filter(|word| word.chars().count() > 1).count();
-        let blank_parted: Vec<String> = Separator::Blanks.split(self.text);
-        // As "light rain 5 10" does, which lacks only its quotes.
-        let ends_as_row = blank_parted
-            .iter()
-            .rev()
-            .take(column_count - 1)
-            .all(|field| Weight::parse(field).is_some());
-        self.is_comment()
-            || self.has_title_word() && (word_count > 1 || !self.starts_with_symbol())
-            || word_count >= column_count.min(3) && !ends_as_row && !self.is_parted(column_count)
-    }
-
-    /// Whether a mark parts it into as many fields as a row has.
-    fn is_parted(&self, column_count: usize) -> bool {
-        let marks = ['\t', ';', '|'].map(Separator::Mark);
-        marks.iter().any(|mark| mark.split(self.text).len() == column_count)
-    }
-
-    fn numbers(&self) -> Vec<f64> {
-        let fields = SEPARATORS.iter().flat_map(|separator| separator.split(self.text));
-        fields.filter_map(|field| Weight::parse(&field)).map(Weight::value).collect()
-    }
-
-    fn is_labelled_total(&self) -> bool {
-        let label: &str =
-            self.text.trim_start_matches(|c: char| is_blank(c) || "|,;\"*".contains(c));
-        let first: Option<&str> = label.split(|c: char| !c.is_alphabetic() && c != '∑').next();
-        first.is_some_and(|word| TOTAL_WORDS.contains(&word.to_lowercase().as_str()))
-            && !label.contains('_')
-    }
 }
 
 struct Reader {
@@ -222,14 +121,13 @@ impl Reader {
         // A table for `check` has weights too.
         let with_codes = self.unheaded(lines, &Columns::unheaded(&[Symbol, Count, Code]));
         let outcome = match with_codes {
-            Ok(rows) if !rows.is_empty() => return Ok(rows),
+            Ok(rows) if !rows.is_empty() => Ok(rows),
             _ if self.wanted == Wanted::Weights => self.unheaded(lines, &Columns::unheaded(usual)),
             outcome => outcome,
         };
         let fault: Fault = match outcome {
             Ok(rows) => {
-                self.notices
-                    .extend(rows.first().and_then(|(number, _)| doubtful_title(lines, *number)));
+                self.notices.extend(doubtful_start(lines, &rows));
                 return Ok(rows);
             }
             Err(fault) => fault,
@@ -314,10 +212,7 @@ impl Reader {
             match columns.read(line.text, self.margin) {
                 // Without a code, "Exercise 2" reads as a row.
                 Ok(_) if count == 2 && line.has_title_word() && !below.is_empty() => {
-                    let is_letter =
-                        |line: &Line| line.starts_with_symbol() || line.is_labelled_total();
-                    let is_numbered = line.text.starts_with(char::is_uppercase);
-                    if !(is_numbered && (is_set_off || below.iter().all(is_letter))) {
+                    if !(is_set_off && line.is_capitalized() || line.tops_letters(below)) {
                         return Err((
                             line.number,
                             format!("this may be a title or a symbol; {cure}"),
@@ -329,6 +224,9 @@ impl Reader {
                 Err(cause) if line.starts_with_symbol() => {
                     return Err((line.number, cause));
                 }
+                Err(_)
+                    if columns.splits(line.text, self.margin).is_empty()
+                        && line.tops_letters(below) => {}
                 Err(_) if is_set_off && !below.get(1).is_some_and(|next| next.is_set_off) => {}
                 Err(cause) => {
                     return Err((
@@ -367,12 +265,33 @@ impl Reader {
     }
 }
 
-/// Without codes, nothing tells unknown headings from a first row that lacks its weight.
-fn doubtful_title(lines: &[Line], first_row: usize) -> Option<String> {
-    let above: &Line = lines.iter().find(|line| line.number + 1 == first_row)?;
-    let is_doubtful =
-        !above.is_comment() && !above.has_title_word() && !above.text.starts_with('`');
-    is_doubtful.then(|| format!("line {} is skipped as a title or headings", above.number))
+/// Where there are no known headings, a title and a first row can look alike.
+fn doubtful_start(lines: &[Line], rows: &[(usize, Row)]) -> Option<String> {
+    let (number, first) = rows.first()?;
+    let index: usize = lines.iter().position(|line| line.number == *number)?;
+    let has_codes = !first.code.is_empty();
+    if !has_codes
+        && first.symbol.contains(char::is_lowercase)
+        && lines[index].tops_letters(&lines[index + 1..])
+    {
+        return Some(format!(
+            "line {number} is read as the symbol '{}', not as a title",
+            first.symbol
+        ));
+    }
+    let above: &Line = lines[..index].last().filter(|line| line.number + 1 == *number)?;
+    let may_be_row = if has_codes {
+        !above.is_prose(3)
+    } else {
+        !above.is_comment() && !above.has_title_word() && !above.text.starts_with('`')
+    };
+    may_be_row.then(|| format!("line {} is skipped as a title or headings", above.number))
+}
+
+/// As `explain` prints it: its row ends with the length 0.
+fn is_lone_symbol(lines: &[Line]) -> bool {
+    matches!(lines, [.., headings, row]
+        if headings.text.ends_with("length  code") && row.text.ends_with("1.0000       0"))
 }
 
 /// Whether the last line, which may also read as `row`, is the total of `above`.
