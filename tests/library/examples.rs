@@ -93,13 +93,16 @@ fn fgk() {
     check("adia-fgk", "ADIA", Algorithm::Fgk, 28, "41220920");
 }
 
-/// The text and the stream of each `hz` block in the specification.
-fn specified_examples() -> Vec<(String, Vec<u8>)> {
+/// The data and the stream of each `hz` block in the specification.
+fn specified_examples() -> Vec<(Vec<u8>, Vec<u8>)> {
     let document = std::fs::read_to_string(support::in_repository("spec/FORMAT.md")).unwrap();
-    let parse = |block: &str| {
-        let (text, lines) = block.split("```").next().unwrap().split_once('\n').unwrap();
+    let bytes_of = |lines: &str| -> Vec<u8> {
         let words = lines.lines().flat_map(|line| line.split("  ").next().unwrap().split(' '));
-        (text.into(), words.map(|word| u8::from_str_radix(word, 16).unwrap()).collect())
+        words.map(|word| u8::from_str_radix(word, 16).unwrap()).collect()
+    };
+    let parse = |block: &str| {
+        let (data, lines) = block.split("```").next().unwrap().split_once('\n').unwrap();
+        (data.strip_prefix("0x").map_or_else(|| data.into(), bytes_of), bytes_of(lines))
     };
     document.split("```hz\n=").skip(1).map(parse).collect()
 }
@@ -107,9 +110,9 @@ fn specified_examples() -> Vec<(String, Vec<u8>)> {
 #[test]
 fn the_specification_shows_what_we_read_and_write() {
     let examples = specified_examples();
-    assert_eq!(examples.len(), 7);
-    for (text, stream) in &examples {
-        assert_eq!(crate::decode(stream), (text.clone().into(), None));
+    assert_eq!(examples.len(), 11);
+    for (data, stream) in &examples {
+        assert_eq!(crate::decode(stream), (data.clone(), None));
     }
     let written = [
         ("", Algorithm::Auto),
