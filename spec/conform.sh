@@ -1,76 +1,211 @@
 #!/bin/sh
-# Runs the streams in vectors/ through a decoder that reads standard input and writes standard
-# output. CONFORM_TIMEOUT is the number of seconds that one stream may take.
+# Judges a decoder by the streams in vectors/, or an encoder by the reference decoder.
+# vectors/README.md says what each must do.
 set -u
 
+usage() {
+    cat <<END
+usage: $0 [--edition 1|2] [--encoder] [--quick] [--] COMMAND [ARG...]
+COMMAND reads standard input and writes standard output.
+  --edition N  judge it by that edition of the format (default: 2)
+  --encoder    it is an encoder, not a decoder
+  --quick      leave out the vectors in large/
+END
+}
+
+give_up() {
+    echo "$0: $1" >&2
+    exit 2
+}
+
+edition=2
+role=decoder
+quick=false
+while [ "$#" -gt 0 ]; do
+    case $1 in
+    --edition) edition=${2-} && [ "$#" -gt 1 ] && shift ;;
+    --edition=*) edition=${1#*=} ;;
+    --encoder) role=encoder ;;
+    --quick) quick=true ;;
+    -h | --help) usage && exit 0 ;;
+    --) shift && break ;;
+    -*) give_up "unknown option $1; try --help" ;;
+    *) break ;;
+    esac
+    shift
+done
+[ "$edition" = 1 ] || [ "$edition" = 2 ] || give_up "--edition takes 1 or 2"
 if [ "$#" -eq 0 ]; then
-    echo "usage: $0 COMMAND [ARG...]" >&2
+    usage >&2
     exit 2
 fi
 
 # Homebrew installs the GNU tools with a prefix.
-if ! timeout=$(command -v timeout || command -v gtimeout); then
-    echo "$0: needs the timeout command" >&2
-    exit 2
+timeout=$(command -v timeout || command -v gtimeout) || give_up "needs the timeout command"
+command -v gzip >/dev/null || $quick || give_up "needs gzip, or --quick"
+if command -v sha256sum >/dev/null; then
+    sha256() { sha256sum "$@"; }
+elif command -v shasum >/dev/null; then
+    sha256() { shasum -a 256 "$@"; }
+else
+    give_up "needs sha256sum or shasum"
+fi
+# OpenSSL can use the processor's SHA instructions, which is several times as fast.
+if command -v openssl >/dev/null; then
+    digest() { openssl dgst -sha256 | awk '{ print $NF }'; }
+else
+    digest() { sha256 | awk '{ print $1 }'; }
 fi
 
-seconds=${CONFORM_TIMEOUT:-20}
-vectors=$(dirname -- "$0")/vectors
+base_seconds=${CONFORM_TIMEOUT:-20}
+spec=$(dirname -- "$0")
+vectors=$spec/vectors
+manifest=$vectors/manifest.tsv
 scratch=$(mktemp -d) || exit 2
 trap 'rm -rf "$scratch"' EXIT
 trap 'exit 2' HUP INT TERM
 output=$scratch/output
 messages=$scratch/messages
 
-output_is_prefix_of() {
-    [ -s "$output" ] || return 0
-    [ -f "$1" ] && head -c "$(($(wc -c <"$output")))" "$1" | cmp -s - "$output"
+# A vector that is missing, changed or not listed would make the verdict worthless.
+check_manifest() {
+    [ -f "$manifest" ] || give_up "$manifest is missing"
+    awk 'NR > 1 && $1 ~ /\.hz$/ {
+        print $4 "  " $1
+        if ($3 == 0 || $5 > 0) print $6 "  " substr($1, 1, length($1) - 2) "out"
+    }
+    NR > 1 && $1 ~ /\.gz$/ { print $1 }' "$manifest" | sort >"$scratch/listed"
+    (
+        CDPATH='' cd -- "$vectors" || exit
+        sha256 valid/*.hz valid/*.out invalid/*.hz invalid/*.out released/*.hz released/*.out
+        printf '%s\n' large/*.hz.gz
+    ) | sort >"$scratch/found"
+    differing=$(comm -3 "$scratch/listed" "$scratch/found" | awk '{ print "    " $NF }' | sort -u)
+    [ -z "$differing" ] || give_up "these files do not match $manifest:
+$differing"
 }
 
-# Takes a folder, an exit status and a .out file. Prints what went wrong, if anything did.
-find_fault() {
-    if [ "$2" -eq 124 ]; then
-        echo "took more than $seconds seconds"
-    elif [ "$2" -ge 125 ] && [ "$2" -le 127 ]; then
-        echo "could not be run (status $2)"
-    elif [ "$2" -gt 128 ] && [ "$2" -le 192 ]; then
-        echo "was ended by signal $(($2 - 128))"
-    elif [ "$1" = invalid ]; then
-        if [ "$2" -eq 0 ]; then
-            echo "accepted an invalid stream"
-        elif ! output_is_prefix_of "$3"; then
-            echo "wrote more or other bytes than the .out file allows"
+# Sets `stream` to a file that holds the current vector's stream.
+unpack() {
+    stream=$vectors/$path
+    case $path in large/*)
+        gzip -dc <"$stream" >"$scratch/stream"
+        stream=$scratch/stream
+        [ "$(digest <"$stream")" = "$stream_sha256" ] || give_up "$path does not match $manifest"
+        ;;
+    esac
+}
+
+# Takes a file for standard input, and a command. Leaves its exit status in a file, as this may
+# run in a pipeline.
+run() {
+    input=$1
+    shift
+    "$timeout" -k 2 "$seconds" "$@" <"$input" 2>"$messages"
+    echo "$?" >"$scratch/status"
+}
+
+# Sets `status`, and sets `fault` and fails if the command did not end by itself.
+ended_in_order() {
+    read -r status <"$scratch/status"
+    if [ "$status" -eq 124 ]; then
+        fault="took more than $seconds seconds"
+    elif [ "$status" -ge 125 ] && [ "$status" -le 127 ]; then
+        fault="could not be run (status $status)"
+    elif [ "$status" -gt 128 ] && [ "$status" -le 192 ]; then
+        fault="was ended by signal $((status - 128))"
+    fi
+    [ -z "$fault" ]
+}
+
+# Runs the decoder, and sets `wrote` to all, a prefix or other bytes than the vector allows.
+decode() {
+    wrote=other
+    case $path in
+    large/*)
+        # The output can be gigabytes, so only its hash is kept. That shows no prefix but the
+        # empty one, so a large stream that may be rejected has nothing to release before.
+        hash=$(run "$stream" "$@" | digest)
+        [ "$hash" != "$(digest </dev/null)" ] || wrote=prefix
+        [ "$hash" != "$output_sha256" ] || wrote=all
+        ;;
+    *)
+        run "$stream" "$@" >"$output"
+        allowed=${stream%.hz}.out
+        if [ ! -s "$output" ]; then
+            wrote=prefix
+            [ "$output_length" -gt 0 ] || wrote=all
+        elif cmp -s "$output" "$allowed"; then
+            wrote=all
+        elif [ -f "$allowed" ] && head -c "$(($(wc -c <"$output")))" "$allowed" | cmp -s - "$output"; then
+            wrote=prefix
         fi
-    elif [ "$2" -ne 0 ]; then
-        echo "rejected a valid stream (status $2)"
-    elif [ ! -f "$3" ]; then
-        echo "cannot be checked without a .out file"
-    elif ! cmp -s "$output" "$3"; then
-        echo "wrote the wrong data"
+        ;;
+    esac
+}
+
+judge_decoder() {
+    unpack
+    decode "$@"
+    ended_in_order || return
+    if [ "$status" -eq 0 ]; then
+        if [ "$rule" -ne 0 ]; then
+            fault="accepted an invalid stream"
+        elif [ "$wrote" != all ]; then
+            fault="wrote the wrong data"
+        fi
+    elif [ "$rule" -eq 0 ] && [ "$needs_edition" -le "$edition" ]; then
+        fault="rejected a valid stream (status $status)"
+    elif [ "$wrote" = other ]; then
+        fault="wrote more or other bytes than the vector allows"
     fi
 }
+
+judge_encoder() {
+    unpack
+    "$reference" <"$stream" >"$scratch/data" || give_up "$reference cannot decode $path"
+    run "$scratch/data" "$@" >"$scratch/encoded"
+    ended_in_order || return
+    if [ "$status" -ne 0 ]; then
+        fault="failed (status $status)"
+    elif ! "$reference" --edition "$edition" <"$scratch/encoded" >"$output" 2>"$messages"; then
+        fault="wrote a stream that is invalid in edition $edition"
+    elif ! cmp -s "$output" "$scratch/data"; then
+        fault="wrote a stream that holds other data"
+    fi
+}
+
+check_manifest
+if [ "$role" = decoder ]; then
+    awk 'NR > 1' "$manifest" >"$scratch/cases"
+else
+    # The data of each valid vector, once, and only up to 16 MiB, as it passes through files.
+    awk 'NR > 1 && $3 == 0 && $5 <= 16777216 && !seen[$6]++' "$manifest" >"$scratch/cases"
+    reference=${CONFORM_REFERENCE:-$scratch/reference}
+    if [ -z "${CONFORM_REFERENCE:-}" ]; then
+        rustc -O --edition 2024 "$spec/reference.rs" -o "$reference" ||
+            give_up "needs rustc, or a built reference decoder in CONFORM_REFERENCE"
+    fi
+fi
 
 passed=0
 failed=0
-for folder in valid released invalid; do
-    before=$((passed + failed))
-    for stream in "$vectors/$folder"/*.hz; do
-        [ -f "$stream" ] || continue
-        "$timeout" -k 2 "$seconds" "$@" <"$stream" >"$output" 2>"$messages"
-        fault=$(find_fault "$folder" "$?" "${stream%.hz}.out")
-        if [ -z "$fault" ]; then
-            passed=$((passed + 1))
-        else
-            failed=$((failed + 1))
-            echo "FAIL $folder/${stream##*/}: the decoder $fault"
-            awk 'NR <= 3 { print "    " $0 }' "$messages"
-        fi
-    done
-    if [ "$folder" != released ] && [ $((passed + failed)) -eq "$before" ]; then
-        failed=$((failed + 1))
-        echo "FAIL $folder: no vectors in $vectors/$folder"
+while read -r path needs_edition rule stream_sha256 output_length output_sha256; do
+    case $path in large/*) ! $quick || continue ;; esac
+    seconds=$base_seconds
+    if [ "$output_length" -gt 268435456 ]; then
+        seconds=$(awk -v base="$seconds" -v n="$output_length" 'BEGIN { print base * n / 2^28 }')
     fi
-done
+    fault=
+    "judge_$role" "$@"
+    if [ -z "$fault" ]; then
+        passed=$((passed + 1))
+    else
+        failed=$((failed + 1))
+        echo "FAIL $path: the $role $fault"
+        awk 'NR <= 3 { print "    " $0 }' "$messages"
+    fi
+done <"$scratch/cases"
 
 echo "$passed passed, $failed failed"
-[ "$failed" -eq 0 ]
+[ "$failed" -eq 0 ] && [ "$passed" -gt 0 ]

@@ -1,7 +1,8 @@
 //! A decoder for the `.hz` format that follows FORMAT.md section by section.
 //!
-//! It is written to be read: it takes one bit at a time, and keeps all of its input and output in
-//! memory. `rustc -O reference.rs` builds a filter from standard input to standard output.
+//! It is written to be read: it takes one bit at a time, and keeps all of its input in memory.
+//! `rustc -O reference.rs` builds a filter from standard input to standard output. Given
+//! `--edition 1`, that filter knows only the first edition.
 
 #![forbid(unsafe_code)]
 
@@ -41,6 +42,11 @@ pub enum Rule {
     TableCode = 27,
     TotalLength = 28,
     DataCrc = 29,
+    NoRecord = 30,
+    PlaneOrder = 31,
+    Filter = 32,
+    Rotation = 33,
+    PartLength = 34,
 }
 
 fn require(holds: bool, rule: Rule) -> Result<(), Rule> {
@@ -49,7 +55,7 @@ fn require(holds: bool, rule: Rule) -> Result<(), Rule> {
 
 // Section 1: conventions.
 
-/// Reads a stream or a body. A field of whole bytes only ever follows a byte border.
+/// Reads a stream or a body. A field of whole bytes only ever follows a byte boundary.
 struct Reader<'a> {
     unread: &'a [u8],
     current_byte: u8,
@@ -95,6 +101,12 @@ impl<'a> Reader<'a> {
         let count = (8 - self.bits_read % 8) % 8;
         require(self.bits(count as u32)? == 0, Rule::Padding)
     }
+
+    /// Ends a body, whether that of a block, a plane or a part.
+    fn finish(&mut self) -> Result<(), Rule> {
+        self.padding()?;
+        require(self.unread.is_empty(), Rule::BodyTooLong)
+    }
 }
 
 static CRC_TABLE: [u32; 256] = {
@@ -112,14 +124,15 @@ static CRC_TABLE: [u32; 256] = {
     table
 };
 
-/// The CRC-32 of `parts`, joined.
-fn crc32(parts: &[&[u8]]) -> u32 {
+/// The CRC-32 of earlier bytes, whose own is `so_far`, followed by `bytes`.
+fn crc32(so_far: u32, bytes: &[u8]) -> u32 {
     let step = |crc: u32, &byte: &u8| crc >> 8 ^ CRC_TABLE[usize::from(crc as u8 ^ byte)];
-    !parts.iter().copied().flatten().fold(!0, step)
+    !bytes.iter().fold(!so_far, step)
 }
 
 // Sections 2 and 3: streams, frames and blocks.
 
+const LATEST_EDITION: u8 = 2;
 const MAGIC: [u8; 4] = [0xC8, 0x55, 0x46, 0x5A];
 const MAX_DECODED_LENGTH: usize = 4_194_304;
 const MAX_STORED_LENGTH: usize = 8_388_608;
@@ -131,23 +144,40 @@ const PLANES: u8 = 4;
 const ADAPTIVE: u8 = 5;
 const FGK: u8 = 6;
 const CONTEXT: u8 = 7;
+const RECORDS: u8 = 9;
+const SPARSE: u8 = 10;
 const END_RECORD: u8 = 255;
 
 /// Appends the data of `stream` to `output`. After an error, `output` has gained only the blocks
 /// that passed every rule.
 pub fn decode(stream: &[u8], output: &mut Vec<u8>) -> Result<(), Rule> {
+    decode_stream(stream, LATEST_EDITION, &mut |block| output.extend(block))
+}
+
+/// Decodes as a decoder of `edition` does. Calls `release` with the data of each block, once the
+/// block has passed every rule.
+pub fn decode_stream(
+    stream: &[u8],
+    edition: u8,
+    release: &mut dyn FnMut(&[u8]),
+) -> Result<(), Rule> {
     let mut stream = Reader::new(stream, Rule::Truncated);
-    decode_frame(&mut stream, Rule::Foreign, output)?;
+    decode_frame(&mut stream, Rule::Foreign, edition, release)?;
     loop {
         match stream.unread {
             [] => return Ok(()),
             [0, rest @ ..] => stream.unread = rest,
-            _ => decode_frame(&mut stream, Rule::TrailingData, output)?,
+            _ => decode_frame(&mut stream, Rule::TrailingData, edition, release)?,
         }
     }
 }
 
-fn decode_frame(stream: &mut Reader, wrong_magic: Rule, output: &mut Vec<u8>) -> Result<(), Rule> {
+fn decode_frame(
+    stream: &mut Reader,
+    wrong_magic: Rule,
+    edition: u8,
+    release: &mut dyn FnMut(&[u8]),
+) -> Result<(), Rule> {
     let frame_header = stream.unread;
     // Byte by byte, because a short stream is truncated only if it is right as far as it goes.
     for expected in MAGIC {
@@ -155,22 +185,23 @@ fn decode_frame(stream: &mut Reader, wrong_magic: Rule, output: &mut Vec<u8>) ->
     }
     require(stream.byte()? == 1, Rule::UnknownVersion)?;
     let kinds: &[u8] = match stream.byte()? {
-        1 => &[STORED, RUN, STATIC, PLANES],
+        1 => &[STORED, RUN, STATIC, PLANES, RECORDS],
         2 => &[ADAPTIVE],
         4 => &[FGK],
-        8 => &[STORED, RUN, CONTEXT, PLANES],
+        8 => &[STORED, RUN, CONTEXT, PLANES, RECORDS],
         _ => return Err(Rule::UnknownAlgorithm),
     };
-    let mut frame = Frame { kinds, adaptive_tree: Tree::adaptive() };
-    let frame_start = output.len();
-    let mut previous_check = 0u32;
+    let mut frame = Frame { edition, kinds, adaptive_tree: Tree::adaptive() };
+    // All three start anew in each frame. A frame can be longer than 32 bits can count.
+    let (mut position, mut previous_check, mut data_crc) = (0u64, 0u32, 0u32);
     loop {
         let block_header = stream.unread;
         let kind = stream.byte()?;
         if kind == END_RECORD {
             break;
         }
-        frame.check_kind(kind)?;
+        require(is_known(kind, edition), Rule::UnknownKind)?;
+        require(kinds.contains(&kind), Rule::MisplacedKind)?;
         let decoded_length = stream.little_endian(3)? as usize;
         require((1..=MAX_DECODED_LENGTH).contains(&decoded_length), Rule::DecodedLength)?;
         let stored_length = stream.little_endian(3)? as usize;
@@ -178,33 +209,34 @@ fn decode_frame(stream: &mut Reader, wrong_magic: Rule, output: &mut Vec<u8>) ->
         let block_check = stream.little_endian(4)? as u32;
         let body = stream.bytes(stored_length)?;
 
-        // The body comes first, and the position counts from the frame's start, not the stream's.
-        let position = ((output.len() - frame_start) as u64).to_le_bytes();
-        let previous = previous_check.to_le_bytes();
-        let covered = [body, &frame_header[..6], &position, &previous, &block_header[..7]];
-        require(block_check == crc32(&covered), Rule::BlockCheck)?;
+        // The body comes first, though it stands last.
+        let chain = [&position.to_le_bytes()[..], &previous_check.to_le_bytes()].concat();
+        let covered = [body, &frame_header[..6], &chain, &block_header[..7]];
+        require(block_check == crc32(0, &covered.concat()), Rule::BlockCheck)?;
         previous_check = block_check;
 
-        output.extend(frame.decode_body(kind, body, decoded_length)?);
+        let data = frame.decode_body(kind, body, decoded_length)?;
+        position += data.len() as u64;
+        data_crc = crc32(data_crc, &data);
+        release(&data);
     }
-    let data = &output[frame_start..];
-    require(stream.little_endian(8)? == data.len() as u64, Rule::TotalLength)?;
-    require(stream.little_endian(4)? as u32 == crc32(&[data]), Rule::DataCrc)
+    require(stream.little_endian(8)? == position, Rule::TotalLength)?;
+    require(stream.little_endian(4)? as u32 == data_crc, Rule::DataCrc)
+}
+
+fn is_known(kind: u8, edition: u8) -> bool {
+    matches!(kind, STORED..=CONTEXT) || edition >= 2 && matches!(kind, RECORDS | SPARSE)
 }
 
 // Section 4: bodies.
 
 struct Frame {
+    edition: u8,
     kinds: &'static [u8],
     adaptive_tree: Tree,
 }
 
 impl Frame {
-    fn check_kind(&self, kind: u8) -> Result<(), Rule> {
-        require((STORED..=CONTEXT).contains(&kind), Rule::UnknownKind)?;
-        require(self.kinds.contains(&kind), Rule::MisplacedKind)
-    }
-
     fn decode_body(&mut self, kind: u8, body: &[u8], length: usize) -> Result<Vec<u8>, Rule> {
         let body = &mut Reader::new(body, Rule::BodyTooShort);
         let data = match kind {
@@ -215,10 +247,10 @@ impl Frame {
             ADAPTIVE => decode_adaptive(body, length, &mut self.adaptive_tree)?,
             FGK => decode_fgk(body, length)?,
             CONTEXT => decode_context(body, length)?,
+            RECORDS => decode_records(body, length)?,
             _ => return Err(Rule::UnknownKind),
         };
-        body.padding()?;
-        require(body.unread.is_empty(), Rule::BodyTooLong)?;
+        body.finish()?;
         Ok(data)
     }
 
@@ -229,9 +261,10 @@ impl Frame {
         let mut data = vec![0; length];
         for plane in 0..stride {
             let kind = body.byte()?;
-            self.check_kind(kind)?;
+            require(is_known(kind, self.edition), Rule::UnknownKind)?;
+            require(self.kinds.contains(&kind), Rule::MisplacedKind)?;
             // Planes do not nest, which also bounds the recursion.
-            require(kind != PLANES, Rule::MisplacedKind)?;
+            require(kind != PLANES && kind != RECORDS, Rule::MisplacedKind)?;
             let stored_length = body.little_endian(3)? as usize;
             let plane_length = (length + stride - 1 - plane) / stride;
             let plane_data = self.decode_body(kind, body.bytes(stored_length)?, plane_length)?;
@@ -540,19 +573,185 @@ impl Code {
     }
 }
 
+// Section 4.8: records.
+
+const HAS_ROW: u8 = 4;
+const HAS_LOW: u8 = 8;
+const HAS_BASE: u8 = 16;
+
+fn decode_records(body: &mut Reader, length: usize) -> Result<Vec<u8>, Rule> {
+    let stride = usize::from(body.byte()?) + 1;
+    let head_length = usize::from(body.byte()?);
+    require(head_length + stride <= length, Rule::NoRecord)?;
+    let head = body.bytes(head_length)?;
+    let tail = body.bytes((length - head_length) % stride)?;
+    let record_count = (length - head_length) / stride;
+
+    let mut planes = Planes { bytes: vec![vec![0; record_count]; stride], restored: Vec::new() };
+    for _ in 0..stride {
+        planes.restore_one(body, record_count)?;
+    }
+    // Only now: `low` and `base` stand for planes as they are before any rotation.
+    planes.rotate(body, record_count)?;
+
+    let mut data = head.to_vec();
+    for record in 0..record_count {
+        data.extend(planes.bytes.iter().map(|plane| plane[record]));
+    }
+    data.extend(tail);
+    Ok(data)
+}
+
+struct Planes {
+    bytes: Vec<Vec<u8>>,
+    restored: Vec<usize>,
+}
+
+impl Planes {
+    fn restore_one(&mut self, body: &mut Reader, count: usize) -> Result<(), Rule> {
+        let plane = usize::from(body.byte()?);
+        require(plane < self.bytes.len(), Rule::PlaneOrder)?;
+        require(!self.restored.contains(&plane), Rule::PlaneOrder)?;
+        let filter = body.byte()?;
+        require(filter < 32, Rule::Filter)?;
+        let mut lags = vec![1; usize::from(filter & 3)];
+        if filter & HAS_ROW != 0 {
+            let row = body.little_endian(3)? as usize;
+            require(row != 0, Rule::Filter)?;
+            lags.push(row);
+        }
+        let (has_low, has_base) = (filter & HAS_LOW != 0, filter & HAS_BASE != 0);
+        let low = self.read_neighbour(body, has_low, count)?;
+        let base = self.read_neighbour(body, has_base, count)?;
+        let base_low = self.read_neighbour(body, has_low && has_base, count)?;
+        let residual = decode_parts(body, count, MAX_SPARSE_DEPTH)?;
+
+        // Section 4.8.1. These differences are of whole numbers: bytes would lose the borrow.
+        let mut lows: Vec<i32> =
+            (0..count).map(|j| i32::from(low[j]) - i32::from(base_low[j])).collect();
+        for &lag in &lags {
+            // Downwards, so that each takes away a number that has not changed yet.
+            for j in (lag..count).rev() {
+                lows[j] -= lows[j - lag];
+            }
+        }
+        let borrow = |j: usize| ((lows[j] + 128).rem_euclid(65536) / 256) as u8;
+        let mut sums: Vec<u8> = (0..count).map(|j| residual[j].wrapping_sub(borrow(j))).collect();
+        for &lag in &lags {
+            for j in lag..count {
+                sums[j] = sums[j].wrapping_add(sums[j - lag]);
+            }
+        }
+        self.bytes[plane] = (0..count).map(|j| sums[j].wrapping_add(base[j])).collect();
+        self.restored.push(plane);
+        Ok(())
+    }
+
+    /// Reads `low`, `base` or `base_low`, and gives the bytes of that plane.
+    fn read_neighbour(
+        &self,
+        body: &mut Reader,
+        present: bool,
+        count: usize,
+    ) -> Result<Vec<u8>, Rule> {
+        if !present {
+            return Ok(vec![0; count]);
+        }
+        let neighbour = usize::from(body.byte()?);
+        require(self.restored.contains(&neighbour), Rule::PlaneOrder)?;
+        Ok(self.bytes[neighbour].clone())
+    }
+
+    /// Section 4.8.2.
+    fn rotate(&mut self, body: &mut Reader, count: usize) -> Result<(), Rule> {
+        let mut rotated = Vec::new();
+        for _ in 0..body.byte()? {
+            let (high, low) = (usize::from(body.byte()?), usize::from(body.byte()?));
+            for index in [high, low] {
+                require(index < self.bytes.len(), Rule::Rotation)?;
+                require(!rotated.contains(&index), Rule::Rotation)?;
+                rotated.push(index);
+            }
+            for j in 0..count {
+                let number = u16::from_be_bytes([self.bytes[high][j], self.bytes[low][j]]);
+                [self.bytes[high][j], self.bytes[low][j]] = number.rotate_right(1).to_be_bytes();
+            }
+        }
+        Ok(())
+    }
+}
+
+// Sections 4.9 and 4.10: parts, and sparse parts.
+
+/// A sparse part, and the two that it may lie within.
+const MAX_SPARSE_DEPTH: usize = 3;
+
+/// `depth_left` is how deep sparse parts may still nest. It bounds the recursion.
+fn decode_parts(body: &mut Reader, length: usize, depth_left: usize) -> Result<Vec<u8>, Rule> {
+    let mut data = Vec::new();
+    while data.len() < length {
+        let kind = body.byte()?;
+        require(is_known(kind, LATEST_EDITION), Rule::UnknownKind)?;
+        let part_length = body.little_endian(3)? as usize;
+        require((1..=length - data.len()).contains(&part_length), Rule::PartLength)?;
+        let part_stored_length = body.little_endian(3)? as usize;
+        let part = &mut Reader::new(body.bytes(part_stored_length)?, Rule::BodyTooShort);
+        // The frame's algorithm has no say: a static frame has context parts, and no static ones.
+        data.extend(match kind {
+            STORED => part.bytes(part_length)?.to_vec(),
+            RUN => vec![part.byte()?; part_length],
+            CONTEXT => decode_context(part, part_length)?,
+            SPARSE if depth_left > 0 => decode_sparse(part, part_length, depth_left - 1)?,
+            _ => return Err(Rule::MisplacedKind),
+        });
+        part.finish()?;
+    }
+    Ok(data)
+}
+
+fn decode_sparse(body: &mut Reader, length: usize, depth_left: usize) -> Result<Vec<u8>, Rule> {
+    let common_byte = body.byte()?;
+    let bitmap = decode_parts(body, length.div_ceil(8), depth_left)?;
+    // Here alone, the least significant bit of a byte comes first.
+    let is_marked = |index: &usize| bitmap[index / 8] >> (index % 8) & 1 == 1;
+    let marked: Vec<usize> = (0..8 * bitmap.len()).filter(is_marked).collect();
+    require(marked.iter().all(|&index| index < length), Rule::Padding)?;
+    let values = decode_parts(body, marked.len(), depth_left)?;
+    let mut data = vec![common_byte; length];
+    for (index, value) in marked.into_iter().zip(values) {
+        data[index] = value;
+    }
+    Ok(data)
+}
+
 /// Decodes standard input to standard output. On an error, prints one line and exits with 1.
 #[allow(dead_code)] // Unused where this file is a module.
 pub fn main() -> ExitCode {
-    let Err(error) = filter() else { return ExitCode::SUCCESS };
+    let arguments: Vec<_> = std::env::args_os().skip(1).collect();
+    let edition = match &arguments[..] {
+        [] => LATEST_EDITION,
+        [flag, number] if flag == "--edition" && number == "1" => 1,
+        [flag, number] if flag == "--edition" && number == "2" => 2,
+        _ => {
+            eprintln!("usage: reference [--edition 1|2] <STREAM >DATA");
+            return ExitCode::from(2);
+        }
+    };
+    let Err(error) = filter(edition) else { return ExitCode::SUCCESS };
     eprintln!("reference: {error}");
     ExitCode::FAILURE
 }
 
-fn filter() -> io::Result<()> {
-    let (mut stream, mut data) = (Vec::new(), Vec::new());
+fn filter(edition: u8) -> io::Result<()> {
+    let mut stream = Vec::new();
     io::stdin().read_to_end(&mut stream)?;
-    let verdict = decode(&stream, &mut data);
-    io::stdout().write_all(&data)?;
+    let mut written = Ok(());
+    let verdict = decode_stream(&stream, edition, &mut |block| {
+        if written.is_ok() {
+            written = io::stdout().write_all(block);
+        }
+    });
+    written?;
     io::stdout().flush()?;
     verdict.map_err(|rule| io::Error::other(format!("breaks rule {} ({rule:?})", rule as u8)))
 }

@@ -1,4 +1,4 @@
-"""Bodies: section 4 of FORMAT.md. Bits are strings of "0" and "1".
+"""Bodies: sections 4.1 to 4.7 of FORMAT.md. Bits are strings of "0" and "1".
 
 Nothing here checks a rule, so that it can write invalid bodies too.
 """
@@ -7,13 +7,14 @@ import heapq
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple, TypeAlias
 
 from streams import Block, Kind, little_endian
 
 Tree: TypeAlias = "int | tuple[Tree, Tree]"
 Lengths: TypeAlias = Mapping[int, int]
+Writer: TypeAlias = Callable[[bytes], Block]
 # `static` or `context`, which both take the data and an `entry_count`.
 ShareWriter: TypeAlias = Callable[..., Block]
 
@@ -35,7 +36,7 @@ def run(data: bytes) -> Block:
     return Block(Kind.RUN, data, data[:1])
 
 
-def planes(data: bytes, *writers: Callable[[bytes], Block]) -> Block:
+def planes(data: bytes, *writers: Writer) -> Block:
     """The stride is the number of `writers`, one for each plane."""
     body = bytes([len(writers)])
     for index, write in enumerate(writers):
@@ -49,9 +50,9 @@ def share_starts(length: int, entry_count: int) -> list[int]:
 
 
 def entry_fields(codes: Sequence[str], entry_count: int) -> bytes:
-    bits_before = [0, *accumulate(map(len, codes))]
-    starts = share_starts(len(codes), entry_count)[1:]
-    return bytes([entry_count]) + b"".join(little_endian(bits_before[at], 4) for at in starts)
+    shares = pairwise(share_starts(len(codes), entry_count))
+    entry_points = accumulate(len("".join(codes[start:end])) for start, end in shares)
+    return bytes([entry_count]) + b"".join(little_endian(point, 4) for point in entry_points)
 
 
 class Node(NamedTuple):
@@ -109,6 +110,7 @@ def static(
 
 EOS = 256
 ESCAPE = 257
+RESCALE_WEIGHT = 16384
 
 
 class ChangingTree:
@@ -142,6 +144,26 @@ class ChangingTree:
     def block(self, data: bytes) -> Block:
         return Block(self.kind, data, pack(self.encode(data) + self.end()))
 
+    def encode_run(self, byte: int, count: int) -> str:
+        """The same as `encode` of `count` such bytes, but fast enough for millions."""
+        codes = []
+        while count > 0:
+            codes.append(self.encode_byte(byte))
+            path = [self.contents.index(byte)]
+            while path[-1] != 1:
+                path.append(self.parent(path[-1]))
+            # Until a node on the path catches up with the one before it, only weights change.
+            weights = self.weights
+            limits = [weights[at - 1] - weights[at] for at in path[:-1] if at - 1 not in path]
+            if self.kind == Kind.ADAPTIVE:
+                limits.append(RESCALE_WEIGHT - 1 - weights[1])
+            repeats = min([count - 1, *limits])
+            codes.append(self.code(byte) * repeats)
+            for at in path:
+                weights[at] += repeats
+            count -= 1 + repeats
+        return "".join(codes)
+
     def encode_byte(self, byte: int) -> str:
         if byte not in self.contents:
             return self.encode_new_byte(byte)
@@ -166,7 +188,7 @@ class ChangingTree:
             contents[lowest], contents[current] = contents[current], contents[lowest]
             weights[lowest] += 1
             current = self.parent(lowest)
-        if self.kind == Kind.ADAPTIVE and weights[1] >= 16384:
+        if self.kind == Kind.ADAPTIVE and weights[1] >= RESCALE_WEIGHT:
             self.rescale()
 
     def rescale(self) -> None:
@@ -192,6 +214,29 @@ def adaptive(data: bytes) -> Block:
 
 def fgk(data: bytes) -> Block:
     return ChangingTree(Kind.FGK).block(data)
+
+
+def deepest_block(kind: Kind, depth: int, length: int = 0) -> Block:
+    """Brings the code of ESC or NYT to `depth` bits with the fewest bytes, and then uses it.
+
+    Copies of the commonest byte fill the block up to `length`.
+    """
+    # The leaves from the deepest up, but for ESC or NYT. Under `adaptive`, the first is EOS.
+    counts = [1, 1, 1] if kind == Kind.FGK else [1, 1]
+    while len(counts) < depth:
+        counts.append(counts[-2] + counts[-1])
+    if kind == Kind.ADAPTIVE:
+        del counts[0]
+    # The commonest come first, so that each tie in weight falls in favour of the deeper tree.
+    runs = list(enumerate(reversed(counts), start=65))
+    tree = ChangingTree(kind)
+    bits = "".join(tree.encode_run(byte, count) for byte, count in runs)
+    assert len(tree.code(ESCAPE)) == depth
+    data = b"".join(bytes([byte]) * count for byte, count in runs)
+    last = b"\xff" + bytes(byte for byte, _ in reversed(runs))
+    filling = max(0, length - len(data) - len(last))
+    bits += tree.encode(last) + tree.encode_run(65, filling) + tree.end()
+    return Block(kind, data + last + b"A" * filling, pack(bits))
 
 
 def complete_lengths(symbols: Iterable[int], spares: Iterable[int], limit: int) -> Lengths:
@@ -244,8 +289,10 @@ class ContextModel:
 
 
 def table_choices(data: bytes, context_map: Mapping[int, int], entry_count: int) -> list[int]:
-    starts = set(share_starts(len(data), entry_count))
-    return [0 if at in starts else context_map[data[at - 1]] for at in range(len(data))]
+    choices = [0, *(context_map[byte] for byte in data[:-1])]
+    for start in share_starts(len(data), entry_count):
+        choices[start] = 0
+    return choices
 
 
 def context(data: bytes, entry_count: int = 0, table_count: int = 2) -> Block:

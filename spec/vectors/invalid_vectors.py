@@ -1,9 +1,9 @@
-"""The streams in invalid/.
+"""The streams in invalid/, but for faults inside a records body.
 
 Where it can, a stream is made so that a decoder which lacks the one check accepts it.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -24,6 +24,19 @@ from bodies import (
     static,
     stored,
 )
+from damage import (
+    HOMES,
+    WRITERS,
+    bad_block,
+    bad_plane,
+    broken,
+    cut,
+    flipped,
+    lengthened,
+    patched,
+    with_field,
+)
+from samples import ALL_BYTES
 from streams import (
     MAGIC,
     MAX_DECODED_LENGTH,
@@ -40,72 +53,11 @@ from streams import (
     little_endian,
 )
 
-# Section 5, from rule 1 on.
-RULES = """
-    truncated foreign trailing-data unknown-version unknown-algorithm unknown-kind misplaced-kind
-    decoded-length stored-length block-check body-too-short body-too-long padding symbol-count
-    node-count child-index one-child reused-node unreachable-node duplicate-leaf entry-point stride
-    misplaced-eos known-byte table-index length-code table-code total-length data-crc
-""".split()
-
 TEXT = b"ABRACADABRA"
-ALL_BYTES = bytes(range(256))
 A, B, C, D = b"ABCD"
 GOOD_BLOCK = stored(b"good\n")
 GOOD_FRAME = frame(Algorithm.STATIC, GOOD_BLOCK)
-
-# For each kind, a way to write a valid body, and a frame that allows it.
-WRITERS: dict[Kind, Callable[[bytes], Block]] = {
-    Kind.STORED: stored,
-    Kind.RUN: lambda data: run(data[:1] * len(data)),
-    Kind.STATIC: static,
-    Kind.PLANES: lambda data: planes(data, stored, stored),
-    Kind.ADAPTIVE: adaptive,
-    Kind.FGK: fgk,
-    Kind.CONTEXT: context,
-}
-HOMES: dict[int, Algorithm] = {
-    Kind.ADAPTIVE: Algorithm.ADAPTIVE,
-    Kind.FGK: Algorithm.FGK,
-    Kind.CONTEXT: Algorithm.CONTEXT,
-}
-
-
-def broken(rule: str, detail: str, stream: bytes, output: bytes = b"") -> Vector:
-    return Vector(f"{RULES.index(rule) + 1:02}-{rule}-{detail}", stream, output)
-
-
-def bad_block(rule: str, detail: str, *blocks: Block, algorithm: int | None = None) -> Vector:
-    """A frame whose last block breaks `rule`."""
-    algorithm = algorithm or HOMES.get(blocks[-1].kind, Algorithm.STATIC)
-    return broken(rule, detail, frame(algorithm, *blocks), data_of(blocks[:-1]))
-
-
-def bad_plane(rule: str, detail: str, plane: Block, algorithm: int | None = None) -> Vector:
-    """The bad plane comes first, so a decoder that reads past its end finds bytes there."""
-    data = bytes(byte for pair in zip(plane.data, plane.data) for byte in pair)
-    block = planes(data, lambda _: plane, stored)
-    return bad_block(rule, detail, block, algorithm=algorithm or HOMES.get(plane.kind))
-
-
-def patched(original: bytes, offset: int, patch: bytes) -> bytes:
-    return original[:offset] + patch + original[offset:][len(patch) :]
-
-
-def flipped(original: bytes, offset: int, mask: int = 1) -> bytes:
-    return patched(original, offset, bytes([original[offset] ^ mask]))
-
-
-def with_field(block: Block, offset: int, value: int, size: int) -> Block:
-    return replace(block, body=patched(block.body, offset, little_endian(value, size)))
-
-
-def cut(block: Block, length: int) -> Block:
-    return replace(block, body=block.body[:length])
-
-
-def lengthened(block: Block) -> Block:
-    return replace(block, body=block.body + bytes(1))
+BLOCK_WRITERS = {kind: write for kind, write in WRITERS.items() if kind != Kind.SPARSE}
 
 
 def framing_vectors() -> Iterator[Vector]:
@@ -147,7 +99,7 @@ def framing_vectors() -> Iterator[Vector]:
     yield broken("data-crc", "zero", good[:-4] + bytes(4), data)
     yield broken("data-crc", "empty-frame", flipped(frame(Algorithm.STATIC), -4))
     yield broken("data-crc", "first-frame", flipped(good, -4) + good, data)
-    both = good[:-4] + end_record(2 * data)[-4:]
+    both = good[:-4] + end_record([data, data])[-4:]
     yield broken("data-crc", "of-both-frames", good + both, 2 * data)
 
 
@@ -157,17 +109,17 @@ def kind_vectors() -> Iterator[Vector]:
     for value in (0, 8, 255):
         yield bad_plane("unknown-kind", f"plane-{value}", replace(GOOD_BLOCK, kind=value))
     allowed = {
-        Algorithm.STATIC: {Kind.STORED, Kind.RUN, Kind.STATIC, Kind.PLANES},
+        Algorithm.STATIC: {Kind.STORED, Kind.RUN, Kind.STATIC, Kind.PLANES, Kind.RECORDS},
         Algorithm.ADAPTIVE: {Kind.ADAPTIVE},
         Algorithm.FGK: {Kind.FGK},
-        Algorithm.CONTEXT: {Kind.STORED, Kind.RUN, Kind.CONTEXT, Kind.PLANES},
+        Algorithm.CONTEXT: {Kind.STORED, Kind.RUN, Kind.CONTEXT, Kind.PLANES, Kind.RECORDS},
     }
     for algorithm, kinds in allowed.items():
         for kind, write in WRITERS.items():
             detail = f"{kind.name}-in-{algorithm.name}".lower()
             if kind not in kinds:
                 yield bad_block("misplaced-kind", detail, write(TEXT), algorithm=algorithm)
-            if Kind.PLANES in kinds and kind not in kinds - {Kind.PLANES}:
+            if Kind.PLANES in kinds and kind not in kinds - {Kind.PLANES, Kind.RECORDS}:
                 yield bad_plane("misplaced-kind", f"plane-{detail}", write(TEXT), algorithm)
 
 
@@ -177,13 +129,9 @@ def length_vectors() -> Iterator[Vector]:
     yield bad_block("decoded-length", "one-too-many", run(bytes(MAX_DECODED_LENGTH + 1)))
     yield bad_block("decoded-length", "all-ones", run(bytes(0xFFFFFF)))
 
-    # A shorter stream would be truncated as well. Codes of zeros keep this one small in git.
-    tree = chain_tree(range(129))
-    payload_length = MAX_STORED_LENGTH + 1 - len(static(b"", 0, tree).body)
-    long_codes, rest = divmod(payload_length, 16)
-    block = static(bytes([128]) * long_codes + bytes(8 * rest), 0, tree)
-    assert len(block.body) == MAX_STORED_LENGTH + 1
-    yield bad_block("stored-length", "one-too-many", block)
+    # These are truncated as well, but section 5 puts the limit first. large/ has whole ones.
+    for detail, length in {"no-body": MAX_STORED_LENGTH + 1, "all-ones": 0xFFFFFF}.items():
+        yield broken("stored-length", detail, patched(GOOD_FRAME, 10, little_endian(length, 3)))
 
 
 def block_check_vectors() -> Iterator[Vector]:
@@ -198,7 +146,7 @@ def block_check_vectors() -> Iterator[Vector]:
         ("swapped-blocks", [0, 2, 1], 1),
     ]:
         stream = header + b"".join(records[index] for index in order)
-        stream += end_record(data_of([blocks[index] for index in order]))
+        stream += end_record(blocks[index].data for index in order)
         yield broken("block-check", detail, stream, data_of(blocks[:good_count]))
 
     first_check = int.from_bytes(records[0][7:11], "little")
@@ -207,22 +155,22 @@ def block_check_vectors() -> Iterator[Vector]:
         "without-position": block_records(header, [blocks[1]], 0, first_check)[0],
         "without-previous-check": block_records(header, [blocks[1]], 4, 0)[0],
     }.items():
-        stream = header + records[0] + record + end_record(data_of(blocks[:2]))
+        stream = header + records[0] + record + end_record([data_of(blocks[:2])])
         yield broken("block-check", detail, stream, blocks[0].data)
 
-    stream = frame(Algorithm.STATIC, blocks[0]) + header + records[1] + end_record(blocks[1].data)
+    stream = frame(Algorithm.STATIC, blocks[0]) + header + records[1] + end_record([blocks[1].data])
     yield broken("block-check", "chained-across-frames", stream, blocks[0].data)
     yield broken("block-check", "changed-algorithm", patched(GOOD_FRAME, 5, b"\x08"))
     root_value = 6 + 11 + 7
     stream = flipped(frame(Algorithm.STATIC, static(TEXT)), root_value)
     yield broken("block-check", "changed-inner-value", stream)
-    for kind, write in WRITERS.items():
+    for kind, write in BLOCK_WRITERS.items():
         stream = frame(HOMES.get(kind, Algorithm.STATIC), write(TEXT))
         yield broken("block-check", kind.name.lower(), flipped(stream, 6 + 7))
 
 
 def body_end_vectors() -> Iterator[Vector]:
-    for kind, write in WRITERS.items():
+    for kind, write in BLOCK_WRITERS.items():
         name, block = kind.name.lower(), write(TEXT)
         faults = [
             ("body-too-short", cut(block, -1)),
@@ -232,7 +180,7 @@ def body_end_vectors() -> Iterator[Vector]:
             faults.append(("padding", replace(block, body=flipped(block.body, -1))))
         for rule, fault in faults:
             yield bad_block(rule, name, fault)
-            if kind not in (Kind.PLANES, Kind.ADAPTIVE, Kind.FGK):
+            if kind not in (Kind.PLANES, Kind.RECORDS, Kind.ADAPTIVE, Kind.FGK):
                 yield bad_plane(rule, f"plane-{name}", fault)
         if kind != Kind.RUN:
             yield bad_block("body-too-short", f"{name}-empty", cut(block, 0))
@@ -291,6 +239,10 @@ def tree_vectors() -> Iterator[Vector]:
         ("child-index", "high-byte", [Node(0, 5, 0x7FFF), Node(C)]),
         ("child-index", "most-negative", [Node(0, -0x8000, 5), Node(C)]),
         ("child-index", "both-minus-2", [Node(C, -2, -2)]),
+        # But for one high bit, these are sound.
+        ("child-index", "left-bit-15", [Node(0, 5 - 0x8000, 6), Node(C), Node(D)]),
+        ("child-index", "right-bit-15", [Node(0, 5, 6 - 0x8000), Node(C), Node(D)]),
+        ("child-index", "leaf-bit-15", [Node(C, 0x7FFF, 0x7FFF)]),
         ("one-child", "left", [Node(0, 5, -1), Node(C)]),
         ("one-child", "right", [Node(0, -1, 5), Node(C)]),
         ("reused-node", "root", [Node(0, 5, 0), Node(C)]),
@@ -322,6 +274,7 @@ def entry_point_vectors() -> Iterator[Vector]:
         for detail, fault in {
             "first-early": moved(block, 0, -1),
             "last-late": moved(block, 2, 1),
+            "top-bit": moved(block, 1, 1 << 31),
             "past-the-end": with_field(block, 5, 0xFFFFFFFF, 4),
             "empty-share": moved(write(b"ABC", 7), 0, 1),
         }.items():

@@ -3,7 +3,7 @@
 Nothing here checks a rule, so that it can write invalid streams too.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from zlib import crc32
@@ -28,11 +28,13 @@ class Kind(IntEnum):
     ADAPTIVE = 5
     FGK = 6
     CONTEXT = 7
+    RECORDS = 9
+    SPARSE = 10
 
 
 @dataclass(frozen=True)
 class Block:
-    """A block or a plane. Its lengths and checksums claim that `body` decodes to `data`."""
+    """A block, a plane or a part. Its lengths and checksums claim that `body` decodes to `data`."""
 
     kind: int
     data: bytes
@@ -44,6 +46,15 @@ class Vector:
     name: str
     stream: bytes
     output: bytes = b""
+
+
+@dataclass(frozen=True)
+class LargeVector:
+    """Its output comes in pieces, as the whole need not fit in memory."""
+
+    name: str
+    stream: bytes
+    pieces: Sequence[bytes] = ()
 
 
 def little_endian(value: int, size: int) -> bytes:
@@ -68,8 +79,11 @@ def block_records(
     return records
 
 
-def end_record(data: bytes) -> bytes:
-    return b"\xff" + little_endian(len(data), 8) + little_endian(crc32(data), 4)
+def end_record(pieces: Iterable[bytes]) -> bytes:
+    total_length, data_crc = 0, 0
+    for piece in pieces:
+        total_length, data_crc = total_length + len(piece), crc32(piece, data_crc)
+    return b"\xff" + little_endian(total_length, 8) + little_endian(data_crc, 4)
 
 
 def data_of(blocks: Sequence[Block]) -> bytes:
@@ -78,4 +92,9 @@ def data_of(blocks: Sequence[Block]) -> bytes:
 
 def frame(algorithm: int, *blocks: Block, version: int = 1, magic: bytes = MAGIC) -> bytes:
     header = frame_header(algorithm, version, magic)
-    return header + b"".join(block_records(header, blocks)) + end_record(data_of(blocks))
+    end = end_record(block.data for block in blocks)
+    return header + b"".join(block_records(header, blocks)) + end
+
+
+def one_frame(name: str, algorithm: Algorithm, *blocks: Block) -> Vector:
+    return Vector(f"{algorithm.name.lower()}-{name}", frame(algorithm, *blocks), data_of(blocks))

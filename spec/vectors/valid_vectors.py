@@ -1,8 +1,7 @@
-"""The streams in valid/."""
+"""The streams in valid/ that the first edition defines."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from hashlib import shake_128
 
 from bodies import (
     ChangingTree,
@@ -12,6 +11,7 @@ from bodies import (
     adaptive,
     chain_tree,
     context,
+    deepest_block,
     fgk,
     planes,
     preorder,
@@ -19,35 +19,17 @@ from bodies import (
     static,
     stored,
 )
-from streams import MAX_DECODED_LENGTH, Algorithm, Block, Kind, Vector, data_of, frame
+from samples import ALL_BYTES, TEXT, noise, shuffled, skewed
+from streams import Algorithm, Kind, Vector, frame, one_frame
 
-TEXT = b"It is better later than never, but never late is better. Quick zephyrs blow, vexing Jim.\n"
-ALL_BYTES = bytes(range(256))
-
-
-def noise(length: int, seed: str) -> bytes:
-    """Unlike the `random` module, this is the same in every version of Python."""
-    return shake_128(seed.encode()).digest(length)
-
-
-def skewed(length: int, seed: str, first: int = 32) -> bytes:
-    """Up to 64 different bytes from `first` on, of which the low ones are far more common."""
-    pairs = zip(noise(length, seed), noise(length, seed + "'"))
-    return bytes(first + (a * a * b >> 18) for a, b in pairs)
-
-
-def shuffled(values: Sequence[int], seed: str) -> list[int]:
-    return sorted(values, key=lambda value: noise(8, f"{seed}{value}"))
+# Section 7.3. Its last byte brings the root to the weight at which the tree is rescaled.
+RESCALE_EXAMPLE = b"A" * 16374 + b"B" * 5 + b"C" * 3
 
 
 def reordered(nodes: Sequence[Node], order: Sequence[int]) -> list[Node]:
     new_index = {-1: -1} | {old: new for new, old in enumerate(order)}
     moved = [nodes[old] for old in order]
     return [Node(node.value, new_index[node.left], new_index[node.right]) for node in moved]
-
-
-def one_frame(name: str, algorithm: Algorithm, *blocks: Block) -> Vector:
-    return Vector(f"{algorithm.name.lower()}-{name}", frame(algorithm, *blocks), data_of(blocks))
 
 
 def stream_vectors() -> Iterator[Vector]:
@@ -71,7 +53,6 @@ def stream_vectors() -> Iterator[Vector]:
 
 
 def plain_and_plane_vectors() -> Iterator[Vector]:
-    yield one_frame("largest-block", Algorithm.STATIC, run(b"z" * MAX_DECODED_LENGTH))
     samples = b"".join(
         bytes([a, 0x3F, b, c]) for a, b, c in zip(ALL_BYTES, skewed(256, "b"), skewed(256, "c"))
     )
@@ -143,10 +124,12 @@ def adaptive_vectors() -> Iterator[Vector]:
     # The data drifts, and both new and long unseen bytes come after a rescale.
     pieces = [ALL_BYTES[:200], skewed(17000, "1"), skewed(9000, "2", 70), ALL_BYTES]
     yield vector("rescales", *pieces, skewed(7000, "3", 190), ALL_BYTES, rescales=3)
+    yield vector("rescale-example", RESCALE_EXAMPLE, rescales=1)
+    yield one_frame("19-bit-code", Algorithm.ADAPTIVE, deepest_block(Kind.ADAPTIVE, 19))
 
 
 def fgk_vectors() -> Iterator[Vector]:
-    # Fibonacci counts give the longest codes, and pass the weight at which 4.5 rescales.
+    # Fibonacci counts give long codes, and pass the weight at which 4.5 rescales.
     counts = [1, 1]
     while len(counts) < 21:
         counts.append(counts[-2] + counts[-1])

@@ -1,0 +1,143 @@
+"""The streams in large/, at the limits of the format. Their data repeats, so gzip shrinks them."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from bodies import (
+    ChangingTree,
+    ContextModel,
+    chain_tree,
+    deepest_block,
+    pack,
+    planes,
+    run,
+    static,
+    stored,
+)
+from damage import bad_block
+from records import Plane, in_parts, nestings, number_planes, one_plane, part, records
+from samples import TEXT, interleaved, noise, repeated
+from streams import (
+    MAX_DECODED_LENGTH,
+    MAX_STORED_LENGTH,
+    Algorithm,
+    Block,
+    Kind,
+    LargeVector,
+    frame,
+)
+
+LETTERS = b"abcdefghijklm"
+STEEP = [*range(1, 13), 12]
+# Table 0 gives the last letters 12 bits, and table 1 the first.
+TWO_TABLES = ContextModel(
+    {byte: byte % 2 for byte in LETTERS},
+    [dict(zip(LETTERS, STEEP)), dict(zip(LETTERS, reversed(STEEP)))],
+)
+
+
+def large(name: str, algorithm: Algorithm, *blocks: Block) -> LargeVector:
+    pieces = [block.data for block in blocks]
+    return LargeVector(f"{algorithm.name.lower()}-{name}", frame(algorithm, *blocks), pieces)
+
+
+def static_of_size(length: int, stored_length: int) -> Block:
+    """A static body of exactly these lengths, with the most entry points."""
+    # Byte b has a code of b + 1 bits.
+    tree = chain_tree(range(66))
+    bits = 8 * (stored_length - len(static(b"", 255, tree).body))
+    short, long_count = divmod(bits, length)
+    data = bytes([short]) * long_count + bytes([short - 1]) * (length - long_count)
+    block = static(data, 255, tree)
+    assert len(block.body) == stored_length
+    return block
+
+
+def parts_of_size(stored_length: int) -> Block:
+    """A records body of exactly this length, with as many parts as fit."""
+    count, spare = divmod(stored_length - len(one_plane(b"", in_parts(stored)).body), 8)
+    pattern = b"".join(part(stored(bytes([byte]))) for byte in LETTERS)
+    last = TEXT[: 1 + spare]
+    parts = repeated(pattern, 8 * (count - 1)) + part(stored(last))
+    block = one_plane(repeated(LETTERS, count - 1) + last, lambda _: parts)
+    assert len(block.body) == stored_length
+    return block
+
+
+def frame_vectors() -> Iterator[LargeVector]:
+    # The last two blocks stand at positions that 32 bits cannot hold.
+    runs = [run(bytes([byte]) * MAX_DECODED_LENGTH) for byte in b"ab"]
+    yield large("beyond-4-gib", Algorithm.STATIC, *runs * 512, static(TEXT), stored(TEXT))
+    short = frame(Algorithm.STATIC, stored(b"abc"))
+    yield LargeVector("frames-70000", short * 70000, [b"abc" * 70000])
+    yield LargeVector("frames-long-padding", short + bytes(9 << 20) + short, [b"abc" * 2])
+
+
+def first_edition_vectors() -> Iterator[LargeVector]:
+    length = MAX_DECODED_LENGTH
+    yield large("largest-run", Algorithm.STATIC, run(b"z" * length))
+    yield large("largest-stored", Algorithm.STATIC, stored(repeated(LETTERS, length)))
+    yield large("largest-lone-leaf", Algorithm.STATIC, static(b"z" * length, 255, ord("z")))
+    yield large("largest-body", Algorithm.STATIC, static_of_size(length, MAX_STORED_LENGTH))
+    yield large("largest-block", Algorithm.CONTEXT, TWO_TABLES.block(repeated(b"akm", length), 254))
+
+    # Besides this plane's body, the block's has a stride, two plane headers and a run.
+    plane = static_of_size(length // 2, MAX_STORED_LENGTH - 10)
+    data = interleaved(plane.data, b"-" * (length // 2 - 1))
+    yield large("largest-plane", Algorithm.STATIC, planes(data, lambda _: plane, run))
+    coded = partial(TWO_TABLES.block, entry_count=4)
+    for stride in (4, 8):
+        block = planes(repeated(b"akm", length - stride // 4), *[stored] * (stride - 1), coded)
+        yield large(f"largest-planes-{stride}", Algorithm.CONTEXT, block)
+
+    yield large("32-bit-code", Algorithm.FGK, deepest_block(Kind.FGK, 32, length))
+    # Each byte overtakes the one before, at weights that 16 bits cannot hold.
+    runs = [(byte, 65500 + 20 * rank) for rank, byte in enumerate(b"abcdeabcde")]
+    yield large("weights-above-65535", Algorithm.FGK, block_of_runs(Kind.FGK, runs))
+    runs = [(byte, length // 64) for byte in repeated(LETTERS, 64)]
+    yield large("largest-block", Algorithm.ADAPTIVE, block_of_runs(Kind.ADAPTIVE, runs))
+
+
+def block_of_runs(kind: Kind, runs: list[tuple[int, int]]) -> Block:
+    tree = ChangingTree(kind)
+    bits = "".join(tree.encode_run(byte, count) for byte, count in runs) + tree.end()
+    return Block(kind, b"".join(bytes([byte]) * count for byte, count in runs), pack(bits))
+
+
+def second_edition_vectors() -> Iterator[LargeVector]:
+    length = MAX_DECODED_LENGTH
+    coded = in_parts(partial(TWO_TABLES.block, entry_count=255))
+    # The sparse part has more values, and its bitmap more bytes, than 16 bits can count.
+    thin = repeated(b"a" + bytes(20) + b"bc" + bytes(90), length)
+    widest = [Plane(index, base=index - 1 if index else None) for index in range(256)]
+    cases = {
+        "largest-plane": records(repeated(noise(7, "plane"), length), [Plane(0, 1, length - 1)]),
+        "long-rows": records(
+            repeated(noise(11, "rows"), length // 4), number_planes([1, 0], 2, 70001), 1, [(0, 1)]
+        ),
+        "widest": records(repeated(noise(5, "widest"), length - 2), widest, 255),
+        "largest-context-part": one_plane(repeated(b"akm", length), coded),
+        "largest-sparse-part": one_plane(thin, in_parts(nestings(3)["bitmap-values"])),
+        "largest-body": parts_of_size(MAX_STORED_LENGTH),
+    }
+    for name, block in cases.items():
+        yield large(f"records-{name}", Algorithm.STATIC, block)
+
+
+def invalid_vectors() -> Iterator[LargeVector]:
+    too_long = MAX_STORED_LENGTH + 1
+    length = MAX_DECODED_LENGTH + 1
+    # None may release a byte, since a hash could not tell a prefix of its output.
+    for vector in [
+        bad_block("stored-length", "one-too-many", static_of_size(1 << 20, too_long)),
+        bad_block("stored-length", "records", parts_of_size(too_long)),
+        bad_block("decoded-length", "stored", stored(repeated(LETTERS, length))),
+    ]:
+        yield LargeVector(vector.name, vector.stream)
+
+
+def large_vectors() -> Iterator[LargeVector]:
+    yield from frame_vectors()
+    yield from first_edition_vectors()
+    yield from second_edition_vectors()
+    yield from invalid_vectors()
