@@ -10,7 +10,7 @@ use crate::format::{context_body, planes, shares, static_body};
 use crate::huffman::code::{CodeTable, MAX_CODE_BITS};
 use crate::huffman::context::ContextCode;
 use crate::huffman::histogram::{self, Histogram};
-use crate::huffman::kernel::decode::{CONTEXT_CURSORS, PLAIN_CURSORS};
+use crate::huffman::kernel::decode::{CONTEXT_CURSORS, FEWER_CURSORS, PLAIN_CURSORS};
 use crate::huffman::kernel::encode::TableEncoder;
 use crate::huffman::kernel::{Cpu, scan};
 use crate::huffman::tree::Tree;
@@ -81,7 +81,7 @@ impl Emitter {
     pub fn exact(&mut self, stride: usize, data: &[u8], output: &mut Vec<u8>) {
         self.block(stride, data, output, |tables, _, plane, output| {
             let tree = builder::limited_tree(&histogram::widen(&histogram::of_block(plane)));
-            let share_count: usize = rounds_of_shares(plane, PLAIN_CURSORS);
+            let share_count: usize = rounds_of_shares(plane, FEWER_CURSORS);
             static_body::write(
                 tables,
                 &tree,
@@ -143,7 +143,8 @@ fn canonical_shares(data: &[u8]) -> usize {
         ..256 => 1,
         256..768 => 2,
         768..2048 => 4,
-        2048..0x1_8000 => PLAIN_CURSORS,
+        2048..0x2000 => FEWER_CURSORS,
+        0x2000..0x1_8000 => PLAIN_CURSORS,
         0x1_8000..0x4_0000 => 30,
         _ => 60,
     }

@@ -1,8 +1,8 @@
 //! Codes to bytes: chooses the table and the loop for a block.
 
 use super::Cpu;
-use super::cursors;
 pub use super::cursors::Share;
+use super::cursors::{self, Table};
 use super::decode_tables::{Contexts, Levels, Multiples, Singles};
 use crate::bits::BitReader;
 use crate::huffman::code::CodeTable;
@@ -10,7 +10,9 @@ use crate::huffman::context::ContextCode;
 use crate::huffman::tree::Tree;
 
 /// The cursors that run at once for one table. More would not fit in the registers.
-pub const PLAIN_CURSORS: usize = 5;
+pub const PLAIN_CURSORS: usize = 6;
+/// One fewer run where the shares do not divide among those.
+pub const FEWER_CURSORS: usize = 5;
 /// The cursors that run at once in context, where each step waits longer for memory.
 pub const CONTEXT_CURSORS: usize = 7;
 
@@ -64,33 +66,33 @@ impl TableDecoder {
         shares: &mut [Share],
         output: &mut [u8],
     ) {
+        let (cpu, is_narrow) = (self.cpu, table.max_length() <= 11);
         if output.len() >= MIN_MULTIPLES_BYTES
             && table.typical_length_x16() <= MAX_MULTIPLES_LENGTH_X16
         {
             let levels: &mut Levels = self.levels.get_or_insert_with(Levels::boxed);
-            if table.max_length() <= 11 && output.len() < MIN_WIDEST_BYTES {
-                let multiples: Multiples<11> = Multiples::new(self.cpu, table, levels);
-                cursors::decode::<_, PLAIN_CURSORS>(self.cpu, multiples, payload, shares, output);
+            if is_narrow && output.len() < MIN_WIDEST_BYTES {
+                run_plain(cpu, Multiples::<11>::new(cpu, table, levels), payload, shares, output);
             } else {
-                let multiples: Multiples<12> = Multiples::new(self.cpu, table, levels);
-                cursors::decode::<_, PLAIN_CURSORS>(self.cpu, multiples, payload, shares, output);
+                run_plain(cpu, Multiples::<12>::new(cpu, table, levels), payload, shares, output);
             }
-        } else if table.max_length() <= 11 {
-            self.run_singles::<11>(table, payload, shares, output);
+        } else if is_narrow {
+            run_plain(
+                cpu,
+                Singles::<11>::new(cpu, table, &mut self.singles),
+                payload,
+                shares,
+                output,
+            );
         } else {
-            self.run_singles::<12>(table, payload, shares, output);
+            run_plain(
+                cpu,
+                Singles::<12>::new(cpu, table, &mut self.singles),
+                payload,
+                shares,
+                output,
+            );
         }
-    }
-
-    fn run_singles<const BITS: usize>(
-        &mut self,
-        table: &CodeTable,
-        payload: &[u8],
-        shares: &mut [Share],
-        output: &mut [u8],
-    ) {
-        let singles: Singles<BITS> = Singles::new(self.cpu, table, &mut self.singles);
-        cursors::decode::<_, PLAIN_CURSORS>(self.cpu, singles, payload, shares, output);
     }
 
     fn run_contexts<const BITS: usize>(
@@ -102,6 +104,14 @@ impl TableDecoder {
     ) {
         let contexts: Contexts<BITS> = Contexts::new(self.cpu, code, &mut self.singles);
         cursors::decode::<_, CONTEXT_CURSORS>(self.cpu, &contexts, payload, shares, output);
+    }
+}
+
+fn run_plain(cpu: Cpu, table: impl Table, payload: &[u8], shares: &mut [Share], output: &mut [u8]) {
+    if shares.len().is_multiple_of(PLAIN_CURSORS) {
+        cursors::decode::<_, PLAIN_CURSORS>(cpu, table, payload, shares, output);
+    } else {
+        cursors::decode::<_, FEWER_CURSORS>(cpu, table, payload, shares, output);
     }
 }
 

@@ -9,8 +9,8 @@ use crate::bits::WORD_BITS;
 use crate::huffman::code::{CodeTable, MAX_CODE_BITS};
 use crate::huffman::context::ContextCode;
 
-/// The table of pairs pays while it has at most this many entries to fill for each byte to code.
-const PAIR_ENTRIES_PER_BYTE: usize = 1;
+/// Up to this mean length, in sixteenths of a bit, eight codes nearly always fit a word.
+const MAX_SHORT_LENGTH_X16: u32 = 88;
 
 /// Finds the code for the bytes at one place.
 trait Lookup {
@@ -25,6 +25,23 @@ trait Lookup {
 
     /// The packed code of one byte, after `previous` or at the start of a share.
     fn one_code(&self, previous: Option<u8>, byte: u8) -> u32;
+
+    /// Like `code_at`, for `GROUP` steps. The code is nonsense if it is longer than `WORD_BITS`.
+    ///
+    /// # Safety
+    /// As for `code_at`, at each step.
+    #[inline(always)]
+    unsafe fn group_at<const GROUP: usize>(&self, place: *const u8) -> (u64, u32) {
+        // SAFETY: the caller vouches for each step.
+        let code_at = |step: usize| unsafe { self.code_at(place.add(step * Self::STEP_BYTES)) };
+        let (mut merged, mut merged_bits): (u64, u32) = code_at(0);
+        for step in 1..GROUP {
+            let (code, length): (u64, u32) = code_at(step);
+            merged = pin(merged.wrapping_shl(length) | code);
+            merged_bits = merged_bits.wrapping_add(length);
+        }
+        (merged, merged_bits)
+    }
 }
 
 /// A code above its length, which has the low byte.
@@ -33,7 +50,11 @@ fn unpack(entry: u32) -> (u64, u32) {
     (u64::from(entry >> 8), entry)
 }
 
-struct Singles<'a>(&'a CodeTable);
+struct Singles<'a> {
+    packed: &'a [u32; 256],
+    /// Each code at the top of a word, and its length at the bottom.
+    words: &'a [u64; 256],
+}
 
 impl Lookup for Singles<'_> {
     const STEP_BYTES: usize = 1;
@@ -46,7 +67,22 @@ impl Lookup for Singles<'_> {
 
     #[inline(always)]
     fn one_code(&self, _: Option<u8>, byte: u8) -> u32 {
-        self.0.packed()[usize::from(byte)]
+        self.packed[usize::from(byte)]
+    }
+
+    /// From the last code to the first, so that no word needs unpacking: its length is shifted out
+    /// when the next one comes.
+    #[inline(always)]
+    unsafe fn group_at<const GROUP: usize>(&self, place: *const u8) -> (u64, u32) {
+        // SAFETY: the caller vouches for each step.
+        let word_at = |step: usize| self.words[usize::from(unsafe { place.add(step).read() })];
+        let mut merged: u64 = word_at(GROUP - 1);
+        let mut merged_bits = merged as u32;
+        for word in (0..GROUP - 1).rev().map(word_at) {
+            merged = pin(merged.wrapping_shr(word as u32) | word);
+            merged_bits += word as u32;
+        }
+        (merged.wrapping_shr(merged_bits.wrapping_neg()), merged_bits)
     }
 }
 
@@ -54,7 +90,7 @@ struct Pairs<'a> {
     /// Packed codes, at the first byte plus 256 times the second. Pairs of bytes that have no code
     /// keep what an earlier block left there, which is within the same limit of length.
     pairs: &'a [u32; 1 << 16],
-    singles: Singles<'a>,
+    singles: &'a [u32; 256],
 }
 
 impl Lookup for Pairs<'_> {
@@ -68,8 +104,8 @@ impl Lookup for Pairs<'_> {
     }
 
     #[inline(always)]
-    fn one_code(&self, previous: Option<u8>, byte: u8) -> u32 {
-        self.singles.one_code(previous, byte)
+    fn one_code(&self, _: Option<u8>, byte: u8) -> u32 {
+        self.singles[usize::from(byte)]
     }
 }
 
@@ -125,17 +161,31 @@ impl TableEncoder {
     ) {
         let job = Job { cpu: self.cpu, data, shares, output };
         let length_x16: u32 = table.typical_length_x16();
-        if let Some(pairs) = self.fill_pairs(table, data.len() * PAIR_ENTRIES_PER_BYTE) {
+        // The pairs of long codes are spread over more cache, and gain less for each entry filled.
+        let max_entries = data.len() / if length_x16 <= MAX_SHORT_LENGTH_X16 { 1 } else { 3 };
+        if let Some(pairs) = self.fill_pairs(table, max_entries) {
             return match length_x16 {
                 ..=44 => job.run::<_, 8>(pairs),
                 45..=58 => job.run::<_, 6>(pairs),
-                59..=88 => job.run::<_, 4>(pairs),
+                59..=MAX_SHORT_LENGTH_X16 => job.run::<_, 4>(pairs),
                 _ => job.run::<_, 3>(pairs),
             };
         }
+        let mut words: [u64; 256] = [0; 256];
+        self.cpu.run(
+            #[inline(always)]
+            || {
+                for (word, &packed) in words.iter_mut().zip(table.packed()) {
+                    let top: u32 = (packed >> 8).wrapping_shl(packed.wrapping_neg());
+                    *word = u64::from(top) << 32 | u64::from(packed & 0xFF);
+                }
+            },
+        );
+        let singles = Singles { packed: table.packed(), words: &words };
         match length_x16 {
-            ..=88 => job.run::<_, 8>(Singles(table)),
-            _ => job.run::<_, 6>(Singles(table)),
+            ..=56 => job.run::<_, 12>(singles),
+            57..=MAX_SHORT_LENGTH_X16 => job.run::<_, 8>(singles),
+            _ => job.run::<_, 6>(singles),
         }
     }
 
@@ -157,7 +207,7 @@ impl TableEncoder {
         let lengths_x16: u32 = tables.iter().map(CodeTable::typical_length_x16).sum();
         match lengths_x16 / tables.len() as u32 {
             ..=62 => job.run::<_, 11>(contexts),
-            63..=88 => job.run::<_, 8>(contexts),
+            63..=MAX_SHORT_LENGTH_X16 => job.run::<_, 8>(contexts),
             _ => job.run::<_, 6>(contexts),
         }
     }
@@ -194,7 +244,7 @@ impl TableEncoder {
                 }
             },
         );
-        Some(Pairs { pairs, singles: Singles(table) })
+        Some(Pairs { pairs, singles: table.packed() })
     }
 }
 
@@ -278,18 +328,12 @@ unsafe fn encode_share<Table: Lookup, const GROUP: usize>(
         sink.append(unpack(table.one_code(None, first)));
         let (mut place, end) = (share.as_ptr().add(1), share.as_ptr().add(groups_end));
         while place < end {
-            let code_at = |step: usize| table.code_at(place.add(step * Table::STEP_BYTES));
-            let (mut merged, mut merged_bits): (u64, u32) = code_at(0);
-            for step in 1..GROUP {
-                let (code, length): (u64, u32) = code_at(step);
-                merged = pin(merged.wrapping_shl(length) | code);
-                merged_bits = merged_bits.wrapping_add(length);
-            }
+            let (merged, merged_bits): (u64, u32) = table.group_at::<GROUP>(place);
             if merged_bits as u8 <= WORD_BITS as u8 {
                 sink.append((merged, merged_bits));
             } else {
                 for step in 0..std::hint::black_box(GROUP).min(GROUP) {
-                    sink.append(code_at(step));
+                    sink.append(table.code_at(place.add(step * Table::STEP_BYTES)));
                 }
             }
             place = place.add(group_bytes);

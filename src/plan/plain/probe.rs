@@ -4,9 +4,9 @@ use crate::huffman::kernel::Cpu;
 
 /// Bytes this far apart are in the same plane of any stride, and too far to be in the same word of text.
 const DISTANCE: usize = 64;
-const GROUP_BYTES: usize = 32;
+const GROUP_BYTES: usize = 128;
 /// At most this many groups are compared.
-const MAX_GROUPS: usize = 64;
+const MAX_GROUPS: usize = 16;
 
 /// The widest stride at which the high halves of bytes agree clearly more often than between its
 /// planes, or 1.
@@ -17,16 +17,16 @@ pub fn likely_stride(cpu: Cpu, data: &[u8]) -> usize {
     let [same, by_one, by_two, by_four]: [u32; 4] = cpu.run(
         #[inline(always)]
         move || {
-            let mut agreements: [[u8; GROUP_BYTES]; 4] = [[0; GROUP_BYTES]; 4];
+            let mut agreements: [u32; 4] = [0; 4];
             for group in 0..count {
                 let window: &[u8] = &data[group * step..][..WINDOW_BYTES];
-                for (sums, shift) in agreements.iter_mut().zip([0, 1, 2, 4]) {
-                    for (index, sum) in sums.iter_mut().enumerate() {
-                        *sum += u8::from(window[index] ^ window[index + DISTANCE + shift] < 16);
-                    }
+                for (sum, shift) in agreements.iter_mut().zip([0, 1, 2, 4]) {
+                    let pairs = window[..GROUP_BYTES].iter().zip(&window[DISTANCE + shift..]);
+                    let agreeing: u8 = pairs.map(|(near, far)| u8::from(near ^ far < 16)).sum();
+                    *sum += u32::from(agreeing);
                 }
             }
-            agreements.map(|sums| sums.iter().map(|&sum| u32::from(sum)).sum())
+            agreements
         },
     );
     // Chance moves such a difference by about the root of the sum.
