@@ -11,12 +11,13 @@ mod support;
 mod zstd;
 
 use coder::{Coder, Hufz};
-use hufz::{Algorithm, Level, Options};
+use hufz::{Algorithm, Edition, Level, Options};
 use measure::{Row, measure};
 use std::path::PathBuf;
 
 const USAGE: &str = "cargo bench --bench memory -- FOLDER [WORD]...
   fast, best, static, adaptive, fgk   how hufz compresses (else by default)
+  first                               only what the first edition of the format has
   huff0, zstd, default                the peer: huff0 (the usual one), zstd -1, or hufz by default
   only=TEXT,...                       only the files whose names have one of these in them
   slices                              a line for each length of slice, from 1 KiB up
@@ -49,6 +50,7 @@ fn main() {
         match word.split_once('=').unwrap_or((word, "")) {
             ("fast", "") => options = options.level(Level::Fast),
             ("best", "") => options = options.level(Level::Best),
+            ("first", "") => options = options.edition(Edition::First),
             ("static", "") => options = options.algorithm(Algorithm::Static),
             ("adaptive", "") => options = options.algorithm(Algorithm::Adaptive),
             ("fgk", "") => options = options.algorithm(Algorithm::Fgk),

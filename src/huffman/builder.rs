@@ -127,13 +127,7 @@ struct Leaves {
 
 impl Leaves {
     fn of(counts: &Counts) -> Self {
-        let mut keys: [u64; 256] = [0; 256];
-        let mut count: usize = 0;
-        for byte in histogram::alphabet(counts) {
-            keys[count] = counts[usize::from(byte)] << 8 | u64::from(byte);
-            count += 1;
-        }
-        keys[..count].sort_unstable();
+        let (keys, count) = histogram::rising_keys(counts);
         let weight = |rank: usize| if rank < count { keys[rank] >> 8 } else { u64::EXHAUSTED };
         Self { bytes: keys.map(|key| key as u8), weights: std::array::from_fn(weight), count }
     }
@@ -144,8 +138,7 @@ impl Leaves {
         for (&byte, depth) in self.bytes[..self.count].iter().zip(depths) {
             lengths[usize::from(byte)] = depth;
         }
-        CodeTable::canonical(&std::array::from_fn::<u8, 256, _>(|byte| byte as u8), &lengths)
-            .expect("optimal lengths make a complete code")
+        CodeTable::from_lengths(&lengths).expect("optimal lengths make a complete code")
     }
 }
 

@@ -82,6 +82,11 @@ impl CodeTable {
         Some(table)
     }
 
+    /// Like `canonical`, with a length for every byte.
+    pub fn from_lengths(lengths: &Lengths) -> Option<Self> {
+        Self::canonical(&std::array::from_fn::<u8, 256, _>(|byte| byte as u8), lengths)
+    }
+
     #[inline(always)]
     fn set(&mut self, rank: usize, byte: u8, bits: u32, length: u8) {
         self.packed[usize::from(byte)] = bits << 8 | u32::from(length);
@@ -131,6 +136,12 @@ impl CodeTable {
     /// The length of the longest code.
     pub fn max_length(&self) -> u8 {
         self.shortest_first().last().map_or(0, |&byte| self.code(byte).length)
+    }
+
+    /// The bits that the codes of bytes with these `counts` take.
+    pub fn bits_for(&self, counts: &[u32; 256]) -> u64 {
+        let pairs = counts.iter().zip(self.lengths);
+        pairs.map(|(&count, length)| u64::from(count) * u64::from(length)).sum()
     }
 
     /// The mean length in sixteenths of a bit, for the data that this code suits best.

@@ -36,3 +36,16 @@ pub fn widen(histogram: &Histogram) -> Counts {
 pub fn alphabet<Count: Default + PartialEq>(counts: &[Count; 256]) -> impl Iterator<Item = u8> {
     (0..=u8::MAX).filter(|&byte| counts[usize::from(byte)] != Count::default())
 }
+
+/// For each byte that occurs, its count above its value, in rising order. And how many there are.
+pub fn rising_keys(counts: &Counts) -> ([u64; 256], usize) {
+    let mut keys: [u64; 256] = [0; 256];
+    let mut size: usize = 0;
+    for (byte, &count) in (0..).zip(counts) {
+        keys[size] = count << 8 | byte;
+        size += usize::from(count > 0);
+    }
+    keys[size..].fill(0);
+    keys[..size].sort_unstable();
+    (keys, size)
+}

@@ -4,6 +4,7 @@ pub mod builder;
 pub mod code;
 pub mod context;
 pub mod dynamic;
+pub mod grouped;
 pub mod histogram;
 pub mod kernel;
 pub mod limit;

@@ -150,11 +150,7 @@ mod tests {
 
     fn bits(table: &CodeTable, counts: &Histogram) -> u64 {
         assert!(histogram::alphabet(counts).all(|byte| table.code(byte).length > 0));
-        counts
-            .iter()
-            .zip(table.lengths())
-            .map(|(&count, &bits)| u64::from(count * u32::from(bits)))
-            .sum()
+        table.bits_for(counts)
     }
 
     #[test]

@@ -14,7 +14,7 @@ use crate::huffman::kernel::decode::{CONTEXT_CURSORS, FEWER_CURSORS, PLAIN_CURSO
 use crate::huffman::kernel::encode::TableEncoder;
 use crate::huffman::kernel::{Cpu, scan};
 use crate::huffman::tree::Tree;
-use crate::huffman::{builder, quick};
+use crate::huffman::{builder, grouped, quick};
 
 /// With a bit less than the format allows, the decoder's tables take half the cache.
 const NARROW_CODE_BITS: u8 = 11;
@@ -24,17 +24,23 @@ const MIN_FULL_WIDTH_BYTES: usize = 24 << 10;
 const MIN_SHARED_BYTES: usize = 8 << 10;
 /// A long block has more shares than the decoder has cursors, so that none idles for long.
 const BYTES_PER_ROUND_OF_SHARES: usize = 32 << 10;
+/// From this length, a block has shares for two vectors, and is worth a code that suits them.
+const MIN_WIDE_BYTES: usize = 256 << 10;
+/// Such a code may cost one bit more for this many bytes: 0.05% of the input.
+const BYTES_PER_GROUPING_BIT: usize = 250;
 
 /// Appends unsealed blocks, and keeps its memory from one to the next.
 pub struct Emitter {
     cpu: Cpu,
+    /// Whether to spend time on a code that is faster to decode.
+    tries_groups: bool,
     tables: TableEncoder,
     planes: Buffer,
 }
 
 impl Emitter {
-    pub fn new(cpu: Cpu) -> Self {
-        Self { cpu, tables: TableEncoder::new(cpu), planes: Buffer::default() }
+    pub fn new(cpu: Cpu, tries_groups: bool) -> Self {
+        Self { cpu, tries_groups, tables: TableEncoder::new(cpu), planes: Buffer::default() }
     }
 
     /// Appends the block that `plan` makes of its span of `surveyed`. Its models index `clusters`.
@@ -48,6 +54,7 @@ impl Emitter {
         output: &mut Vec<u8>,
     ) {
         let data: &[u8] = &surveyed[survey.bytes_of(&plan.span)];
+        let tries_groups: bool = self.tries_groups;
         self.block(plan.stride, data, output, |tables, index, plane, output| {
             let start = output.len();
             let kind = match plan.planes[index].0 {
@@ -63,7 +70,7 @@ impl Emitter {
                     if scan::leading_run(plane, plane[0]) == plane.len() {
                         write_run(plane, output)
                     } else if Kind::Static.belongs_in(method) {
-                        write_static(tables, &counts, plane, output)
+                        write_static(tables, &counts, tries_groups, plane, output)
                     } else {
                         write_packed(tables, &counts, plane, output)
                     }
@@ -145,7 +152,7 @@ fn canonical_shares(data: &[u8]) -> usize {
         768..2048 => 4,
         2048..0x2000 => FEWER_CURSORS,
         0x2000..0x1_8000 => PLAIN_CURSORS,
-        0x1_8000..0x4_0000 => 30,
+        0x1_8000..MIN_WIDE_BYTES => 30,
         _ => 60,
     }
 }
@@ -164,10 +171,16 @@ fn max_code_bits(data: &[u8]) -> u8 {
 fn write_static(
     tables: &mut TableEncoder,
     counts: &Histogram,
+    tries_groups: bool,
     data: &[u8],
     output: &mut Vec<u8>,
 ) -> Kind {
-    let table: CodeTable = quick_code(tables.cpu(), counts, max_code_bits(data));
+    let mut table: CodeTable = quick_code(tables.cpu(), counts, max_code_bits(data));
+    if tries_groups && data.len() >= MIN_WIDE_BYTES && table.max_length() > grouped::SETTLING_BITS {
+        let max_bits: u64 = table.bits_for(counts) + (data.len() / BYTES_PER_GROUPING_BIT) as u64;
+        table =
+            grouped::code(counts).filter(|code| code.bits_for(counts) <= max_bits).unwrap_or(table);
+    }
     let tree: Tree = tables.cpu().run(
         #[inline(always)]
         || Tree::from_canonical(&table),

@@ -39,7 +39,7 @@ impl PlainEncoder {
             stride: options.stride.forced(),
             survey: Survey::new(cpu),
             contexts: ContextPlanner::new(cpu),
-            emitter: Emitter::new(cpu),
+            emitter: Emitter::new(cpu, options.level != Level::Fast),
         }
     }
 
@@ -130,12 +130,12 @@ fn short_pieces(level: Level, length: usize) -> (usize, usize) {
     }
 }
 
-/// The same for all other stretches. A sample of less than 4 KiB is too small to trust.
+/// The same for all other stretches. A short one has too few bytes for a sparse sample.
 fn long_pieces(level: Level, length: usize) -> (usize, usize) {
     match (level, length >> 10) {
-        (Level::Best, ..=128) | (_, ..16) => (32 << 10, 1),
-        (Level::Fast, ..=128) => (128 << 10, 8),
-        (Level::Fast, _) => (128 << 10, 32),
+        (Level::Best, ..=128) | (Level::Default, ..64) | (_, ..16) => (32 << 10, 1),
+        (Level::Fast, ..=128) => (64 << 10, 8),
+        (Level::Fast, _) => (64 << 10, 32),
         (_, ..=128) => (64 << 10, 4),
         _ => (64 << 10, 16),
     }
