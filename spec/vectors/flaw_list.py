@@ -147,6 +147,7 @@ WRONG_BOUNDS = [
     Flaw("body a byte too long", "<= «MAX_STORED_LENGTH»", "MAX_STORED_LENGTH + 1"),
     Flaw("stride equal to N refused", "&& «stride <= length»", "stride < length"),
     Flaw("any power of two as stride", "«matches!(stride, 2 | 4 | 8)»", "stride.is_power_of_two()"),
+    Flaw("stride above N", "&& «stride <= length»", "true"),
     Flaw("full tree refused", "1..=«511»", "510"),
     Flaw("child at node_count", "-1..«node_count as i16»", "node_count as i16 + 1"),
     Flaw("child of −2", "= «-1»..node_count", "-2"),
@@ -217,6 +218,11 @@ MISREADINGS = [
     ),
     Flaw("planes of equal length", "«(length + stride - 1 - plane) / stride»", "length / stride"),
     Flaw("records as a plane", "«kind != RECORDS»", "true"),
+    Flaw(
+        "ESC passes for EOS",
+        "«tree.contents[tree.read_leaf(body)?] == Content::Eos»",
+        "!matches!(tree.contents[tree.read_leaf(body)?], Content::Byte(_))",
+    ),
     Flaw("root as a child", "«child != 0»", "true"),
     Flaw(
         "shares divide first",

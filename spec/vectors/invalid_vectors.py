@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 from bodies import (
+    ESCAPE,
     ChangingTree,
     ContextModel,
     Lengths,
@@ -304,6 +305,11 @@ def changing_tree_vectors() -> Iterator[Vector]:
     tree = ChangingTree(Kind.ADAPTIVE)
     bits = tree.encode(TEXT[:4]) + tree.end() + tree.encode(TEXT[4:]) + tree.end()
     yield bad_block("misplaced-eos", "twice", Block(Kind.ADAPTIVE, TEXT, pack(bits)))
+    # Only padding follows, so a decoder that takes any last symbol for EOS accepts these.
+    for detail, symbol in {"byte": A, "esc": ESCAPE}.items():
+        tree = ChangingTree(Kind.ADAPTIVE)
+        block = Block(Kind.ADAPTIVE, TEXT, pack(tree.encode(TEXT) + tree.code(symbol)))
+        yield bad_block("misplaced-eos", f"{detail}-instead", block)
 
     def escape_again(tree: ChangingTree, data: bytes) -> Block:
         bits = tree.encode(data) + tree.encode_new_byte(A) + tree.end()
