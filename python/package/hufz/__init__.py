@@ -1,0 +1,34 @@
+"""A very fast lossless compressor for arrays, model weights and other numeric data.
+
+    >>> import hufz
+    >>> hufz.decompress(hufz.compress(b"ABRACADABRA"))
+    b'ABRACADABRA'
+
+`compress` and `decompress` work in memory, and `open` on files. The modules `hufz.numcodecs` and
+`hufz.zarr` hold codecs, and need the packages that they are named after.
+"""
+
+from . import _native
+from ._errors import Error, FormatError, LimitError, TruncatedError
+from ._file import HufzFile, open
+from ._memory import compress, compress_bound, decompress, decompressed_len
+
+__version__: str = _native.VERSION
+
+__all__ = [
+    "Error",
+    "FormatError",
+    "HufzFile",
+    "LimitError",
+    "TruncatedError",
+    "compress",
+    "compress_bound",
+    "decompress",
+    "decompressed_len",
+    "open",
+]
+
+# Pickles and tracebacks then name no private module.
+for _name in __all__:
+    globals()[_name].__module__ = __name__
+del _name

@@ -1,0 +1,144 @@
+//! From buffer to buffer.
+
+use crate::buffer::{Input, Output, copied_bytes, filled_bytes};
+use crate::error::{detached, exception, input_changed, io_exception, over_limit};
+use crate::settings::Settings;
+use hufz::{Compressor, Decompressor, Options};
+use pyo3::exceptions::PyMemoryError;
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+use std::cell::Cell;
+use std::io::{self, Read};
+
+/// The most memory that a thread keeps for frames on their way to a `bytes` object.
+const KEPT_FRAME_BYTES: usize = 16 << 20;
+/// More than the library reserves beyond the end of a frame while it codes a block.
+const SPARE_FRAME_BYTES: usize = 4 << 20;
+
+// A call takes what it needs and puts it back, so nothing that a panic has left half done is kept.
+thread_local! {
+    static COMPRESSOR: Cell<Option<(Options, Compressor)>> = const { Cell::new(None) };
+    static DECOMPRESSOR: Cell<Option<Decompressor>> = const { Cell::new(None) };
+    static FRAME: Cell<Vec<u8>> = const { Cell::new(Vec::new()) };
+}
+
+fn with_compressor<Value: Send>(
+    py: Python<'_>,
+    options: Options,
+    threads: usize,
+    work: impl FnOnce(&mut Compressor) -> Value + Send,
+) -> PyResult<Value> {
+    detached(py, || {
+        let kept = COMPRESSOR.take().filter(|(kept_options, _)| *kept_options == options);
+        let compressor = kept.map_or_else(|| Compressor::new(&options), |kept| kept.1);
+        let mut compressor = compressor.threads(threads);
+        let value = work(&mut compressor);
+        COMPRESSOR.set(Some((options, compressor)));
+        value
+    })
+}
+
+fn decode(py: Python<'_>, packed: &[u8], output: &mut [u8], threads: usize) -> PyResult<usize> {
+    let decoded = detached(py, || {
+        let mut decompressor = DECOMPRESSOR.take().unwrap_or_default().threads(threads);
+        let decoded = decompressor.decompress_into(packed, output);
+        DECOMPRESSOR.set(Some(decompressor));
+        decoded
+    })?;
+    decoded.map_err(|error| exception(py, &error))
+}
+
+#[pyfunction]
+pub fn compress<'py>(
+    data: &Bound<'py, PyAny>,
+    settings: Settings,
+    threads: usize,
+) -> PyResult<Bound<'py, PyBytes>> {
+    let (py, input, options) = (data.py(), Input::of(data)?, Options::from(settings));
+    let data = input.bytes();
+    let mut frame = FRAME.take();
+    frame.clear();
+    // A vector that fails to grow aborts the process, so ask for all of it now.
+    let room = hufz::compress_bound(data.len(), &options).saturating_add(SPARE_FRAME_BYTES);
+    frame.try_reserve_exact(room).map_err(|_| PyMemoryError::new_err(()))?;
+    with_compressor(py, options, threads, |compressor| compressor.compress_into(data, &mut frame))?;
+    let packed = copied_bytes(py, &frame);
+    if frame.capacity() <= KEPT_FRAME_BYTES {
+        FRAME.set(frame);
+    }
+    packed
+}
+
+#[pyfunction]
+pub fn compress_into(
+    data: &Bound<'_, PyAny>,
+    out: &Bound<'_, PyAny>,
+    settings: Settings,
+    threads: usize,
+) -> PyResult<usize> {
+    let (py, input) = (data.py(), Input::of(data)?);
+    let mut output = Output::apart_from(&input, out)?;
+    let (data, room) = (input.bytes(), output.bytes());
+    let work = |compressor: &mut Compressor| compressor.compress_to_slice(data, room);
+    with_compressor(py, settings.into(), threads, work)?.map_err(|error| exception(py, &error))
+}
+
+#[pyfunction]
+pub fn compress_bound(length: usize) -> usize {
+    hufz::compress_bound(length, &Options::new())
+}
+
+#[pyfunction]
+pub fn decompress<'py>(
+    data: &Bound<'py, PyAny>,
+    limit: usize,
+    threads: usize,
+) -> PyResult<Bound<'py, PyBytes>> {
+    let (py, input) = (data.py(), Input::of(data)?);
+    let packed = input.bytes();
+    let Ok(length) = claimed_length(py, packed)? else {
+        return Err(first_fault(py, packed, limit)?);
+    };
+    if length > limit as u64 {
+        return Err(over_limit(limit));
+    }
+    filled_bytes(py, length, |room| match decode(py, packed, room, threads)? {
+        decoded if decoded == room.len() => Ok(()),
+        _ => Err(input_changed()),
+    })
+}
+
+/// The exception for a stream whose headers are faulty. They are checked only with their blocks, so
+/// the true fault can lie before the one that they show.
+fn first_fault(py: Python<'_>, packed: &[u8], limit: usize) -> PyResult<PyErr> {
+    let mut data = hufz::Decoder::new(packed).take((limit as u64).saturating_add(1));
+    Ok(match detached(py, || io::copy(&mut data, &mut io::sink()))? {
+        Err(error) => io_exception(py, error),
+        Ok(length) if length > limit as u64 => over_limit(limit),
+        Ok(_) => input_changed(),
+    })
+}
+
+#[pyfunction]
+pub fn decompress_into(
+    data: &Bound<'_, PyAny>,
+    out: &Bound<'_, PyAny>,
+    limit: usize,
+    threads: usize,
+) -> PyResult<usize> {
+    let input = Input::of(data)?;
+    let mut output = Output::apart_from(&input, out)?;
+    let room = output.bytes();
+    let allowed = room.len().min(limit);
+    decode(data.py(), input.bytes(), &mut room[..allowed], threads)
+}
+
+#[pyfunction]
+pub fn decompressed_len(data: &Bound<'_, PyAny>) -> PyResult<u64> {
+    let py = data.py();
+    claimed_length(py, Input::of(data)?.bytes())?.map_err(|error| exception(py, &error))
+}
+
+fn claimed_length(py: Python<'_>, packed: &[u8]) -> PyResult<Result<u64, hufz::Error>> {
+    detached(py, || hufz::decompressed_len(packed))
+}

@@ -1,0 +1,61 @@
+"""Runs each piece of Python in the manual as a program. They hold their own assertions."""
+
+import io
+import os
+import re
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import hufz
+
+MANUAL = (Path(__file__).parents[2] / "docs" / "python.md").read_text(encoding="utf-8")
+RECIPES = re.findall(r"^```python\n(.*?)^```", MANUAL, re.DOTALL | re.MULTILINE)
+
+# Every process of a recipe loads this at its start, Dask's workers too.
+LOOPBACK_ONLY = """
+import sys
+
+def check(event, arguments):
+    if event in ("socket.bind", "socket.connect") and isinstance(arguments[1], tuple):
+        if arguments[1][0] != "127.0.0.1":
+            with open("strays", "a") as strays:
+                print(event, arguments[1], file=strays)
+            raise PermissionError("not the loopback address")
+
+sys.addaudithook(check)
+"""
+
+
+def recipe_with(words):
+    [recipe] = [recipe for recipe in RECIPES if words in recipe]
+    return recipe
+
+
+@pytest.mark.parametrize("recipe", RECIPES, ids=["array", "tensor", "dask", "exception"])
+def test_recipe(tmp_path, recipe):
+    (tmp_path / "recipe.py").write_text(recipe, encoding="utf-8")
+    (tmp_path / "sitecustomize.py").write_text(LOOPBACK_ONLY, encoding="utf-8")
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    command = [sys.executable, "recipe.py"]
+    subprocess.run(command, cwd=tmp_path, env=environment, check=True, timeout=300)
+    strays = tmp_path / "strays"
+    assert not strays.exists(), strays.read_text()
+
+
+def test_one_tensor_needs_only_its_blocks(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("recipe.py").write_text(recipe_with("load_tensor"), encoding="utf-8")
+    names = runpy.run_path("recipe.py")
+    damaged = bytearray(Path("model.safetensors.hz").read_bytes())
+    # The tensors lie in the order of their names, so layer7 is the 14th of 16.
+    for sixteenth in [3, 6, 9, 11]:
+        damaged[len(damaged) * (2 * sixteenth + 1) // 32] ^= 1
+    with hufz.open(io.BytesIO(damaged)) as file:
+        assert np.array_equal(names["load_tensor"](file, "layer7"), names["model"]["layer7"])
+    with pytest.raises(hufz.FormatError):
+        hufz.decompress(damaged)
