@@ -40,7 +40,6 @@ mod format;
 mod huffman;
 mod options;
 mod plan;
-mod shims;
 mod stream;
 
 pub use error::{Damage, Error, StreamError};
@@ -72,7 +71,6 @@ pub mod __private {
         pub use crate::huffman::*;
     }
     pub mod stream {
-        pub use crate::shims::{parallel_decode, parallel_encode, source, summary};
         pub use crate::stream::*;
     }
 }

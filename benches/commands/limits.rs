@@ -30,8 +30,9 @@ fn deep_body(depth: u8, count: usize) -> Vec<u8> {
         let index: i16 = 2 * i16::from(level);
         [Node { value: 0, left: index + 1, right: index + 2 }, Node::leaf(level + 1)]
     };
-    let tree = Tree::from_nodes((0..depth).flat_map(level).chain([Node::leaf(0)]).collect())
-        .expect("a chain");
+    let tree =
+        Tree::from_nodes((0..depth).flat_map(level).chain([Node::leaf(0)]).collect::<Vec<_>>())
+            .expect("a chain");
     let mut body: Vec<u8> = vec![0];
     static_body::write_bare_header(count as u32, &tree, &mut body);
     body.resize(body.len() + count / 8 * usize::from(depth), 0xFF);

@@ -96,20 +96,23 @@ pub fn round_trip(input: &[u8]) {
 
 type Frames = [(Choices, Vec<(u16, bool)>, Data); 2];
 
-fn two_frames(frames: &Frames, edits: &[Edit], mends: bool) -> Vec<u8> {
+/// A sound stream, and the same after `edits`.
+fn two_frames(frames: &Frames, max_bytes: usize, edits: &[Edit], mends: bool) -> [Vec<u8>; 2] {
     let frame = |(choices, pieces, data): &(_, Vec<_>, Data)| {
-        encode(&data.expand(MAX_BYTES / 2), choices, pieces)
+        encode(&data.expand(max_bytes / 2), choices, pieces)
     };
-    let mut stream: Vec<u8> = frames.iter().flat_map(frame).collect();
-    forge::apply(edits, &mut stream);
-    forge::tame(&stream, mends)
+    let sound: Vec<u8> = frames.iter().flat_map(frame).collect();
+    let mut edited = sound.clone();
+    forge::apply(edits, &mut edited);
+    [sound, forge::tame(&edited, mends)]
 }
 
 /// Seeks and reads give what they give in the plain data. In a damaged stream they may fail instead.
 pub fn seek_agrees(input: &[u8]) {
     structured(input, |(steps, edits, frames): (Vec<(u8, i32, u16)>, Vec<Edit>, Frames)| {
-        let data = serial(&two_frames(&frames, &[], false)).output;
-        let stream = two_frames(&frames, &edits, false);
+        // Little data, since each seek in an adaptive frame decodes it anew.
+        let [sound, stream] = two_frames(&frames, 60_000, &edits, false);
+        let data = serial(&sound).output;
         let (mut decoder, mut plain) = (Decoder::new(Cursor::new(&stream)), Cursor::new(&data));
         // A stream that is cut between its frames is valid, and has an end of its own.
         if hufz::decompressed_len(&stream).is_ok_and(|length| length != data.len() as u64) {
@@ -141,7 +144,7 @@ impl<File: Read + Seek> ReadSeek for File {}
 /// The parallel decoder gives what the serial one gives, or the wanted range of it.
 pub fn parallel_agrees(input: &[u8]) {
     structured(input, |(range, mends, edits, frames): ([u32; 2], bool, Vec<Edit>, Frames)| {
-        let stream = two_frames(&frames, &edits, mends);
+        let [_, stream] = two_frames(&frames, MAX_BYTES, &edits, mends);
         let whole: Verdict = serial(&stream);
         parallel(&stream, 0..u64::MAX, 3).assert_equals(&whole);
         let mut room = vec![0; range[0] as usize % (2 * whole.output.len() + 1)];

@@ -5,7 +5,7 @@ use hufz::__private::format::body::BodyDecoder;
 use hufz::__private::huffman::kernel::Cpu;
 use hufz::__private::stream::records::{Record, RecordReader};
 use std::io;
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 /// The bytes that came out, and the error after them.
 #[derive(PartialEq)]
@@ -76,7 +76,7 @@ pub fn assert_reference_agrees(stream: &[u8]) -> Verdict {
 
 /// Prints a rule the first time it is broken, for `coverage.sh`.
 fn announce(rule: u8) {
-    static ANNOUNCED: AtomicU32 = AtomicU32::new(0);
+    static ANNOUNCED: AtomicU64 = AtomicU64::new(0);
     if ANNOUNCED.fetch_or(1 << rule, Ordering::Relaxed) & 1 << rule == 0 {
         eprintln!("reached rule {rule}");
     }

@@ -9,6 +9,7 @@ mod large;
 mod options;
 mod permissions;
 mod range;
+mod recover;
 #[path = "../support/sandbox.rs"]
 mod sandbox;
 mod signals;

@@ -4,7 +4,7 @@ use crate::sandbox::{HUFZ, Outcome, Sandbox};
 use crate::support::{awkward_inputs, medley, prose};
 use crate::tools::{has, traced};
 use crate::{pack, unpack};
-use hufz::{Algorithm, Level, Options, Stride};
+use hufz::{Algorithm, Edition, Level, Options, Stride};
 
 #[test]
 fn awkward_inputs_round_trip() {
@@ -25,6 +25,9 @@ fn each_option_gives_the_bytes_of_the_library_and_the_last_one_wins() {
         ("-9 -1 -4 -T7", Options::new()),
         ("--best -2 --threads=2", Options::new().level(Level::Fast)),
         ("-7 --fast -7 -T0", Options::new().level(Level::Best)),
+        ("--stride 12", Options::new().record_size(12)),
+        ("--stride 3 --stride auto --edition 2", Options::new()),
+        ("--edition 1", Options::new().edition(Edition::First)),
         (
             "-a fgk -a static --stride 4 -T3",
             Options::new().algorithm(Algorithm::Static).stride(Stride::Four),
@@ -52,9 +55,14 @@ fn the_environment_sets_the_default_number_of_threads() {
     sandbox.sh("HUFZ_THREADS=many hufz -cT1 f && HUFZ_THREADS= hufz -c f").success();
     let cases = [(1, "", "0\n"), (5, "", "4\n"), (5, "-T2", "1\n")];
     for (default, flag, started) in cases.into_iter().filter(|_| has("strace")) {
-        let line =
-            traced(&format!("-E HUFZ_THREADS={default} -e trace=exit hufz {flag} <f >/dev/null"));
-        assert_eq!(sandbox.sh(&format!("{line}; grep 'exit(' trace | wc -l")).text(), started);
+        let line = traced(&format!(
+            "-E HUFZ_THREADS={default} -e trace=/^clone hufz {flag} <f >/dev/null"
+        ));
+        // Starts are counted, since the process may end before its threads have.
+        assert_eq!(
+            sandbox.sh(&format!("{line}; grep ' = [1-9][0-9]*$' trace | wc -l")).text(),
+            started
+        );
     }
 }
 
@@ -75,7 +83,12 @@ fn a_usage_error_is_1_and_touches_nothing() {
         "-T x",
         "-S ''",
         "-S a/b",
-        "--stride 3",
+        "--stride 0",
+        "--stride 1.5",
+        "--edition 3",
+        "--recover",
+        "-l --recover",
+        "-d --recover --range 1:1",
         "--range 1:2",
         "-d --range 5",
         "-o x f",

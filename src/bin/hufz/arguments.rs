@@ -3,7 +3,7 @@
 use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, Command, ValueHint, value_parser};
 use clap_complete::Shell;
-use hufz::{Algorithm, Level, Stride};
+use hufz::{Algorithm, Edition, Level};
 use std::ffi::OsString;
 use std::ops::Range;
 use std::os::unix::ffi::OsStrExt;
@@ -30,13 +30,7 @@ const ALGORITHMS: [(&str, Algorithm); 5] = [
     ("context", Algorithm::Context),
 ];
 
-const STRIDES: [(&str, Stride); 5] = [
-    ("auto", Stride::Auto),
-    ("1", Stride::One),
-    ("2", Stride::Two),
-    ("4", Stride::Four),
-    ("8", Stride::Eight),
-];
+const EDITIONS: [(&str, Edition); 2] = [("1", Edition::First), ("2", Edition::Second)];
 
 const DESCRIPTION: &str = "\
 Compress or decompress with Huffman codes, very fast.
@@ -46,7 +40,7 @@ standard input to standard output. Called as unhufz it implies -d, and as hzcat,
 
 const EXIT_STATUS: &str = "\
 Exit status: 0 for success, 1 for an error, 2 for a warning (something was skipped, an input \
-was kept because it changed, or permissions or times were not copied).";
+was kept because it changed, permissions or times were not copied, or --recover met damage that cost no data).";
 
 fn flag(long: &'static str, help: &'static str) -> Arg {
     Arg::new(long).long(long).help(help).action(ArgAction::SetTrue)
@@ -56,7 +50,14 @@ fn option(long: &'static str, value_name: &'static str, help: &'static str) -> A
     Arg::new(long).long(long).value_name(value_name).help(help)
 }
 
-fn one_of<Value>(choices: [(&'static str, Value); 5]) -> impl TypedValueParser<Value = Value>
+/// What `-a` calls `algorithm`.
+pub fn name_of(algorithm: Algorithm) -> Option<&'static str> {
+    ALGORITHMS.iter().find(|(_, named)| *named == algorithm).map(|&(name, _)| name)
+}
+
+fn one_of<Value, const COUNT: usize>(
+    choices: [(&'static str, Value); COUNT],
+) -> impl TypedValueParser<Value = Value>
 where
     Value: Copy + Send + Sync + 'static,
 {
@@ -68,9 +69,9 @@ where
 fn level_flag((id, _): (&'static str, Level)) -> Arg {
     let flag = Arg::new(id).short(id.chars().next()).action(ArgAction::SetTrue);
     match id {
-        "1" => flag.long("fast").help("No analysis; -2 is the same"),
+        "1" => flag.long("fast").help("Only planes for values of 2, 4 or 8 bytes; -2 is the same"),
         "6" => {
-            flag.help("Planes, runs and block splitting; the default, and -3 to -5 are the same")
+            flag.help("Records, differences, runs and block splitting; the default, and -3 to -5 are the same")
         }
         "9" => flag
             .long("best")
@@ -106,7 +107,7 @@ pub fn command() -> Command {
         )
 }
 
-fn mode_options() -> [Arg; 6] {
+fn mode_options() -> [Arg; 7] {
     [
         flag("decompress", "Decompress").short('d').alias("uncompress"),
         flag("test", "Check compressed files, and write nothing").short('t'),
@@ -120,6 +121,12 @@ fn mode_options() -> [Arg; 6] {
              the end gives the bytes that exist, perhaps none, and is no error",
         )
         .value_parser(parse_range),
+        flag(
+            "recover",
+            "With -d, write every block of a damaged file that can still be verified, and zeros for \
+             the rest. Lists what is lost, and keeps the input. With -t, only lists it",
+        )
+        .conflicts_with("range"),
         flag("quiet", "No warnings and no progress")
             .short('q')
             .alias("silent")
@@ -156,13 +163,15 @@ fn file_options() -> [Arg; 10] {
     ]
 }
 
-fn coding_options() -> [Arg; 4] {
+fn coding_options() -> [Arg; 5] {
     [
         option("algorithm", "NAME", "The coding method; levels apply only to auto, the default")
             .short('a')
             .value_parser(one_of(ALGORITHMS)),
-        option("stride", "BYTES", "The size of one value or record, in bytes")
-            .value_parser(one_of(STRIDES)),
+        option("stride", "BYTES", "The size of one value or record, in bytes; auto, the default, finds it")
+            .value_parser(parse_stride),
+        option("edition", "N", "Write only what this edition of the format has; hufz 1.0.0 reads 1, and 2 is the default")
+            .value_parser(one_of(EDITIONS)),
         option(
             "threads",
             "N",
@@ -179,6 +188,12 @@ fn coding_options() -> [Arg; 4] {
 fn check_suffix(suffix: OsString) -> Result<OsString, &'static str> {
     let is_valid = !suffix.is_empty() && !suffix.as_bytes().contains(&b'/');
     is_valid.then_some(suffix).ok_or("a suffix is not empty and has no /")
+}
+
+/// As `Options::record_size` takes it.
+fn parse_stride(text: &str) -> Result<usize, &'static str> {
+    let bytes = if text == "auto" { Some(0) } else { text.parse().ok().filter(|&bytes| bytes > 0) };
+    bytes.ok_or("expected auto, or a number of bytes from 1 up")
 }
 
 fn parse_range(text: &str) -> Result<Range<u64>, String> {

@@ -7,8 +7,7 @@ use crate::pipe::Flow;
 use crate::progress::Progress;
 use crate::shared::descriptor::Descriptor;
 use crc32fast::Hasher;
-use hufz::__private::format::frame::MAGIC;
-use hufz::__private::stream::source::{self, Source};
+use hufz::{MAGIC, Source};
 use rustix::event::PollFlags;
 use std::collections::VecDeque;
 use std::fs::{File, Metadata};
@@ -117,10 +116,27 @@ impl Input {
 
     /// Looks at the first bytes, and leaves them to be read.
     pub fn starts_with_magic(&mut self) -> io::Result<bool> {
-        let mut start: [u8; MAGIC.len()] = [0; MAGIC.len()];
-        let count: usize = source::fill(self, &mut start)?;
-        self.peeked.extend(&start[..count]);
+        let mut start = Vec::new();
+        self.take(MAGIC.len() as u64).read_to_end(&mut start)?;
+        self.peeked.extend(&start);
         Ok(start == MAGIC)
+    }
+
+    /// Tells the library what this input can do.
+    pub fn source(&mut self) -> Source<&mut Self> {
+        let is_seekable = self.offset.is_some() && self.mapping.is_none() && self.peeked.is_empty();
+        let source = if is_seekable { Source::seekable(self) } else { self.into() };
+        source.polled(|input, length, timeout| input.poll(length, timeout))
+    }
+
+    fn poll(&mut self, length: usize, timeout: Duration) -> io::Result<bool> {
+        if self.expected_bytes.is_some() || self.has_ended || self.peeked.len() >= length {
+            return Ok(true);
+        } else if length > 1 {
+            return Ok(rustix::io::ioctl_fionread(&self.file)? >= length as u64);
+        }
+        self.update_progress();
+        Descriptor(self.file.as_fd()).poll(PollFlags::IN, Some(timeout))
     }
 
     fn read_file(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
@@ -173,30 +189,12 @@ impl Read for Input {
     }
 }
 
-impl Source for Input {
-    fn wait(&mut self, timeout: Duration) -> io::Result<bool> {
-        if self.expected_bytes.is_some() || self.has_ended || !self.peeked.is_empty() {
-            return Ok(true);
-        }
-        self.update_progress();
-        Descriptor(self.file.as_fd()).poll(PollFlags::IN, Some(timeout))
-    }
-
-    fn has_ready(&mut self, length: usize) -> bool {
-        self.expected_bytes.is_some()
-            || rustix::io::ioctl_fionread(&self.file).is_ok_and(|ready| ready >= length as u64)
-    }
-
-    fn is_seekable(&self) -> bool {
-        self.expected_bytes.is_some() && self.mapping.is_none() && self.peeked.is_empty()
-    }
-
-    fn seek_by(&mut self, distance: i64) -> io::Result<i64> {
-        let left: u64 = self.file.metadata()?.len().saturating_sub(self.file.stream_position()?);
-        let moved: i64 = distance.min(left as i64);
-        self.file.seek_relative(moved)?;
-        self.flow.bytes = self.flow.bytes.saturating_add_signed(moved);
+/// Only for a regular file that is not mapped. What is hopped over counts as read.
+impl Seek for Input {
+    fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
+        let position = self.file.seek(target)?;
+        self.flow.bytes = position.saturating_sub(self.offset.unwrap_or(0));
         self.has_ended = false;
-        Ok(moved)
+        Ok(position)
     }
 }

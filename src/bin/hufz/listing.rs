@@ -1,9 +1,9 @@
 //! `-l`: a line for each file, in gzip's columns.
 
-use crate::report;
 use crate::settings::Verbosity;
 use crate::shared::descriptor;
-use hufz::__private::stream::summary::Summary;
+use crate::{arguments, report};
+use hufz::Summary;
 use std::fmt::Display;
 use std::io;
 
@@ -26,12 +26,12 @@ impl Listing {
             )?;
         }
         self.files += 1;
-        self.totals.stored_bytes += summary.stored_bytes;
-        self.totals.decoded_bytes += summary.decoded_bytes;
+        self.totals.compressed_len += summary.compressed_len;
+        self.totals.decompressed_len += summary.decompressed_len;
         self.totals.frames += summary.frames;
         self.totals.blocks += summary.blocks;
-        let method: String = summary.method.map_or("mixed".into(), |method| method.to_string());
-        print_summary(verbosity, summary, &method, &format!("{:08x}", summary.data_crc), name)
+        let method = summary.algorithm.and_then(arguments::name_of).unwrap_or("mixed");
+        print_summary(verbosity, summary, method, &format!("{:08x}", summary.crc32), name)
     }
 
     pub fn finish(&self, verbosity: Verbosity) -> io::Result<()> {
@@ -49,12 +49,12 @@ fn print_summary(
     crc: &str,
     name: &str,
 ) -> io::Result<()> {
-    let Summary { stored_bytes, decoded_bytes, frames, blocks, .. } = *summary;
-    let saving: String = report::saving(stored_bytes, decoded_bytes);
+    let Summary { compressed_len, decompressed_len, frames, blocks, .. } = *summary;
+    let saving: String = report::saving(compressed_len, decompressed_len);
     print_row(
         verbosity,
         [&method, &crc, &frames, &blocks],
-        [&stored_bytes, &decoded_bytes, &saving],
+        [&compressed_len, &decompressed_len, &saving],
         name,
     )
 }

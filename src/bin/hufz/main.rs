@@ -18,6 +18,7 @@ mod output;
 mod pipe;
 mod progress;
 mod receipt;
+mod recovery;
 mod report;
 mod settings;
 #[path = "../shared/mod.rs"]

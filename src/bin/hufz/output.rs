@@ -179,7 +179,10 @@ impl Output {
 impl Write for Output {
     fn write(&mut self, data: &[u8]) -> io::Result<usize> {
         let descriptor: BorrowedFd = match &self.sink {
-            Sink::Nowhere => return Ok(data.len()),
+            Sink::Nowhere => {
+                self.flow.bytes += data.len() as u64;
+                return Ok(data.len());
+            }
             Sink::Stream(stream) => stream.as_fd(),
             Sink::File { pending, .. } => pending.as_fd(),
         };

@@ -17,6 +17,8 @@ pub struct Receipt {
     pub original: Option<Original>,
     pub bytes_read: u64,
     pub evidence: Evidence,
+    /// What `--recover` found wrong with the input.
+    pub damage: Option<Problem>,
     pub has_grown: bool,
     pub to_remove: Option<PathBuf>,
     /// The line for `-v`.
@@ -39,6 +41,9 @@ impl Receipt {
 
     /// Call it once the output is safe.
     pub fn conclude(self) -> Result<(), Problem> {
+        if let Some(damage) = self.damage {
+            return Err(damage);
+        }
         // A filter's job ends where its input did. logrotate takes any status but 0 for a failure,
         // and throws the output away.
         if self.has_grown && !self.is_stdin {

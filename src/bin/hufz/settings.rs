@@ -60,6 +60,7 @@ pub struct Settings {
     pub suffix: OsString,
     pub range: Option<Range<u64>>,
     pub flush_timeout: Option<Duration>,
+    pub recovers: bool,
     pub keeps_input: bool,
     pub is_forced: bool,
     pub is_recursive: bool,
@@ -131,7 +132,8 @@ impl Settings {
             files: matches
                 .get_many("files")
                 .map_or(vec!["-".into()], |files| files.cloned().collect()),
-            keeps_input: has("keep") || destination != Destination::Beside,
+            recovers: has("recover"),
+            keeps_input: has("keep") || has("recover") || destination != Destination::Beside,
             destination,
             verbosity: match () {
                 () if has("quiet") => Verbosity::Quiet,
@@ -141,7 +143,8 @@ impl Settings {
             options: Options::new()
                 .level(level.map(|&(_, level)| level).unwrap_or_default())
                 .algorithm(matches.get_one("algorithm").copied().unwrap_or_default())
-                .stride(matches.get_one("stride").copied().unwrap_or_default()),
+                .record_size(matches.get_one("stride").copied().unwrap_or_default())
+                .edition(matches.get_one("edition").copied().unwrap_or_default()),
             suffix: matches.get_one("suffix").cloned().unwrap_or(DEFAULT_SUFFIX.into()),
             range,
             flush_timeout: matches.get_one("flush-timeout").copied().map(Duration::from_millis),
@@ -157,8 +160,11 @@ impl Settings {
 
     fn conflict(&self) -> Option<&'static str> {
         let has_many_inputs = self.files.len() > 1 || self.is_recursive;
-        if self.range.is_some() && matches!(self.mode, Mode::Compress | Mode::List) {
+        let decodes = matches!(self.mode, Mode::Decompress | Mode::Test);
+        if self.range.is_some() && !decodes {
             Some("--range needs -d or -t")
+        } else if self.recovers && !decodes {
+            Some("--recover needs -d or -t")
         } else if matches!(self.destination, Destination::Named(_)) && has_many_inputs {
             Some("-o takes one input; to join several, use -c")
         } else {

@@ -6,11 +6,10 @@ use crate::input::Input;
 use crate::names;
 use crate::output::Output;
 use crate::receipt::Receipt;
+use crate::recovery;
 use crate::report::{self, Problem};
 use crate::settings::{Destination, Mode, Settings, Verbosity};
-use hufz::__private::stream::parallel_decode::{self, EVERYTHING};
-use hufz::__private::stream::parallel_encode;
-use hufz::__private::stream::pipeline::Fault;
+use hufz::{Compressor, Decompressor, StreamError};
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
@@ -40,11 +39,15 @@ pub fn run(
     if settings.leaves_holes {
         output.leave_holes();
     }
-    let converted: Result<Evidence, Fault> = convert(&mut input, &mut output, settings);
+    let converted = if settings.recovers {
+        recovery::run(&mut input, &mut output, settings.verbosity)
+    } else {
+        convert(&mut input, &mut output, settings).map(|evidence| (evidence, None))
+    };
     input.hide_progress();
-    let evidence: Evidence = converted.map_err(|fault| match fault {
-        Fault::Input(error) => Problem::of(&input.name)(error),
-        Fault::Output(error) => Problem::of(&output.name)(error),
+    let (evidence, damage) = converted.map_err(|fault| match fault {
+        StreamError::Input(error) => Problem::of(&input.name)(error),
+        StreamError::Output(error) => Problem::of(&output.name)(error),
     })?;
 
     let to_remove: Option<&Path> = path.filter(|_| !settings.keeps_input);
@@ -55,6 +58,7 @@ pub fn run(
         original: input.original(),
         bytes_read: input.bytes_read(),
         evidence,
+        damage,
         has_grown: false,
         to_remove: to_remove.map(PathBuf::from),
         name: input.name,
@@ -93,7 +97,11 @@ fn name_beside(path: &Path, name: &str, settings: &Settings) -> Result<PathBuf, 
 }
 
 /// Returns how to know the input again.
-fn convert(input: &mut Input, output: &mut Output, settings: &Settings) -> Result<Evidence, Fault> {
+fn convert(
+    input: &mut Input,
+    output: &mut Output,
+    settings: &Settings,
+) -> Result<Evidence, StreamError> {
     let is_small = input.expected_bytes().is_some_and(|bytes| bytes < MIN_THREADED_BYTES);
     let threads: usize = if is_small { 1 } else { settings.threads() };
     if settings.mode == Mode::Compress {
@@ -107,11 +115,11 @@ fn convert(input: &mut Input, output: &mut Output, settings: &Settings) -> Resul
     if settings.range.is_none() && (output.is_file() || passes_plain_data) {
         input.keep_crc();
     }
-    if passes_plain_data && !input.starts_with_magic().map_err(Fault::Input)? {
+    if passes_plain_data && !input.starts_with_magic().map_err(StreamError::Input)? {
         pass_through(input, output)?;
     } else {
-        let range = settings.range.clone().unwrap_or(EVERYTHING);
-        parallel_decode::decompress(input, output, range, threads)?;
+        let range = settings.range.clone().unwrap_or(0..u64::MAX);
+        Decompressor::new().threads(threads).decompress_range(input.source(), range, output)?;
     }
     Ok(match input.crc() {
         Some(crc) => Evidence::Crc(crc),
@@ -125,15 +133,16 @@ fn compress(
     output: &mut Output,
     threads: usize,
     settings: &Settings,
-) -> Result<Evidence, Fault> {
+) -> Result<Evidence, StreamError> {
     // A file cannot pass for complete before it has its name, so it needs no guarding.
     let guarded: Option<Original> = input.original().filter(|_| !output.is_file());
     let mut guard = EndGuard::new(output, guarded.clone());
-    let Settings { options, flush_timeout, .. } = settings;
-    if let Err(fault) =
-        parallel_encode::compress(input, &mut guard, options, threads, *flush_timeout)
-    {
-        if matches!(fault, Fault::Input(_)) {
+    let mut compressor = Compressor::new(&settings.options).threads(threads);
+    if let Some(timeout) = settings.flush_timeout {
+        compressor = compressor.flush_timeout(timeout);
+    }
+    if let Err(fault) = compressor.compress_stream(input.source(), &mut guard) {
+        if matches!(fault, StreamError::Input(_)) {
             // What is held is then the end of a sound block.
             let _ = guard.release();
         }
@@ -141,16 +150,16 @@ fn compress(
     }
     let mut evidence: Evidence = guard.evidence();
     if let Some(original) = guarded {
-        original.verify(input.bytes_read(), evidence).map_err(Fault::Input)?;
+        original.verify(input.bytes_read(), evidence).map_err(StreamError::Input)?;
         evidence = Evidence::Settled;
     }
-    guard.release().map(|()| evidence).map_err(Fault::Output)
+    guard.release().map(|()| evidence).map_err(StreamError::Output)
 }
 
-fn pass_through(input: &mut Input, output: &mut Output) -> Result<(), Fault> {
+fn pass_through(input: &mut Input, output: &mut Output) -> Result<(), StreamError> {
     let mut buffer: Vec<u8> = vec![0; 256 << 10];
-    while let count @ 1.. = input.read(&mut buffer).map_err(Fault::Input)? {
-        output.write_all(&buffer[..count]).map_err(Fault::Output)?;
+    while let count @ 1.. = input.read(&mut buffer).map_err(StreamError::Input)? {
+        output.write_all(&buffer[..count]).map_err(StreamError::Output)?;
     }
     Ok(())
 }

@@ -8,7 +8,7 @@ use crate::report::{Problem, Reporter, Status};
 use crate::settings::{Destination, Mode, Settings};
 use crate::shared::{descriptor, message, pending};
 use crate::{alias, names, task};
-use hufz::__private::stream::summary;
+use hufz::Summary;
 use std::fs::{self, File, Metadata};
 use std::io;
 use std::os::fd::{AsFd, OwnedFd};
@@ -201,18 +201,22 @@ impl Walk<'_> {
         self.work_on(input, Some(path))
     }
 
-    fn work_on(&mut self, input: Input, path: Option<&Path>) -> Outcome {
+    fn work_on(&mut self, mut input: Input, path: Option<&Path>) -> Outcome {
         let settings = self.settings;
         if settings.mode != Mode::Compress && input.is_terminal() && !settings.is_forced {
             let cause =
                 "compressed data is not read from a terminal (use -f to force it, or -h for help)";
             return Err(Problem::error(&input.name, cause));
         }
+        if settings.recovers {
+            // It reports as it goes, so it can neither overtake a batch nor be repeated.
+            self.complete_batch();
+        }
         if settings.mode != Mode::List {
             return task::run(input, path, settings);
         }
         let name: String = input.name.clone();
-        let summary = summary::summarise(input).map_err(Problem::of(&name))?;
+        let summary = Summary::read(input.source()).map_err(Problem::of(&name))?;
         let decoded_name: String = path.map_or("stdout".into(), |path: &Path| {
             names::without_suffix(path, &settings.suffix).map_or(name, message::escape)
         });

@@ -1,0 +1,61 @@
+//! `--recover`.
+
+use crate::pack;
+use crate::sandbox::{Outcome, Sandbox};
+use crate::support::{MIB, noise, prose};
+use assert_cmd::assert::Assert;
+
+/// Checks the exit status and how each line of standard error ends, and returns the output.
+#[track_caller]
+fn reports(run: Assert, code: i32, endings: &[&str]) -> Vec<u8> {
+    let stderr = String::from_utf8(run.get_output().stderr.clone()).unwrap();
+    let are_alike = stderr.lines().zip(endings).all(|(line, ending)| line.ends_with(ending));
+    assert!(are_alike && stderr.lines().count() == endings.len(), "{stderr}");
+    run.code(code).get_output().stdout.clone()
+}
+
+#[test]
+fn what_is_lost_is_listed_and_zeroed_and_both_files_stay() {
+    let mut data = noise(6 * MIB);
+    let mut stream = pack(&data);
+    // Over the end of the first block and the header of the second.
+    stream[MIB..][..4096].fill(0);
+    data[..3 * MIB].fill(0);
+    let sandbox = Sandbox::new().with("f.hz", &stream);
+    let lines = ["lost 0:3145728, written as zeros", "3145728 bytes recovered; 3145728 lost"];
+    reports(sandbox.sh("hufz -d --recover f.hz"), 1, &lines);
+    assert!(sandbox.read("f") == data && sandbox.read("f.hz") == stream);
+    assert!(reports(sandbox.sh("cat f.hz | hufz -dq --recover"), 1, &lines) == data);
+    assert!(reports(sandbox.sh("hufz -t --recover f.hz"), 1, &lines).is_empty());
+    assert_eq!(sandbox.names(), "f f.hz");
+}
+
+#[test]
+fn the_status_tells_whether_data_was_lost() {
+    let data = prose(MIB + 9000);
+    let stream = pack(&data);
+    let sandbox = Sandbox::new()
+        .with("sound.hz", &stream)
+        .with("header.hz", [b"hufz", &stream[4..]].concat())
+        .with("cut.hz", &stream[..stream.len() - 99])
+        .with("plain.hz", &data);
+    sandbox.sh("hufz -d --recover sound.hz").bytes();
+    let lines = ["no data lost", "damaged, but all data was recovered"];
+    reports(sandbox.sh("hufz -d --recover header.hz"), 2, &lines);
+    assert!(sandbox.read("sound") == data && sandbox.read("header") == data);
+
+    let lines = ["may be missing at byte 1048576 of the output", "0 lost, and perhaps more"];
+    reports(sandbox.sh("hufz -d --recover cut.hz"), 1, &lines);
+    assert!(sandbox.read("cut") == data[..MIB]);
+    sandbox.sh("hufz -d --recover plain.hz").complains(1, "not in hufz format");
+    assert!(sandbox.sh("hufz -dcf --recover plain.hz").complains(1, "not in hufz").is_empty());
+    assert_eq!(sandbox.names(), "cut cut.hz header header.hz plain.hz sound sound.hz");
+}
+
+#[test]
+fn files_that_replace_others_are_reported_once_and_in_order() {
+    let cut = &pack(&prose(900))[..99];
+    let sandbox = Sandbox::new().with("a.hz", cut).with("b.hz", cut).with("a", "").with("b", "");
+    let run = sandbox.sh("hufz -df --recover a.hz b.hz 2>&1 | cut -d ' ' -f 2");
+    assert_eq!(run.text(), "a.hz:\na.hz:\nb.hz:\nb.hz:\n");
+}
