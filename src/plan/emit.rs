@@ -147,9 +147,10 @@ fn rounds_of_shares(data: &[u8], cursors: usize) -> usize {
 /// vectors of 32 lanes busy. An entry point takes four bytes, so short blocks get fewer.
 fn canonical_shares(data: &[u8]) -> usize {
     match data.len() {
-        ..256 => 1,
-        256..768 => 2,
-        768..2048 => 4,
+        ..512 => 1,
+        512..1024 => 2,
+        1024..1536 => 3,
+        1536..2048 => 4,
         2048..0x2000 => FEWER_CURSORS,
         0x2000..0x1_8000 => PLAIN_CURSORS,
         0x1_8000..MIN_WIDE_BYTES => 30,

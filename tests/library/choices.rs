@@ -2,6 +2,9 @@
 
 use crate::support::{MIB, awkward_inputs, every_option, medley, noise, numbers, prose};
 use hufz::__private::format::block::Kind;
+use hufz::__private::format::fields::Fields;
+use hufz::__private::format::static_body;
+use hufz::__private::huffman::code::CodeTable;
 use hufz::{Algorithm, Edition, Level, Options, Stride};
 
 fn kinds(data: &[u8], options: &Options) -> Vec<Kind> {
@@ -85,6 +88,35 @@ fn the_stride_is_found_at_any_alignment() {
 }
 
 #[test]
+fn the_fast_level_finds_the_stride_of_short_and_long_input() {
+    for stride in [2, 4, 8] {
+        for length in [4096, 20_001, 65_536, 100_000, 300_000] {
+            let stream =
+                hufz::compress(&numbers(stride, length), &Options::new().level(Level::Fast));
+            let [(block, body)] = crate::blocks(&stream)[..] else { panic!("not one block") };
+            assert_eq!((block.kind, usize::from(body[0])), (Kind::Planes, stride), "{length}");
+        }
+    }
+}
+
+#[test]
+fn a_long_block_has_a_canonical_tree_and_shares_for_two_vectors() {
+    let stream = hufz::compress(&prose(400_000), &Options::new());
+    let [(block, body)] = crate::blocks(&stream)[..] else { panic!("not one block") };
+    assert_eq!((block.kind, body[0]), (Kind::Static, 59));
+    let tree = static_body::read_tree(&mut Fields::of_body(&body[1 + 59 * 4 + 4..], 0, None));
+    let table = tree.unwrap().code_table().unwrap();
+    assert_eq!(CodeTable::from_lengths(table.lengths()).unwrap().packed(), table.packed());
+}
+
+#[test]
+fn short_input_splits_where_the_data_changes() {
+    let shifted: Vec<u8> = prose(16 << 10).iter().map(|byte| byte ^ 0x80).collect();
+    let data = [prose(16 << 10), shifted, vec![0; 3000]].concat();
+    assert_eq!(kinds(&data, &Options::new()), [Kind::Context, Kind::Context, Kind::Run]);
+}
+
+#[test]
 fn the_stride_can_be_forced() {
     assert_eq!(kinds(&numbers(2, 200_000), &Options::new().stride(Stride::One)), [Kind::Static]);
     let stream =
@@ -112,6 +144,17 @@ fn a_byte_that_the_sample_misses_is_coded() {
             data[place] = 200 + index as u8;
         }
         assert_ne!(kinds(&data, &Options::new()), [Kind::Stored]);
+    }
+}
+
+#[test]
+fn a_lone_byte_in_a_short_sampled_input_is_coded_wherever_it_stands() {
+    for data in [prose(16_500), [0, 1].repeat(8250)] {
+        for place in (0..40).chain(16_300..16_500) {
+            let mut data = data.clone();
+            data[place] = 222;
+            assert_ne!(kinds(&data, &Options::new().edition(Edition::First)), [Kind::Stored]);
+        }
     }
 }
 

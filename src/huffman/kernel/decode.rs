@@ -16,12 +16,19 @@ pub const FEWER_CURSORS: usize = 5;
 /// The cursors that run at once in context, where each step waits longer for memory.
 pub const CONTEXT_CURSORS: usize = 7;
 
-/// Below this, the table of several bytes does not earn the time to build it.
-const MIN_MULTIPLES_BYTES: usize = 8 << 10;
-/// Below this, it is built with 11 bits where the codes allow that, in half the time.
+/// Below this, the table of several bytes has 11 bits where the codes allow, to be built in half the time.
 const MIN_WIDEST_BYTES: usize = 32 << 10;
-/// With longer codes, a step seldom finds a second one.
-const MAX_MULTIPLES_LENGTH_X16: u32 = 108;
+
+/// Whether the table of several bytes earns the time to build it. The longer the codes, the more
+/// seldom a step finds a second one.
+fn pays_for_multiples(table: &CodeTable, block_bytes: usize) -> bool {
+    match block_bytes >> 10 {
+        ..6 => false,
+        6..16 => table.typical_length_x16() <= 88,
+        16..48 => table.typical_length_x16() <= 102,
+        _ => table.typical_length_x16() <= 116,
+    }
+}
 
 /// Decodes the shares of a block, and keeps the memory of its tables from one block to the next.
 pub struct TableDecoder {
@@ -67,9 +74,7 @@ impl TableDecoder {
         output: &mut [u8],
     ) {
         let (cpu, is_narrow) = (self.cpu, table.max_length() <= 11);
-        if output.len() >= MIN_MULTIPLES_BYTES
-            && table.typical_length_x16() <= MAX_MULTIPLES_LENGTH_X16
-        {
+        if pays_for_multiples(table, output.len()) {
             let levels: &mut Levels = self.levels.get_or_insert_with(Levels::boxed);
             if is_narrow && output.len() < MIN_WIDEST_BYTES {
                 run_plain(cpu, Multiples::<11>::new(cpu, table, levels), payload, shares, output);

@@ -162,7 +162,7 @@ impl TableEncoder {
         let job = Job { cpu: self.cpu, data, shares, output };
         let length_x16: u32 = table.typical_length_x16();
         // The pairs of long codes are spread over more cache, and gain less for each entry filled.
-        let max_entries = data.len() / if length_x16 <= MAX_SHORT_LENGTH_X16 { 1 } else { 3 };
+        let max_entries = data.len() / if length_x16 <= MAX_SHORT_LENGTH_X16 { 1 } else { 5 };
         if let Some(pairs) = self.fill_pairs(table, max_entries) {
             return match length_x16 {
                 ..=44 => job.run::<_, 8>(pairs),
