@@ -205,7 +205,7 @@ unsafe fn run_rounds<T: Table, const CURSORS: usize, const IS_CLAMPED: bool>(
     std::hint::black_box(&mut positions);
     for _ in 0..rounds {
         for slot in 0..CURSORS {
-            let position = positions[slot] + words[slot].trailing_zeros() as usize;
+            let position = positions[slot].wrapping_add(words[slot].trailing_zeros() as usize);
             positions[slot] = position;
             let byte =
                 if IS_CLAMPED { (position / 8).min(payload.len() - 8) } else { position / 8 };
@@ -229,7 +229,7 @@ unsafe fn run_rounds<T: Table, const CURSORS: usize, const IS_CLAMPED: bool>(
         );
     }
     for (slot, cursor) in cursors.iter_mut().enumerate() {
-        cursor.position_bits = positions[slot] + words[slot].trailing_zeros() as usize;
+        cursor.position_bits = positions[slot].wrapping_add(words[slot].trailing_zeros() as usize);
         cursor.next = outputs[slot].addr() - output_base.addr();
         cursor.context = contexts[slot];
     }
