@@ -6,6 +6,7 @@ use crate::bits::{BitReader, BitWriter};
 use crate::error::{Damage, Error};
 use crate::huffman::code::{CodeTable, MAX_CODE_BITS};
 use crate::huffman::context::ContextCode;
+use crate::huffman::kernel::Cpu;
 use crate::huffman::kernel::decode::TableDecoder;
 use crate::huffman::kernel::encode::TableEncoder;
 use crate::huffman::quick;
@@ -33,10 +34,7 @@ pub fn write(
     output: &mut Vec<u8>,
 ) {
     shares::write(data.len(), share_count, output, |shares, output| {
-        encoder.cpu().run(
-            #[inline(always)]
-            || write_tables(code.tables(), code.table_after(), &mut BitWriter::new(output)),
-        );
+        append_tables(encoder.cpu(), code.tables(), code.table_after(), output);
         encoder.encode_in_context(code, data, shares, output);
     });
 }
@@ -50,12 +48,16 @@ pub fn write_plain(
     output: &mut Vec<u8>,
 ) {
     shares::write(data.len(), share_count, output, |shares, output| {
-        encoder.cpu().run(
-            #[inline(always)]
-            || write_tables(std::slice::from_ref(table), &[0; 256], &mut BitWriter::new(output)),
-        );
+        append_tables(encoder.cpu(), std::slice::from_ref(table), &[0; 256], output);
         encoder.encode(table, data, shares, output);
     });
+}
+
+fn append_tables(cpu: Cpu, tables: &[CodeTable], table_after: &[u8; 256], output: &mut Vec<u8>) {
+    cpu.run(
+        #[inline(always)]
+        || write_tables(tables, table_after, &mut BitWriter::new(output)),
+    );
 }
 
 #[inline(always)]
