@@ -26,6 +26,7 @@ CONTIGUOUS = {
     "records": np.ones(5, [("Offset", "<u2"), ("O", "<f4", 3)]),
     "records with dates": np.ones(5, [("time", "M8[s]"), ("value", "f4")]),
     "unaligned": np.frombuffer(bytes(range(41)), "<u8", offset=1),
+    "huge items": np.arange(60_000, dtype="<i4").view("V80000"),
     "0-d": np.array(2.5),
     "0-d date": np.array(5, "M8[D]"),
     "empty": np.empty(0, "f4"),

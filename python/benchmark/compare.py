@@ -1,0 +1,121 @@
+"""Measures hufz beside blosc2, pcodec and zstandard, and prints Markdown tables.
+
+Each runs on one thread. The peers are told the types in layouts.py, and hufz gets plain bytes. A
+time is the best of several rounds, in each of which every coder has a turn. A speed is a folder's
+bytes over the sum of its files' times, and a size is the mean of the files' percentages.
+"""
+
+import argparse
+import importlib.metadata
+import math
+import os
+import statistics
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import binding
+from coders import BLOSC2, CODERS, HUFZ, Part
+from layouts import BYTES, LAYOUTS
+
+ROUNDS: int = 5
+
+
+@dataclass
+class Result:
+    """For one coder on one file."""
+
+    length: int
+    packed_length: int = 0
+    compress_seconds: float = math.inf
+    decompress_seconds: float = math.inf
+
+    @property
+    def percent(self) -> float:
+        return 100 * self.packed_length / self.length
+
+
+def take_turn(parts: list[Part], result: Result) -> bool:
+    """Improves the times in `result`, and returns whether the data came back."""
+    start = time.perf_counter()
+    packed = [part.compress(part.original) for part in parts]
+    middle = time.perf_counter()
+    restored = [part.decompress(piece) for part, piece in zip(parts, packed, strict=True)]
+    end = time.perf_counter()
+    result.packed_length = sum(map(len, packed))
+    result.compress_seconds = min(result.compress_seconds, middle - start)
+    result.decompress_seconds = min(result.decompress_seconds, end - middle)
+    return [bytes(piece) for piece in restored] == [bytes(part.original) for part in parts]
+
+
+def measure(path: Path) -> dict[str, Result]:
+    data = path.read_bytes()
+    if path.name not in LAYOUTS:
+        print(f"{path}: its type is not in layouts.py, so it counts as bytes", file=sys.stderr)
+    parts = {name: coder(data, LAYOUTS.get(path.name, BYTES)) for name, coder in CODERS.items()}
+    results = {name: Result(len(data)) for name in CODERS}
+    for _ in range(ROUNDS):
+        for name in CODERS:
+            if not take_turn(parts[name], results[name]):
+                sys.exit(f"{path}: {name} did not give the data back")
+    return results
+
+
+def summary(results: list[Result]) -> tuple[float, float, float]:
+    """The mean size in percent, and the two speeds in MB/s."""
+    megabytes = sum(result.length for result in results) / 1e6
+    return (
+        statistics.mean(result.percent for result in results),
+        megabytes / sum(result.compress_seconds for result in results),
+        megabytes / sum(result.decompress_seconds for result in results),
+    )
+
+
+def print_table(rows: list[list[str]]) -> None:
+    for row in [rows[0], ["---"] * len(rows[0]), *rows[1:]]:
+        print("|", " | ".join(row), "|")
+    print()
+
+
+def report(folder: Path, files: dict[str, dict[str, Result]]) -> None:
+    sizes = [[f"{folder.name}/, size in %", *CODERS]]
+    for file, results in files.items():
+        sizes.append([file, *(f"{results[name].percent:.1f}" for name in CODERS)])
+    print_table(sizes)
+
+    means = {name: summary([results[name] for results in files.values()]) for name in CODERS}
+    rows = [[f"{folder.name}/", "Mean size, %", "Compress, MB/s", "Decompress, MB/s"]]
+    for name, (size, *speeds) in means.items():
+        rows.append([name, f"{size:.1f}", *(f"{speed:.0f}" for speed in speeds)])
+    ratios = [ours / theirs for ours, theirs in zip(means[HUFZ], means[BLOSC2], strict=True)]
+    print_table([*rows, ["hufz over blosc2", *(f"{ratio:.2f}" for ratio in ratios)]])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folders", metavar="DIR", nargs="+", type=Path, help="a folder of files")
+    folders: dict[Path, list[Path]] = {}
+    for folder in parser.parse_args().folders:
+        paths = [
+            path for path in sorted(folder.glob("*")) if path.is_file() and path.stat().st_size
+        ]
+        folders[folder] = paths or parser.error(f"{folder} holds no files with data")
+    program = binding.build_rust_side()
+    # Both sides of the binding then run on the same core.
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+
+    packages = ["hufz", "blosc2", "pcodec", "zstandard"]
+    print(", ".join(f"{name} {importlib.metadata.version(name)}" for name in packages), end="\n\n")
+    for folder, paths in folders.items():
+        report(folder, {path.name: measure(path) for path in paths})
+    heads = [
+        path.read_bytes()[: binding.SAMPLE_BYTES] for paths in folders.values() for path in paths
+    ]
+    if samples := [head for head in heads if len(head) == binding.SAMPLE_BYTES]:
+        print_table(binding.rows(program, samples))
+
+
+if __name__ == "__main__":
+    main()
