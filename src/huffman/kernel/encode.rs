@@ -4,7 +4,7 @@
 //! A group is as long as will nearly always fit, and one that does not is done a code at a time.
 
 use super::cursors::Share;
-use super::{Cpu, pin};
+use super::{Cpu, pin, wide};
 use crate::bits::WORD_BITS;
 use crate::huffman::code::{CodeTable, MAX_CODE_BITS};
 use crate::huffman::context::ContextCode;
@@ -159,6 +159,9 @@ impl TableEncoder {
         shares: &mut [Share],
         output: &mut Vec<u8>,
     ) {
+        if wide::encode::encode(self.cpu, table, data, shares, output) {
+            return;
+        }
         let job = Job { cpu: self.cpu, data, shares, output };
         let length_x16: u32 = table.typical_length_x16();
         // The pairs of long codes are spread over more cache, and gain less for each entry filled.

@@ -4,12 +4,11 @@
 //! written once over [`simd::Simd`], and returns how far it got. A portable loop does what is left,
 //! which without vectors is everything.
 
-#[cfg(target_arch = "x86_64")]
-mod avx2;
 pub mod differences;
 pub mod roughness;
-mod simd;
 pub mod sparse;
 pub mod sums;
 pub mod tally;
 pub mod transpose;
+
+use super::simd;

@@ -1,6 +1,7 @@
 //! [`Simd`] with AVX2.
 
-use super::simd::{LANE_BYTES, Simd, shuffles};
+use super::shuffles::{self, ShuffleEight};
+use super::{LANE_BYTES, Simd};
 use crate::huffman::kernel::{Cpu, vector};
 use std::arch::x86_64::*;
 
@@ -56,6 +57,16 @@ impl Simd for Avx2 {
     fn lane(self, vector: __m256i, index: usize) -> [u8; LANE_BYTES] {
         // SAFETY: both types are 32 bytes for which every bit pattern is valid.
         unsafe { std::mem::transmute::<__m256i, [[u8; LANE_BYTES]; 2]>(vector)[index] }
+    }
+
+    #[inline(always)]
+    fn and(self, left: __m256i, right: __m256i) -> __m256i {
+        avx2!(_mm256_and_si256(left, right))
+    }
+
+    #[inline(always)]
+    fn or(self, left: __m256i, right: __m256i) -> __m256i {
+        avx2!(_mm256_or_si256(left, right))
     }
 
     #[inline(always)]
@@ -136,27 +147,16 @@ impl Simd for Avx2 {
 
     #[inline(always)]
     fn compress(self, source: &[u8], marks: u64, target: &mut [u8]) {
-        let target = &mut target[..Self::BYTES];
-        for (group, &bytes) in source[..Self::BYTES].as_chunks::<8>().0.iter().enumerate() {
-            let indices = shuffles::COMPRESS[usize::from((marks >> (8 * group)) as u8)];
-            target[marks_before(marks, group)..][..8]
-                .copy_from_slice(&self.shuffle_eight(bytes, 0, indices));
-        }
+        shuffles::compress(self, source, marks, target);
     }
 
     #[inline(always)]
     fn expand(self, source: &[u8], marks: u64, fill: u8, target: &mut [u8]) {
-        let source = &source[..Self::BYTES];
-        for (group, bytes) in target[..Self::BYTES].as_chunks_mut::<8>().0.iter_mut().enumerate() {
-            let values = source[marks_before(marks, group)..].first_chunk().expect("at most 24");
-            let indices = shuffles::EXPAND[usize::from((marks >> (8 * group)) as u8)];
-            *bytes = self.shuffle_eight(*values, fill, indices);
-        }
+        shuffles::expand(self, source, marks, fill, target);
     }
 }
 
-impl Avx2 {
-    /// The index 8 gives `ninth`.
+impl ShuffleEight for Avx2 {
     #[inline(always)]
     fn shuffle_eight(self, bytes: [u8; 8], ninth: u8, indices: [u8; 8]) -> [u8; 8] {
         avx2! {
@@ -165,10 +165,4 @@ impl Avx2 {
             _mm_cvtsi128_si64(_mm_shuffle_epi8(table, indices)).to_le_bytes()
         }
     }
-}
-
-/// The set bits in the first `groups` bytes of `marks`.
-#[inline(always)]
-fn marks_before(marks: u64, groups: usize) -> usize {
-    (marks & ((1 << (8 * groups)) - 1)).count_ones() as usize
 }

@@ -1,9 +1,20 @@
-//! The few vector operations that the numeric loops need, for any width.
+//! The few vector operations that the numeric loops and the scan need, for any width.
+
+#[cfg(target_arch = "x86_64")]
+pub mod avx2;
+#[cfg(has_neon)]
+pub mod neon;
+#[cfg(any(target_arch = "x86_64", has_neon))]
+mod shuffles;
+pub mod wide;
 
 /// The bytes in a *lane*. `shuffle` and `zip` work in each lane by itself.
 pub const LANE_BYTES: usize = 16;
 /// No vector is longer.
 pub const MAX_VECTOR_BYTES: usize = 64;
+/// For each place in a lane, the bit of that place modulo 8.
+pub const BIT_OF_PLACE: [u8; LANE_BYTES] =
+    [1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128];
 
 /// A set of vector instructions. Holding a value proves that the processor has them.
 ///
@@ -27,6 +38,8 @@ pub trait Simd: Copy {
     unsafe fn load_lanes(self, first: *const u8, step: usize) -> Self::Vector;
     fn lane(self, vector: Self::Vector, index: usize) -> [u8; LANE_BYTES];
 
+    fn and(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
+    fn or(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
     fn add(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
     fn sub(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
     fn min(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
@@ -37,6 +50,13 @@ pub trait Simd: Copy {
     fn high_nibbles(self, vector: Self::Vector) -> Self::Vector;
     /// The bytes of `table` at `indices`, which are below `LANE_BYTES`.
     fn shuffle(self, table: Self::Vector, indices: Self::Vector) -> Self::Vector;
+    /// For each byte, the entry at its low nibble in the table that its top bit chooses.
+    ///
+    /// As given here it suits x86, whose `shuffle` takes any index and gives 0 from 128 up.
+    #[inline(always)]
+    fn shuffle_halves(self, [low, high]: [Self::Vector; 2], bytes: Self::Vector) -> Self::Vector {
+        self.or(self.shuffle(low, bytes), self.shuffle(high, self.add(bytes, self.splat(128))))
+    }
     /// Elements of `WIDTH` bytes (1, 2, 4 or 8), from `even` and `odd` in turn: those of each
     /// lane's first half, and those of its second.
     fn zip<const WIDTH: usize>(self, even: Self::Vector, odd: Self::Vector) -> [Self::Vector; 2];
@@ -62,39 +82,27 @@ pub trait Simd: Copy {
 /// none. What `$vectors` calls must be `#[inline(always)]`, to be compiled for those instructions.
 macro_rules! with_simd {
     ($cpu:expr, |$simd:ident| $vectors:expr, $portable:expr) => {
-        'chosen: {
-            #[cfg(target_arch = "x86_64")]
-            if let Some($simd) = $crate::huffman::kernel::numeric::avx2::Avx2::of($cpu) {
-                break 'chosen $cpu.run(
-                    #[inline(always)]
-                    || $vectors,
-                );
+        $crate::huffman::kernel::wide::with_wide!(
+            $cpu,
+            |instructions| {
+                let $simd = $crate::huffman::kernel::simd::wide::Wide(instructions);
+                $vectors
+            },
+            'narrow: {
+                #[cfg(target_arch = "x86_64")]
+                if let Some($simd) = $crate::huffman::kernel::simd::avx2::Avx2::of($cpu) {
+                    break 'narrow $cpu.run(
+                        #[inline(always)]
+                        || $vectors,
+                    );
+                }
+                #[cfg(has_neon)]
+                if let Some($simd) = $crate::huffman::kernel::simd::neon::Neon::of($cpu) {
+                    break 'narrow $vectors;
+                }
+                break 'narrow $portable;
             }
-            break 'chosen $portable;
-        }
+        )
     };
 }
 pub(super) use with_simd;
-
-/// For instruction sets that compress and expand 8 bytes at a time with a shuffle.
-pub mod shuffles {
-    /// For each mask, the places of its set bits.
-    pub static COMPRESS: [[u8; 8]; 256] = build().0;
-    /// For each mask and place, how many set bits come before it, or 8 if its own is clear.
-    pub static EXPAND: [[u8; 8]; 256] = build().1;
-
-    const fn build() -> ([[u8; 8]; 256], [[u8; 8]; 256]) {
-        let (mut compress, mut expand) = ([[0; 8]; 256], [[8; 8]; 256]);
-        let mut entry: usize = 0;
-        while entry < 256 * 8 {
-            let (mask, place) = (entry / 8, entry % 8);
-            if mask >> place & 1 == 1 {
-                let rank = (mask & ((1 << place) - 1)).count_ones() as usize;
-                compress[mask][rank] = place as u8;
-                expand[mask][place] = rank as u8;
-            }
-            entry += 1;
-        }
-        (compress, expand)
-    }
-}
