@@ -126,9 +126,10 @@ fn an_adaptive_frame_is_lost_from_the_damage_to_its_end() {
 fn a_stream_within_stored_data_is_not_taken_for_the_data() {
     let inner = frame_of(&noise(900), &Options::new()).0;
     let (long_inner, _) = frame_of(&prose(3 * BLOCK), &Options::new().level(Level::Best));
-    for payload in [[&inner[..], &[0; 99], &inner].concat(), long_inner] {
+    let payloads = [[&inner[..], &[0; 99], &inner].concat(), long_inner];
+    for (payload, index) in payloads.iter().flat_map(|payload| [(payload, 0), (payload, 2)]) {
         let mut data = noise(8 * BLOCK);
-        data[2 * BLOCK + 3000..][..payload.len()].copy_from_slice(&payload);
+        data[index * BLOCK + 3000..][..payload.len()].copy_from_slice(payload);
         let (mut stream, mut chain) =
             (Method::Static.header().to_vec(), Chain::new(Method::Static));
         for piece in data.chunks(BLOCK) {
@@ -139,12 +140,13 @@ fn a_stream_within_stored_data_is_not_taken_for_the_data() {
         chain.seal(&mut stream[6..]);
         frame::write_end(chain.position, crc32fast::hash(&data), &mut stream);
 
-        let header = 6 + 2 * (11 + BLOCK);
+        let header = 6 + index * (11 + BLOCK);
+        assert_eq!(lost_ranges(&zeroed(&stream, header - 6..header + 99), &data).len(), 1);
         for damage in [header..header + 99, header + 50..header + 99] {
             assert_eq!(lost_ranges(&zeroed(&stream, damage.clone()), &data).len(), 1);
             assert_eq!(lost_ranges(&edited(&stream, damage, &[]), &data).len(), 1);
         }
-        assert!(recover(&stream[..header + 9000]).0 == data[..2 * BLOCK]);
+        assert!(recover(&stream[..header + 9000]).0 == data[..index * BLOCK]);
     }
 }
 

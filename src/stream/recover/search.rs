@@ -16,6 +16,8 @@ use std::io::Read;
 const HORIZON_BYTES: u64 = block::MAX_DECODED_BYTES as u64 * 5 / 4;
 /// The most damaged blocks in a row that are hopped over by their headers.
 const MAX_HOPS: usize = 8;
+/// The headers that a few MiB of stored blocks can be expected to have.
+const MAX_HEADERS_BYTES: u64 = 32 * block::HEADER_BYTES as u64;
 /// A gap in the data is no surprise up to this, plus 8 times the bytes of stream that were skipped.
 const LIKELY_GAP_BYTES: u64 = 16 << 20;
 
@@ -255,8 +257,19 @@ impl<'a, R: Read> Search<'a, R> {
         // Some of the skipped bytes may have been inserted.
         let skipped = (later.offset - reached.offset).saturating_sub(64 << 10);
         let other_gap = later.gap_after(reached.frame).filter(|&gap| can_fill(gap, skipped));
-        let gap = later.gap_after(self.origin.frame);
-        gap.is_some_and(|gap| gap >= inner_bytes && other_gap.is_none_or(|other| gap < other))
+        // Where the damage began outside a frame, it may have taken the header of this one.
+        let start = later.frame.map(|chain| Chain::new(chain.method));
+        let Some(gap) = later.gap_after(self.origin.frame.or(start)) else { return false };
+        // Stored blocks take just their data and their headers, which no other reading matches by chance.
+        let is_all_stored = |gap: u64, since: Place| {
+            (later.offset - since.offset)
+                .checked_sub(gap)
+                .is_some_and(|rest| rest <= MAX_HEADERS_BYTES)
+        };
+        let beats = |other: u64| {
+            gap <= other || (is_all_stored(gap, self.origin) && !is_all_stored(other, reached))
+        };
+        gap >= inner_bytes && other_gap.is_none_or(beats)
     }
 
     /// Refuses an anchor whose sound records, which end at `run_end`, all lie within what the damaged
