@@ -62,9 +62,11 @@ impl BodyDecoder {
             })?,
             Kind::Fgk => read_dynamic(&mut DynamicTree::new(Variant::Fgk), &mut fields, output)?,
             Kind::Adaptive => {
-                self.tree.take_if(|_| block.place.position == 0);
                 let tree =
                     self.tree.get_or_insert_with(|| DynamicTree::new(Variant::Adaptive).into());
+                if block.place.position == 0 {
+                    **tree = DynamicTree::new(Variant::Adaptive);
+                }
                 read_dynamic(tree, &mut fields, output)?;
             }
             kind => return read_plain(&mut self.tables, kind, fields, output),

@@ -2,7 +2,6 @@
 
 use crate::bits::{BitReader, BitWriter, WORD_BITS};
 use crate::error::Damage;
-use std::collections::VecDeque;
 use std::mem::take;
 
 /// The root's weight at which `Variant::Adaptive` halves all weights.
@@ -348,20 +347,22 @@ impl DynamicTree {
     #[cold]
     fn rescale(&mut self) {
         let numbers = (ROOT..=self.last_node()).rev();
-        let mut leaves: VecDeque<(u32, u16)> = numbers
-            .clone()
-            .filter(|&node| self.contents[node] & LEAF != 0)
-            .map(|node| ((self.weights[node] / 2).max(1), self.contents[node]))
-            .collect();
-        let mut inner: VecDeque<(u32, u16)> = VecDeque::with_capacity(leaves.len());
+        // Two queues of weights and contents. A slot that is not filled outweighs every node.
+        let [mut leaves, mut inner] = [[(u32::MAX, 0_u16); ESCAPE as usize + 2]; 2];
+        let old_leaves = numbers.clone().filter(|&node| self.contents[node] & LEAF != 0);
+        for (slot, node) in leaves.iter_mut().zip(old_leaves) {
+            *slot = ((self.weights[node] / 2).max(1), self.contents[node]);
+        }
+        let (mut next_leaf, mut next_inner, mut inner_count) = (0, 0, 0);
         for node in numbers {
-            let head = |queue: &VecDeque<(u32, u16)>| queue.front().map_or(u32::MAX, |head| head.0);
-            let queue = if head(&leaves) <= head(&inner) { &mut leaves } else { &mut inner };
-            let (weight, content) = queue.pop_front().expect("there is a node for each number");
+            let takes_leaf = leaves[next_leaf].0 <= inner[next_inner].0;
+            let (weight, content) = if takes_leaf { leaves[next_leaf] } else { inner[next_inner] };
+            *(if takes_leaf { &mut next_leaf } else { &mut next_inner }) += 1;
             self.weights[node] = weight;
             self.place(node, content);
             if node % 2 == 0 {
-                inner.push_back((weight + self.weights[node + 1], node as u16));
+                inner[inner_count] = (weight + self.weights[node + 1], node as u16);
+                inner_count += 1;
             }
         }
     }

@@ -10,7 +10,7 @@ mod framer;
 pub mod one_shot;
 mod parallel_decode;
 mod parallel_encode;
-pub mod pipeline;
+mod pipeline;
 mod place;
 pub mod records;
 pub mod recover;

@@ -16,8 +16,6 @@ const STACK_BYTES: usize = 512 << 10;
 /// Far more than memory or a disk can keep busy.
 const MAX_THREADS: usize = 1024;
 
-pub use crate::error::StreamError as Fault;
-
 /// The number of threads for a caller's `count`, in which 0 stands for one to a core.
 pub(super) fn thread_count(count: usize) -> usize {
     let cores = || thread::available_parallelism().map_or(1, NonZeroUsize::get);

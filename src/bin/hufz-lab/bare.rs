@@ -5,7 +5,7 @@ use crate::files::{self, Failure, Input, Output};
 use crate::layouts::bare;
 use crate::layouts::tally::Tally;
 use hufz::__private::huffman::tree::Tree;
-use hufz::__private::stream::pipeline::Fault;
+use hufz::StreamError;
 use std::fs::File;
 use std::io::{self, BufReader, IsTerminal, Read, Seek, SeekFrom};
 use std::path::PathBuf;
@@ -38,8 +38,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     if arguments.compress && output.writer().0.is_terminal() {
         return Err(Failure::new(&output.name, "compressed data is not written to a terminal"));
     }
-    let outcome: Result<(), Fault> = if arguments.compress {
-        count(&input).map_err(Fault::Input).and_then(|(tally, again)| {
+    let outcome: Result<(), StreamError> = if arguments.compress {
+        count(&input).map_err(StreamError::Input).and_then(|(tally, again)| {
             let tree: Tree = tally.construct(arguments.ties.into()).tree();
             bare::write(&tree, tally.total() as u32, again, output.writer())
         })
@@ -47,8 +47,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         bare::read(input.reader(), output.writer())
     };
     outcome.map_err(|fault| match fault {
-        Fault::Input(error) => Failure::of(&input.name)(error),
-        Fault::Output(error) => Failure::of(&output.name)(error),
+        StreamError::Input(error) => Failure::of(&input.name)(error),
+        StreamError::Output(error) => Failure::of(&output.name)(error),
     })?;
     output.finish()
 }

@@ -7,7 +7,7 @@ use hufz::__private::format::fields::Fields;
 use hufz::__private::format::frame::{self, Method};
 use hufz::__private::format::shares;
 use hufz::__private::huffman::shannon_fano;
-use hufz::__private::stream::pipeline::Fault;
+use hufz::StreamError;
 use hufz::{Algorithm, Options};
 use std::io;
 
@@ -59,6 +59,6 @@ fn body(data: &[u8], share_count: usize) -> io::Result<Vec<u8>> {
         body.extend(entry_point.to_le_bytes());
     }
     bare::write(&tree, data.len() as u32, data, &mut body)
-        .map_err(|(Fault::Input(error) | Fault::Output(error))| error)?;
+        .map_err(|(StreamError::Input(error) | StreamError::Output(error))| error)?;
     Ok(body)
 }

@@ -4,8 +4,8 @@ use hufz::__private::bits::{BitReader, BitWriter, WORD_BITS};
 use hufz::__private::format::fields::Fields;
 use hufz::__private::format::static_body::{self, COUNTS_BYTES};
 use hufz::__private::huffman::tree::Tree;
-use hufz::__private::stream::pipeline::Fault;
 use hufz::__private::stream::source::fill;
+use hufz::StreamError;
 use std::io::{self, Read, Write};
 
 /// It holds the largest header.
@@ -19,8 +19,8 @@ pub fn write(
     symbol_count: u32,
     mut input: impl Read,
     mut output: impl Write,
-) -> Result<(), Fault> {
-    let changed = || Fault::Input(io::Error::other("the file changed while it was read"));
+) -> Result<(), StreamError> {
+    let changed = || StreamError::Input(io::Error::other("the file changed while it was read"));
     // Each code as numbers that one `put` can take, and their lengths.
     let mut codes: Vec<Option<Vec<(u64, u32)>>> = vec![None; 256];
     for (byte, path) in tree.paths() {
@@ -33,25 +33,25 @@ pub fn write(
     let mut writer = BitWriter::new(&mut packed);
     let mut window: Vec<u8> = vec![0; WINDOW_BYTES];
     let mut done: u64 = 0;
-    while let count @ 1.. = fill(&mut input, &mut window).map_err(Fault::Input)? {
+    while let count @ 1.. = fill(&mut input, &mut window).map_err(StreamError::Input)? {
         for &byte in &window[..count] {
             let parts: &[(u64, u32)] = codes[usize::from(byte)].as_ref().ok_or_else(changed)?;
             parts.iter().for_each(|&(bits, length)| writer.put(bits, length));
         }
         done += count as u64;
-        output.write_all(&writer.take_whole_bytes()).map_err(Fault::Output)?;
+        output.write_all(&writer.take_whole_bytes()).map_err(StreamError::Output)?;
     }
     if done != u64::from(symbol_count) {
         return Err(changed());
     }
-    output.write_all(&packed).map_err(Fault::Output)
+    output.write_all(&packed).map_err(StreamError::Output)
 }
 
 /// Reads what any writer of the layout may leave, so whatever follows the last code is ignored.
-pub fn read(mut input: impl Read, mut output: impl Write) -> Result<(), Fault> {
-    let damaged = |error: hufz::Error| Fault::Input(error.into());
+pub fn read(mut input: impl Read, mut output: impl Write) -> Result<(), StreamError> {
+    let damaged = |error: hufz::Error| StreamError::Input(error.into());
     let mut window: Vec<u8> = vec![0; WINDOW_BYTES];
-    let mut filled: usize = fill(&mut input, &mut window).map_err(Fault::Input)?;
+    let mut filled: usize = fill(&mut input, &mut window).map_err(StreamError::Input)?;
     if window[..filled] == [0; COUNTS_BYTES] {
         // No symbols, and no tree for them.
         return Ok(());
@@ -76,14 +76,14 @@ pub fn read(mut input: impl Read, mut output: impl Write) -> Result<(), Fault> {
                 Fields::of_record(&window[..filled], window_offset, None).shortage(),
             ));
         }
-        output.write_all(&decoded).map_err(Fault::Output)?;
+        output.write_all(&decoded).map_err(StreamError::Output)?;
         symbols_left -= decoded.len() as u64;
         position_bits = reader.position_bits();
         if !is_last_window {
             let used = position_bits / 8;
             window.copy_within(used.., 0);
             filled = filled - used
-                + fill(&mut input, &mut window[filled - used..]).map_err(Fault::Input)?;
+                + fill(&mut input, &mut window[filled - used..]).map_err(StreamError::Input)?;
             (position_bits, window_offset) = (position_bits % 8, window_offset + used as u64);
         }
     }
