@@ -26,10 +26,39 @@ pub struct Clusters {
 }
 
 impl Clusters {
+    const EMPTY: Self =
+        Self { histograms: [[0; 256]; MAX_TABLES], count: 0, table_after: [0; 256], bits: 0 };
+
+    /// Takes groups as they are: the counts of what follows each, and the group of each context.
+    pub fn of_groups(cpu: Cpu, followers: &[Histogram], group_of: &[u8; 256]) -> Self {
+        let (mut clusters, mut all): (Self, Histogram) = (Self::EMPTY, [0; 256]);
+        let mut table_of: [u8; MAX_TABLES] = [0; MAX_TABLES];
+        for (counts, table) in followers.iter().zip(&mut table_of).filter(|it| *it.0 != [0; 256]) {
+            (*table, clusters.histograms[clusters.count]) = (clusters.count as u8, *counts);
+            clusters.count += 1;
+            histogram::add(&mut all, counts);
+        }
+        clusters.table_after = group_of.map(|group| table_of[usize::from(group)]);
+        clusters.estimate(cpu, histogram::alphabet(&all).count() as u64);
+        clusters
+    }
+
+    fn estimate(&mut self, cpu: Cpu, alphabet_size: u64) {
+        let map_bits = alphabet_size * u64::from(self.count.next_power_of_two().ilog2());
+        let tables = self.histograms().iter().map(|counts| table_bits(cpu, alphabet_size, counts));
+        self.bits = Prices::PACKED.table_bits + map_bits + tables.sum::<u64>();
+    }
+
     /// The counts of the bytes that follow each group.
     pub fn histograms(&self) -> &[Histogram] {
         &self.histograms[..self.count]
     }
+}
+
+/// A table spends about a bit on a byte that it has no code for, and four on the others.
+fn table_bits(cpu: Cpu, alphabet_size: u64, counts: &Histogram) -> u64 {
+    let estimate = Estimate::of(cpu, counts);
+    estimate.payload_bits + alphabet_size + 3 * estimate.symbols + estimate.total / 4096
 }
 
 /// One byte that occurs, and the bytes that follow it.
@@ -64,23 +93,14 @@ impl Clusterer {
         // The commonest contexts are the seeds.
         let seed_count = contexts.len().min(MAX_TABLES);
         contexts.iter_mut().enumerate().for_each(|(index, context)| context.table = index);
-        let mut clusters = Clusters {
-            histograms: [[0; 256]; MAX_TABLES],
-            count: 0,
-            table_after: [0; 256],
-            bits: 0,
-        };
+        let mut clusters = Clusters::EMPTY;
         self.gather(&contexts[..seed_count], &mut clusters);
         for _ in 0..if contexts.len() > seed_count { K_MEANS_ROUNDS } else { 0 } {
             self.reassign(contexts, &mut clusters);
         }
 
         let alphabet_size = contexts.len() as u64;
-        // A table spends about a bit on a byte that it has no code for, and four on the others.
-        let table_bits = |counts: &Histogram| -> u64 {
-            let estimate = Estimate::of(self.cpu, counts);
-            estimate.payload_bits + alphabet_size + 3 * estimate.symbols + estimate.total / 4096
-        };
+        let table_bits = |counts: &Histogram| table_bits(self.cpu, alphabet_size, counts);
         let table_count: usize = clusters.count;
         clusters.count = merge_tables(&mut clusters.histograms[..table_count], table_bits);
         if clusters.count < table_count {
@@ -90,9 +110,7 @@ impl Clusterer {
         for context in contexts {
             clusters.table_after[usize::from(context.byte)] = context.table as u8;
         }
-        let map_bits: u64 = alphabet_size * u64::from(clusters.count.next_power_of_two().ilog2());
-        let tables_bits: u64 = clusters.histograms().iter().map(table_bits).sum();
-        clusters.bits = Prices::PACKED.table_bits + map_bits + tables_bits;
+        clusters.estimate(self.cpu, alphabet_size);
         clusters
     }
 

@@ -89,8 +89,8 @@ fn sizes(folder: &str, max_means: [f64; 2]) -> Vec<[f64; 2]> {
 #[test]
 #[ignore = "needs HUFZ_DATA"]
 fn sizes_keep_to_their_floors() {
-    sizes("corpus/canterbury", [57.0, 46.0]);
-    let mixed = sizes("corpus/mixed", [69.0, 58.5]);
+    sizes("corpus/canterbury", [53.5, 42.5]);
+    let mixed = sizes("corpus/mixed", [65.8, 54.3]);
     assert_eq!(mixed.len(), PEERS.len());
     for ([default, best], (huff0, pigz)) in mixed.iter().zip(PEERS) {
         assert!(
@@ -99,5 +99,5 @@ fn sizes_keep_to_their_floors() {
         );
     }
     let (bf16, fp32) = (mixed[13][0], mixed[14][0]);
-    assert!(bf16 <= 67.6 && fp32 <= 84.0, "{bf16}, {fp32}");
+    assert!(bf16 <= 67.0 && fp32 <= 84.0, "{bf16}, {fp32}");
 }

@@ -11,6 +11,8 @@ const BASE_DISTANCES: [u8; 6] = [1, 2, 3, 4, 6, 8];
 /// Each step of a filter takes time, so it must save one unit of roughness in this many bytes.
 const MIN_GAIN_DIVISOR: u32 = 32;
 
+const FIRST_DIFFERENCES: Trial = Trial { order: 1, has_row: false, low_side: 0, base_distance: 0 };
+
 /// A trial, and the estimated bits of the whole plane under it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Choice {
@@ -27,6 +29,8 @@ pub struct Choices {
     pub rotation: Option<(i8, u64)>,
     /// The mean roughness under the best filter.
     pub roughness: u32,
+    /// The estimated bits with no filter.
+    pub raw_bits: u64,
     /// Whether a table gains next to nothing on the plane as it is.
     pub is_noise: bool,
 }
@@ -45,7 +49,7 @@ struct Ranking<'a> {
 impl Ranking<'_> {
     fn challenge(&mut self, best: Ranked, trial: Trial) -> Ranked {
         let roughness = self.sample.roughness(self.plane, trial);
-        if roughness.saturating_add(self.min_gain) < best.1 { (trial, roughness) } else { best }
+        if roughness + self.min_gain.min(best.1 / 16) < best.1 { (trial, roughness) } else { best }
     }
 
     /// Tries these differences, alone and with a low plane on each of `sides`.
@@ -66,37 +70,19 @@ pub fn choose(sample: &mut Sample, plane: usize, raw: &Histogram) -> Choices {
     let (raw_price, total) = (sample.price(raw), sample.total_records());
     let none = Choice { trial: Trial::default(), bits: raw_price.bits(total) };
     let is_noise = raw_price.table_rate > STORED_RATE * 15 / 16;
-    let mut choices = Choices { ranked: [none; 3], is_noise, ..Choices::default() };
+    let mut choices =
+        Choices { ranked: [none; 3], raw_bits: none.bits, is_noise, ..Choices::default() };
     if raw_price.symbols == 1 {
         return choices;
     }
     let ranked = rank(sample, plane);
-    let judged = sample.judged_bytes() as u64;
-    choices.roughness = ranked[0].1 / judged as u32;
-    if !looks_like_noise(ranked[0].1, judged as u32) {
-        let mut judge = |trial: Trial| -> Choice {
-            let counts = sample.counts(plane, trial);
-            Choice { trial, bits: sample.bits(&counts) }
-        };
-        let mut best = judge(ranked[0].0);
-        // Roughness takes a steady step for rough, though its counts are as good as those of none.
-        if best.trial.order > 1 && best.bits > 0 {
-            let lower = judge(Trial { order: best.trial.order - 1, ..best.trial });
-            best = std::cmp::min_by_key(lower, best, |choice| choice.bits);
-        }
-        if best.bits + none.bits / 64 + 64 < none.bits {
-            // A unit of roughness is about half a bit.
-            choices.ranked = ranked.map(|(trial, roughness)| {
-                let loss = u64::from(roughness - ranked[0].1) * total as u64 / judged / 2;
-                let choice = Choice { trial, bits: best.bits + loss };
-                if trial == ranked[0].0 {
-                    best
-                } else {
-                    std::cmp::min_by_key(none, choice, |it| it.bits)
-                }
-            });
-            return choices;
-        }
+    choices.roughness = ranked[0].1 / sample.judged_bytes() as u32;
+    // A filter takes time, and the sample may flatter it.
+    let pays = |choice: &Choice| choice.bits + none.bits / 64 + 64 < none.bits;
+    choices.ranked =
+        judge(sample, plane, ranked).map(|choice| if pays(&choice) { choice } else { none });
+    if choices.ranked[0].trial != none.trial {
+        return choices;
     }
     if sample.stride() > 1 && raw_price.table_rate < STORED_RATE * 3 / 4 {
         let gain = |side: i8| {
@@ -110,6 +96,56 @@ pub fn choose(sample: &mut Sample, plane: usize, raw: &Histogram) -> Choices {
     choices
 }
 
+/// Prices the least rough filters by their counts, and improves on them where roughness misleads.
+fn judge(
+    sample: &mut Sample,
+    plane: usize,
+    [with_base, with_low, alone]: [Ranked; 3],
+) -> [Choice; 3] {
+    let (judged, total) = (sample.judged_bytes(), sample.total_records());
+    let mut price = |trial: Trial| -> Choice {
+        let counts = sample.counts(plane, trial);
+        Choice { trial, bits: sample.bits(&counts) }
+    };
+    // Steps that are large but steady are rough, and yet cheap at a low order.
+    let is_noise = looks_like_noise(with_low.1, judged as u32);
+    let mut linked = price(if is_noise { FIRST_DIFFERENCES } else { with_low.0 });
+    while linked.trial.order > 1 && linked.bits > 0 {
+        let lower = price(Trial { order: linked.trial.order - 1, ..linked.trial });
+        if lower.bits > linked.bits {
+            break;
+        }
+        linked = lower;
+    }
+    let has_base = with_base.0.base_distance > 0 && !looks_like_noise(with_base.1, judged as u32);
+    let based =
+        has_base.then(|| price(with_base.0)).filter(|it| it.bits + it.bits / 128 < linked.bits);
+    // A unit of roughness is about half a bit.
+    let loss = u64::from(alone.1 - with_low.1) * total as u64 / judged as u64 / 2;
+    let unlinked = Choice { trial: alone.0, bits: linked.bits + loss };
+    [based.unwrap_or(linked), linked, if linked.trial.low_side == 0 { linked } else { unlinked }]
+}
+
+/// A plane whose differences are all 0 in the sample has still changed between its runs, most
+/// likely by a borrow. It gets a low plane on the side that the others favour, if that does no harm.
+pub fn link_quiet_planes(sample: &mut Sample, planes: &mut [Choices]) {
+    if planes.len() == 1 {
+        return;
+    }
+    let votes: i32 = planes.iter().map(|choices| i32::from(choices.ranked[1].trial.low_side)).sum();
+    let low_side: i8 = if votes > 0 { 1 } else { -1 };
+    for (plane, choices) in planes.iter_mut().enumerate() {
+        let Choice { trial, bits } = choices.ranked[0];
+        let linked = Trial { low_side, ..trial };
+        let is_quiet =
+            bits == 0 && trial == Trial { order: trial.order.max(1), ..Trial::default() };
+        if is_quiet && sample.roughness(plane, linked) == 0 {
+            choices.ranked[..2].fill(Choice { trial: linked, bits });
+            choices.ranked[2].bits = sample.total_records() as u64 / 16;
+        }
+    }
+}
+
 fn looks_like_noise(roughness: u32, judged_bytes: u32) -> bool {
     2 * roughness >= (2 * roughness::NOISE - 1) * judged_bytes
 }
@@ -119,12 +155,11 @@ fn rank(sample: &mut Sample, plane: usize) -> [Ranked; 3] {
     let (stride, judged) = (sample.stride(), sample.judged_bytes() as u32);
     let worst: Ranked = (Trial::default(), u32::MAX);
     let min_gain = judged / MIN_GAIN_DIVISOR;
-    let mut ranking = Ranking { sample, plane, min_gain: 0, alone: worst, with_low: worst };
+    let mut ranking = Ranking { sample, plane, min_gain, alone: worst, with_low: worst };
     let sides: &[i8] = if stride > 1 { &[-1, 1] } else { &[] };
     for order in 1..=MAX_ORDER {
         ranking.try_differences(order, false, sides);
         let (best, roughness) = ranking.with_low;
-        ranking.min_gain = min_gain.min(roughness / 16);
         // In the low byte of a loud tone, only the highest order finds anything.
         if roughness == 0 || best.order < order && !looks_like_noise(roughness, judged) {
             break;
@@ -137,13 +172,28 @@ fn rank(sample: &mut Sample, plane: usize) -> [Ranked; 3] {
     let mut with_base = with_low;
     let usual = match !looks_like_noise(with_low.1, judged) {
         true => with_low.0,
-        false => Trial { order: 1, ..Trial::default() },
+        false => FIRST_DIFFERENCES,
     };
     let min_distance = 1 + u8::from(usual.low_side != 0);
     for base_distance in BASE_DISTANCES {
         let is_within = usize::from(base_distance + min_distance) <= stride;
-        if base_distance >= min_distance && is_within && with_base.1 > ranking.min_gain {
+        if base_distance >= min_distance && is_within && with_base.1 > 0 {
             with_base = ranking.challenge(with_base, Trial { base_distance, ..usual });
+        }
+    }
+    // The base takes away much of what the low plane and the higher orders were for.
+    if with_base.0.base_distance > 0 && with_base.0.low_side != 0 {
+        let trial = Trial { low_side: 0, ..with_base.0 };
+        let roughness = ranking.sample.roughness(plane, trial);
+        if roughness <= with_base.1 + with_base.1 / 64 {
+            with_base = (trial, roughness);
+        }
+    }
+    while with_base.0.base_distance > 0 && with_base.0.order > 0 {
+        let lower = Trial { order: with_base.0.order - 1, ..with_base.0 };
+        with_base = ranking.challenge(with_base, lower);
+        if with_base.0 != lower {
+            break;
         }
     }
     [with_base, with_low, ranking.alone]

@@ -6,8 +6,9 @@
 //! | How far does it reach? | `extent` |
 //! | Which stride and row are best for that stretch? | `search`, `rows` |
 //! | Which filter for each plane? | `filters`, on a `sample`, and then `links` |
-//! | Which parts for each residual? | `parts`, by their `price` |
+//! | Which parts for each residual? | `parts`, by their `price`; under `--best`, with contexts in `bands` |
 
+mod bands;
 mod extent;
 mod filters;
 mod links;
@@ -34,6 +35,8 @@ use std::ops::Range;
 const MIN_BYTES: usize = 1 << 10;
 /// A look for a pattern reads this many bytes.
 const WINDOW_BYTES: usize = 2 << 10;
+/// It tries this many lags.
+const USUAL_LAGS: usize = 128;
 /// After a border the next look comes soon, and in plain data only this often.
 const MAX_LOOK_STEP: usize = 64 << 10;
 /// Up to this length, data is taken to be of one type.
@@ -55,6 +58,8 @@ struct Effort {
     /// Parts start at multiples of this, and one of their bytes in `sample_ratio` is counted.
     piece_bytes: usize,
     sample_ratio: usize,
+    /// While the statistics hold, both grow up to this many times.
+    max_stretch: usize,
     /// The bits that the time of one more part is worth.
     part_bits: u64,
     /// The rate that a code must save, or the bytes are stored.
@@ -71,8 +76,9 @@ impl Effort {
         max_runs: 32,
         piece_bytes: 8 << 10,
         sample_ratio: 8,
+        max_stretch: 4,
         part_bits: 8 * 80,
-        min_gain_rate: price::STORED_RATE / 64,
+        min_gain_rate: price::STORED_RATE / 40,
         tries_contexts: false,
     };
     const BEST: Self = Self {
@@ -83,6 +89,7 @@ impl Effort {
         max_runs: 128,
         piece_bytes: 2 << 10,
         sample_ratio: 1,
+        max_stretch: 1,
         part_bits: 8 * 16,
         min_gain_rate: price::STORED_RATE / 512,
         tries_contexts: true,
@@ -90,7 +97,7 @@ impl Effort {
 }
 
 /// `count` places from 0 to `last`, one in each equal share, but with no period of their own.
-fn spread(last: usize, count: usize) -> impl Iterator<Item = usize> {
+fn spread(last: usize, count: usize) -> impl Iterator<Item = usize> + Clone {
     let share = (last + 1) / count;
     (0..count).map(move |index| {
         let golden_fraction = ((index as u32 + 1).wrapping_mul(0x9E37_79B9) >> 16) as u64;
@@ -173,16 +180,24 @@ impl NumericEncoder {
 
     /// The stride that the window at `place` shows, if any, and how far its numbers reach.
     fn stretch_near(&self, data: &[u8], place: usize) -> Option<(usize, Range<usize>)> {
-        let is_uniform = data.len() <= MAX_UNIFORM_BYTES && place == 0;
-        let window = if is_uniform { data } else { window_at(data, place) };
-        let seen = || self.look(window)?.stride().or(self.hint);
-        let stride = self.forced.map(|(stride, _)| stride).or_else(seen)?;
-        if is_uniform {
-            return Some((stride, 0..data.len()));
+        let forced = self.forced.map(|(stride, _)| stride);
+        if data.len() <= MAX_UNIFORM_BYTES && place == 0 {
+            // A search takes longer than coding so little, so it is for clear cases only.
+            let seen = || {
+                let profile =
+                    self.look(data, (data.len() / 64).next_power_of_two().clamp(32, USUAL_LAGS))?;
+                profile.stride().filter(|&stride| profile.promises_much(stride))
+            };
+            return Some((forced.or_else(seen).or(self.hint)?, 0..data.len()));
         }
+        let window = window_at(data, place);
+        // Long records nearly always show some short lag too, so only a first look tries them all.
+        let lags =
+            if place == 0 && data.len() > MAX_LOOK_STEP { period::MAX_LAGS } else { USUAL_LAGS };
+        let stride = forced.or_else(|| self.look(window, lags)?.stride().or(self.hint))?;
         let still_suits = |place: usize| {
             self.forced.is_some()
-                || self.look(window_at(data, place)).is_some_and(|it| it.allows(stride))
+                || self.look(window_at(data, place), USUAL_LAGS).is_some_and(|it| it.allows(stride))
         };
         let walker = Walker::new(self.cpu, data, stride, self.effort.step_bytes);
         let Range { start, end } = walker.extent(place + window.len() / 2, still_suits);
@@ -192,9 +207,9 @@ impl NumericEncoder {
     }
 
     /// The profile of `window`, unless it is text.
-    fn look(&self, window: &[u8]) -> Option<Profile> {
-        let lags = if window.len() < WINDOW_BYTES { 64 } else { 128 };
-        (!period::is_text(window)).then(|| Profile::of(self.cpu, window, lags, lags / 8))
+    fn look(&self, window: &[u8], lags: usize) -> Option<Profile> {
+        (!period::is_text(window))
+            .then(|| Profile::of(self.cpu, window, lags, lags.min(USUAL_LAGS) / 8))
     }
 
     /// Appends `before` as plain data and then `numbers` as records, if those pay.
@@ -224,7 +239,7 @@ impl NumericEncoder {
             self.records.write(&found.recipe, numbers, output, write_parts);
             Kind::Records
         });
-        if self.effort.tries_contexts {
+        if self.effort.tries_contexts && found.is_doubtful(numbers) {
             let middle = output.len();
             plain.append(method, numbers, output);
             super::keep_smaller(start, middle, output);

@@ -1,12 +1,13 @@
 //! Cuts a residual into parts where its statistics change, and writes each as the cheapest kind.
 
-use super::Effort;
 use super::price::{self, Price, RATE_BYTES, STORED_RATE};
+use super::{Effort, bands, period};
 use crate::buffer::Buffer;
 use crate::format::block::Kind;
 use crate::format::parts::{self, MAX_SPARSE_DEPTH};
 use crate::huffman::histogram::{self, Histogram};
 use crate::huffman::kernel::encode::TableEncoder;
+use crate::huffman::kernel::numeric::differences::MAX_ORDER;
 use crate::huffman::kernel::numeric::{sparse, tally};
 use crate::huffman::kernel::{Cpu, scan};
 use crate::plan::cluster::Clusterer;
@@ -15,12 +16,16 @@ use std::ops::Range;
 
 /// A table is built from no fewer counted bytes.
 const MIN_COUNTED_BYTES: usize = 2048;
-/// In noise, a piece grows up to this many times its length, with no more counting.
+/// While the statistics hold, pieces are stretched, with no more counting: in noise up to this far.
 const MAX_NOISE_STRETCH: usize = 8;
-/// A sparse part has three headers and two tables.
-const SPARSE_OVERHEAD_BITS: u64 = 8 * 64;
+/// A sparse part has two more headers,
+const SPARSE_HEADER_BITS: u64 = 8 * (2 * parts::HEADER_BYTES as u64 + 1);
+/// and one more table, unless so few bytes are marked that they are stored.
+const SPARSE_TABLE_BITS: u64 = 8 * 48;
+const MIN_RUN_BYTES: usize = 16;
 /// Below this, a second table seldom pays.
 const MIN_CONTEXT_BYTES: usize = 2048;
+const MIN_CLUSTERED_BYTES: usize = 16 << 10;
 
 /// Neighbouring bytes that one table suits.
 struct Piece {
@@ -49,6 +54,17 @@ impl PartWriter {
     }
 
     pub fn write(&mut self, data: &[u8], output: &mut Vec<u8>) {
+        // Differences often leave nothing of a plane but its first bytes, which had none before them.
+        if let Some((first, rest)) = data.split_at_checked(MAX_ORDER.into())
+            && rest.len() >= MIN_RUN_BYTES
+            && scan::leading_run(rest, rest[0]) == rest.len()
+        {
+            let rest = if first.iter().all(|&byte| byte == rest[0]) { data } else { rest };
+            if rest.len() < data.len() {
+                parts::append(output, first.len(), |output| emit::write_stored(first, output));
+            }
+            return parts::append(output, rest.len(), |output| emit::write_run(rest, output));
+        }
         // A bitmap and the values, at each depth.
         let room = self
             .room
@@ -63,20 +79,23 @@ impl Coder {
         let mut open: Option<Piece> = None;
         let (mut done, mut stretch): (usize, usize) = (0, 1);
         while done < data.len() {
-            let mut piece = self.piece(data, done, stretch);
-            if stretch > 1 && !self.is_noise(&piece) {
-                piece = self.piece(data, done, 1);
-            }
-            done = piece.range.end;
-            stretch = if self.is_noise(&piece) { MAX_NOISE_STRETCH.min(4 * stretch) } else { 1 };
-            match &mut open {
-                None => open = Some(piece),
-                Some(open) => {
-                    if !self.join(open, &piece) {
-                        self.part(data, open, room, depth_left, output);
-                        *open = piece;
-                    }
+            let piece = self.piece(data, done, stretch);
+            let end = piece.range.end;
+            if let Some(open) = &mut open
+                && self.join(open, &piece)
+            {
+                let max_stretch =
+                    if self.is_noise(open) { MAX_NOISE_STRETCH } else { self.effort.max_stretch };
+                (done, stretch) = (end, max_stretch.min(2 * stretch));
+            } else if stretch > 1 {
+                stretch = 1;
+            } else {
+                if let Some(open) = &mut open {
+                    self.part(data, open, room, depth_left, output);
                 }
+                (done, stretch) =
+                    (end, if self.is_noise(&piece) { MAX_NOISE_STRETCH / 2 } else { 1 });
+                open = Some(piece);
             }
         }
         if let Some(open) = &mut open {
@@ -103,15 +122,19 @@ impl Coder {
 
     /// Adds `next` to `open`, unless they are better apart.
     fn join(&self, open: &mut Piece, next: &Piece) -> bool {
+        if self.is_noise(open) && self.is_noise(next) {
+            open.range.end = next.range.end;
+            return true;
+        }
         let mut counts = open.counts;
         histogram::add(&mut counts, &next.counts);
         let range = open.range.start..next.range.end;
         let price = Price::of(self.cpu, &counts, range.len());
-        let apart = open.price.bits(open.range.len()) + next.price.bits(next.range.len());
-        let is_joined = (self.is_noise(open) && self.is_noise(next))
-            || (self.is_noise(open) == self.is_noise(next)
-                || next.range.len() <= self.effort.piece_bytes)
-                && price.bits(range.len()) <= apart + self.effort.part_bits;
+        // The pieces may be counted at different ratios, so all are judged by what was counted.
+        let share =
+            |piece: &Piece| (range.len() as u64 * piece.price.counted / price.counted) as usize;
+        let apart = open.price.bits(share(open)) + next.price.bits(share(next));
+        let is_joined = price.bits(range.len()) <= apart + self.effort.part_bits;
         if is_joined {
             *open = Piece { range, counts, price };
         }
@@ -175,9 +198,11 @@ impl Coder {
 
     fn is_sparse(&self, data: &[u8], piece: &Piece, common: u8, depth_left: u8) -> bool {
         let price = &piece.price;
+        let marks = (price.counted - price.most) * data.len() as u64 / price.counted;
+        let overhead_bits = SPARSE_HEADER_BITS + SPARSE_TABLE_BITS.min(8 * marks);
         let pays = |gain_rate: u64| {
-            gain_rate > self.effort.min_gain_rate / 2
-                && gain_rate * data.len() as u64 / RATE_BYTES > SPARSE_OVERHEAD_BITS
+            gain_rate > self.effort.min_gain_rate / 4
+                && gain_rate * data.len() as u64 / RATE_BYTES > overhead_bits
         };
         let gain_over = |rate: u64| price.table_rate.min(STORED_RATE).saturating_sub(rate);
         pays(gain_over(price.sparse_rate()))
@@ -190,10 +215,20 @@ impl Coder {
     /// Replaces the parts from `start` on with one of several tables, if that is smaller.
     fn try_contexts(&mut self, data: &[u8], start: usize, output: &mut Vec<u8>) {
         let bits = 8 * (output.len() - start) as u64;
-        if bits <= data.len() as u64 || !contexts::may_have_contexts(self.cpu, data, bits) {
+        if bits <= data.len() as u64 {
             return;
         }
-        let clusters = self.clusterer.cluster(data);
+        // Clustering takes long, but bands cannot tell one value from the next.
+        let clusters = if data.len() >= MIN_CLUSTERED_BYTES
+            && period::has_phrases(data)
+            && bits > 3 * data.len() as u64
+        {
+            self.clusterer.cluster(data)
+        } else if contexts::may_have_contexts(self.cpu, data, bits) {
+            bands::cluster(self.cpu, data)
+        } else {
+            return;
+        };
         if clusters.bits >= bits - bits / 256 {
             return;
         }

@@ -27,6 +27,20 @@ pub fn is_text(data: &[u8]) -> bool {
     has_separator && !has_control
 }
 
+/// Whether a byte is often followed by the same other byte as last time, as in words and programs.
+pub fn has_phrases(data: &[u8]) -> bool {
+    const PROBE_BYTES: usize = 512;
+    let probes: &[[u8; PROBE_BYTES]] = data.as_chunks().0;
+    let mut followers: [u8; 256] = [0; 256];
+    let (mut pairs, mut hits): (usize, usize) = (0, 0);
+    for pair in probes.iter().step_by(probes.len() / 16 + 1).flat_map(|probe| probe.windows(2)) {
+        let expected = std::mem::replace(&mut followers[usize::from(pair[0])], pair[1]);
+        pairs += 1;
+        hits += usize::from(expected == pair[1] && pair[0] != pair[1]);
+    }
+    8 * hits > pairs
+}
+
 /// For each lag, how far some bytes are from those that lag before them.
 pub struct Profile {
     /// By lag less 1.
@@ -84,6 +98,17 @@ impl Profile {
         let nearest = self.nearest_within(MAX_LAGS);
         (self.stands_out(nearest) || self.at(1) < MAX_FLAT_DISTANCE)
             .then(|| self.fundamental(nearest))
+    }
+
+    /// Whether records of `stride` promise much more than the planes of plain data: they have another
+    /// size, or mostly repeat, or are more like their neighbours than like distant ones.
+    pub fn promises_much(&self, stride: usize) -> bool {
+        let near = self.at(stride);
+        if !matches!(stride, 1 | 2 | 4 | 8) {
+            return near + 3 * UNIT < self.mean;
+        }
+        let distant: u32 = (0..3).map(|back| self.at(self.lags - 8 * back)).sum::<u32>() / 3;
+        near < 3 * UNIT || near + UNIT / 2 + 2 * self.jitter < distant
     }
 
     /// Whether the bytes still suit `stride`.

@@ -99,7 +99,9 @@ pub fn nested_gain(counts: &Histogram, depth: u8) -> u64 {
         }
     }
     let total: u64 = counts.iter().map(|&count| u64::from(count)).sum();
-    weights[KEPT] = total - weights.iter().sum::<u64>();
+    // A sample may have missed a rare byte, and even one takes its share of the code.
+    weights[KEPT] = (total - weights.iter().sum::<u64>()).max(1);
+    let total: u64 = weights.iter().sum();
 
     let (mut bitmaps, mut rest, mut least): (u64, u64, u64) = (0, total, u64::MAX);
     let table_bits = huffman_bits(weights);

@@ -11,7 +11,7 @@ const MAX_ROW_RECORDS: usize = 8192;
 /// A shorter row would be a record.
 const MIN_ROW_RECORDS: usize = 16;
 /// A stretch must have at least this many rows.
-const MIN_ROWS: usize = 8;
+const MIN_ROWS: usize = 16;
 /// The records that are compared with all before them lie this far apart.
 const STEP_RECORDS: usize = 7;
 /// Few records rule out most lags, and more of them judge this many that are left.
@@ -67,6 +67,14 @@ impl RowFinder {
                 finalists.sort_unstable();
             }
         }
+        // Where rows are much alike, any multiple may come first by chance.
+        let (least, nearest) = finalists[0];
+        let mean = (self.sums.iter().map(|&sum| usize::from(sum)).sum::<usize>() / lags) as u16;
+        let is_near = |lag: usize| self.sums[lags - lag] <= least + mean.saturating_sub(least) / 2;
+        let mut divisors =
+            (MIN_ROW_RECORDS..=nearest / 2).filter(|&lag| is_near(lag) && nearest % lag == 0);
+        finalists[FINALISTS - 1].1 = divisors.next().unwrap_or(finalists[FINALISTS - 1].1);
+
         let here = &self.steps[lags..][..FINAL_RECORDS];
         let against = |other: &[u8]| -> u32 {
             let differences: [u8; FINAL_RECORDS] =
@@ -75,7 +83,10 @@ impl RowFinder {
         };
         let judged =
             finalists.map(|(_, lag)| (against(&self.steps[lags - lag..][..FINAL_RECORDS]), lag));
-        let (least, row) = judged.into_iter().min()?;
+        // The first row has none above it, so a shorter one is worth a little roughness.
+        let (least, row) = judged
+            .into_iter()
+            .min_by_key(|&(roughness, lag)| u64::from(roughness) * (total + 2 * lag) as u64)?;
         // Against an unrelated row, the steps get a unit rougher than they are alone.
         let alone = roughness::of_runs(self.cpu, here);
         (least < alone + alone / 16).then_some(row)

@@ -130,13 +130,18 @@ impl Sample {
         roughness::of_runs(self.cpu, self.residual(plane, trial))
     }
 
-    /// Where the run with the roughest residual stands, in records from the start of the stretch.
-    pub fn roughest_place(&mut self, plane: usize, trial: Trial) -> usize {
+    /// Where a run stands that is neither flat nor an outlier, in records from the stretch's start.
+    pub fn lively_place(&mut self, plane: usize, trial: Trial) -> usize {
         let (cpu, total) = (self.cpu, self.planes.total);
         let runs = self.residual(plane, trial).chunks_exact(RUN_BYTES);
         let places = super::spread(total - RUN_RECORDS, runs.len());
-        let roughest = runs.map(|run| roughness::of_runs(cpu, run)).zip(places).max();
-        roughest.map_or(0, |(_, place)| place)
+        let runs = runs.map(|run| roughness::of_runs(cpu, run)).zip(places);
+        let (sum, count) = runs
+            .clone()
+            .fold((0, 0), |(sum, count), (it, _)| (sum + it, count + u32::from(it > 0)));
+        let wanted: u32 = sum / count.max(1) * 9 / 8;
+        runs.min_by_key(|(it, place)| (it.abs_diff(wanted), place.abs_diff(total / 2)))
+            .map_or(0, |(_, place)| place)
     }
 
     pub fn counts(&mut self, plane: usize, trial: Trial) -> Histogram {

@@ -4,10 +4,11 @@ use super::Effort;
 use super::filters::{self, Choices};
 use super::links;
 use super::period::{self, MAX_LAGS, Profile};
-use super::price::RATE_BYTES;
+use super::price::{self, Price, RATE_BYTES, STORED_RATE};
 use super::rows::{Lead, RowFinder};
 use super::sample::{RUN_RECORDS, Sample, Trial};
-use crate::format::records::Recipe;
+use crate::format::parts::MAX_SPARSE_DEPTH;
+use crate::format::records::{Filter, Recipe};
 use crate::huffman::histogram::{self, Histogram};
 use crate::huffman::kernel::Cpu;
 
@@ -25,10 +26,22 @@ pub struct Finding {
     pub recipe: Recipe,
     /// The estimated size with the recipe,
     pub bits: u64,
+    /// with its planes as they are,
+    pub unfiltered_bits: u64,
     /// and with one table for all bytes.
     pub plain_bits: u64,
     /// A plane in which to look for a row, and its filter.
     telling: Option<(usize, Trial)>,
+}
+
+impl Finding {
+    /// Whether the plain encoder's contexts may do better on `data`: because they would predict
+    /// about as well as its differences do, or because it is more like words than numbers.
+    pub fn is_doubtful(&self, data: &[u8]) -> bool {
+        let has_filter = self.recipe.planes.iter().any(|(_, filter)| *filter != Filter::default());
+        has_filter && 8 * self.bits > 7 * self.unfiltered_bits && self.recipe.stride() <= 2
+            || 5 * self.bits > 2 * self.plain_bits && period::has_phrases(data)
+    }
 }
 
 /// Keeps its memory from one stretch to the next.
@@ -116,8 +129,7 @@ impl Searcher {
             if self.sample.stride() != stride || self.sample.has_row() {
                 self.sample.gather(data, stride, self.runs(data, stride), None);
             }
-            let lead =
-                Lead { stride, plane, trial, place: self.sample.roughest_place(plane, trial) };
+            let lead = Lead { stride, plane, trial, place: self.sample.lively_place(plane, trial) };
             if let Some(row) = self.rows.find(data, &lead, self.effort.row_groups) {
                 self.challenge(data, stride, Some(row));
             }
@@ -143,6 +155,7 @@ impl Searcher {
             histogram::add(&mut all_counts, &raw);
             self.planes.push(filters::choose(&mut self.sample, plane, &raw));
         }
+        filters::link_quiet_planes(&mut self.sample, &mut self.planes);
         let filtered =
             self.planes.iter().enumerate().filter(|(_, it)| it.ranked[1].trial.order > 0);
         let telling = filtered.min_by_key(|(_, it)| it.roughness.abs_diff(TELLING_ROUGHNESS));
@@ -150,8 +163,15 @@ impl Searcher {
         found.telling = telling
             .filter(|_| row.is_none())
             .map(|(plane, choices)| (plane, choices.ranked[1].trial));
-        let plain = super::price::Price::of(self.cpu, &all_counts, data.len());
-        found.plain_bits = plain.table_rate.min(8 * RATE_BYTES) * data.len() as u64 / RATE_BYTES;
+        let plain = Price::of(self.cpu, &all_counts, data.len());
+        let waste_rate = match 3 * plain.most > plain.counted {
+            true => price::nested_gain(&all_counts, MAX_SPARSE_DEPTH),
+            false => 0,
+        };
+        let plain_rate =
+            plain.table_rate.max(plain.table_rate.min(plain.sparse_rate()) + waste_rate);
+        found.plain_bits = plain_rate.min(STORED_RATE) * data.len() as u64 / RATE_BYTES;
+        found.unfiltered_bits = self.planes.iter().map(|choices| choices.raw_bits).sum();
         found.bits = links::resolve(&mut self.planes, row, &mut found.recipe);
         // Many planes take time, so they must gain more.
         found.bits += found.bits * stride as u64 / 4096;

@@ -28,3 +28,21 @@ pub fn sample(data: &[u8], ratio: usize) -> Histogram {
         &window[(((random >> 24) as usize * ratio) >> 8) * PROBE_BYTES..][..PROBE_BYTES]
     }))
 }
+
+/// Counts each byte but the first in the histogram that `band_of` gives for the byte before it.
+pub fn by_band<const BANDS: usize>(
+    data: &[u8],
+    band_of: &[u8; 256],
+    counts: &mut [Histogram; BANDS],
+) {
+    let mut count = |pair: &[u8]| {
+        counts[usize::from(band_of[usize::from(pair[0])]) % BANDS][usize::from(pair[1])] += 1;
+    };
+    // Two distant places in turn, so that a run of one byte does not wait on a single counter.
+    let half = data.len().saturating_sub(1) / 2;
+    for (early, late) in data[..=half].windows(2).zip(data[half..].windows(2)) {
+        count(early);
+        count(late);
+    }
+    data[2 * half..].windows(2).for_each(count);
+}

@@ -1,0 +1,34 @@
+//! Numeric data: the loops of the records transform, and what the encoder finds by itself.
+
+mod corpus;
+mod finding;
+mod loops;
+mod options;
+mod signals;
+#[allow(dead_code)]
+#[path = "../support/mod.rs"]
+mod support;
+
+use hufz::Options;
+
+/// The size in percent, once the data has come back.
+fn percent(data: &[u8], options: &Options) -> f64 {
+    let stream = hufz::compress(data, options);
+    assert!(hufz::decompress(&stream, data.len()).unwrap() == data);
+    100.0 * stream.len() as f64 / data.len() as f64
+}
+
+/// Reverses the bytes of each number of `width` bytes after `header` bytes.
+fn swapped(data: &[u8], header: usize, width: usize) -> Vec<u8> {
+    let mut data = data.to_vec();
+    data[header..].chunks_exact_mut(width).for_each(<[u8]>::reverse);
+    data
+}
+
+/// Takes a number of `width` bytes from each channel in turn.
+fn interleaved(channels: &[&[u8]], width: usize) -> Vec<u8> {
+    let count = channels.iter().map(|channel| channel.len() / width).min().unwrap();
+    let record =
+        |index| channels.iter().flat_map(move |channel| &channel[index * width..][..width]);
+    (0..count).flat_map(record).copied().collect()
+}
