@@ -2,79 +2,13 @@
 
 #![no_main]
 
-mod alphabet;
-mod bare;
-mod baseline;
-mod check;
-mod compare;
-mod dump;
-mod explain;
-mod files;
-mod layouts;
-mod peers;
-#[path = "../shared/mod.rs"]
-mod shared;
-mod surprises;
-mod text;
-mod trace;
-mod view;
+// All else is left out there, so that this is the only error.
+#[cfg(not(unix))]
+compile_error!("hufz-lab needs a Unix, such as Linux or macOS; only the library builds here");
 
-use clap::Parser;
-use files::Failure;
-use shared::message;
-use std::ffi::{OsString, c_char, c_int};
-
-/// Shows how Huffman codes and the hufz container work
-#[derive(Parser)]
-#[command(name = "hufz-lab", bin_name = "hufz-lab", version)]
-enum Subcommand {
-    /// Build a static code, and show each step and its measures
-    Explain(explain::Arguments),
-    /// Follow an adaptive coder byte by byte
-    Trace(trace::Arguments),
-    /// Say whether a given code is prefix-free and optimal
-    Check(check::Arguments),
-    /// Compare sizes and times with other methods and programs
-    Compare(compare::Arguments),
-    /// Show each field of a .hz file
-    Dump(dump::Arguments),
-    /// Write or read the bare TagHuffmanNode layout
-    Bare(bare::Arguments),
-    /// Write or read the text layout: 0 and 1 as characters, and a side file
-    Text(text::Arguments),
-}
-
-impl Subcommand {
-    /// Returns the exit status.
-    fn run(self) -> Result<u8, Failure> {
-        match self {
-            Self::Check(arguments) => return check::run(&arguments),
-            Self::Explain(arguments) => explain::run(&arguments),
-            Self::Trace(arguments) => trace::run(&arguments),
-            Self::Compare(arguments) => compare::run(&arguments),
-            Self::Dump(arguments) => dump::run(&arguments),
-            Self::Bare(arguments) => bare::run(&arguments),
-            Self::Text(arguments) => text::run(&arguments),
-        }
-        .map(|()| 0)
-    }
-}
-
-/// # Safety
-/// Only the C runtime calls it.
-#[unsafe(no_mangle)]
-unsafe extern "C" fn main(count: c_int, values: *const *const c_char) -> c_int {
-    // SAFETY: these are the arguments of `main`.
-    let mut arguments: Vec<OsString> = unsafe { shared::start::begin(count, values) };
-    if arguments.get(1).is_some_and(|name| name == "text") {
-        text::respell(&mut arguments);
-    }
-    c_int::from(match Subcommand::try_parse_from(arguments).map(Subcommand::run) {
-        Ok(Ok(status)) => status,
-        Ok(Err(failure)) => {
-            message::complain(failure);
-            1
-        }
-        Err(error) => message::usage(&error),
-    })
-}
+// With a `path`, its modules are the files beside it.
+#[cfg(unix)]
+#[path = "unix.rs"]
+mod unix;
+#[cfg(unix)]
+use unix::*;
