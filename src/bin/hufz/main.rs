@@ -2,45 +2,13 @@
 
 #![no_main]
 
-mod access_list;
-mod alias;
-mod arguments;
-mod batch;
-mod change;
-mod finished;
-mod heritage;
-mod input;
-mod listing;
-mod manual;
-mod mapping;
-mod names;
-mod output;
-mod pipe;
-mod progress;
-mod receipt;
-mod recovery;
-mod report;
-mod settings;
-#[path = "../shared/mod.rs"]
-mod shared;
-mod sparse;
-mod task;
-mod walk;
+// All else is left out there, so that this is the only error.
+#[cfg(not(unix))]
+compile_error!("hufz needs a Unix, such as Linux or macOS; only the library builds here");
 
-use settings::Request;
-use shared::message;
-use std::ffi::{OsString, c_char, c_int};
-
-/// # Safety
-/// Only the C runtime calls it.
-#[unsafe(no_mangle)]
-unsafe extern "C" fn main(count: c_int, values: *const *const c_char) -> c_int {
-    // SAFETY: these are the arguments of `main`.
-    let arguments: Vec<OsString> = unsafe { shared::start::begin(count, values) };
-    c_int::from(match Request::parse(arguments) {
-        Ok(Request::Run(settings)) => walk::run(&settings).exit_code(),
-        Ok(Request::Completions(shell)) => message::answer(manual::completions(shell)),
-        Ok(Request::Man) => message::answer(manual::man_page()),
-        Err(error) => message::usage(&error),
-    })
-}
+// With a `path`, its modules are the files beside it.
+#[cfg(unix)]
+#[path = "unix.rs"]
+mod unix;
+#[cfg(unix)]
+use unix::*;
