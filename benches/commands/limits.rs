@@ -5,6 +5,7 @@ use crate::{HUFZ, Inputs};
 use hufz::__private::format::block::{self, Chain, Kind, MAX_DECODED_BYTES};
 use hufz::__private::format::fields::u24_bytes;
 use hufz::__private::format::frame::{self, Method};
+use hufz::__private::format::parts::{self, MAX_SPARSE_DEPTH};
 use hufz::__private::format::{context_body, static_body};
 use hufz::__private::huffman::builder;
 use hufz::__private::huffman::context::{ContextCode, MAX_TABLES};
@@ -14,14 +15,20 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-/// A block of zero bytes, to be repeated.
+/// A block of zero bytes: its kind, its decoded length and its body.
+type Block = (Kind, usize, fn() -> Vec<u8>);
+
+/// Blocks that are repeated for some rounds.
 struct Case {
     name: &'static str,
-    method: Method,
-    kind: Kind,
-    decoded_length: usize,
-    body: fn() -> Vec<u8>,
-    blocks: usize,
+    rounds: usize,
+    blocks: &'static [Block],
+}
+
+impl Case {
+    const fn new(name: &'static str, rounds: usize, blocks: &'static [Block]) -> Self {
+        Self { name, rounds, blocks }
+    }
 }
 
 /// A static body in which each of `count` zeros, a multiple of 8, takes `depth` bits.
@@ -54,45 +61,127 @@ fn most_tables() -> Vec<u8> {
     body
 }
 
-fn cases() -> [Case; 6] {
-    let case = |name, method, kind, decoded_length, body, blocks| Case {
-        name,
-        method,
-        kind,
-        decoded_length,
-        body,
-        blocks,
-    };
-    [
-        case("Longest runs", Method::Static, Kind::Run, MAX_DECODED_BYTES, || vec![0], 200),
-        case("One-byte stored blocks", Method::Static, Kind::Stored, 1, || vec![0], 400_000),
-        case("One-byte FGK blocks", Method::Fgk, Kind::Fgk, 1, || vec![0], 200_000),
-        case("One-byte blocks of 32 tables", Method::Context, Kind::Context, 1, most_tables, 2000),
-        case("Trees 255 deep", Method::Static, Kind::Static, 32_000, || deep_body(255, 32_000), 8),
-        case(
-            "Largest bodies and planes",
-            Method::Static,
-            Kind::Planes,
-            MAX_DECODED_BYTES,
-            largest_planes,
-            4,
-        ),
-    ]
+fn part(kind: Kind, length: usize, body: &[u8]) -> Vec<u8> {
+    let mut part: Vec<u8> = Vec::new();
+    parts::append(&mut part, length, |output| {
+        output.extend(body);
+        kind
+    });
+    part
 }
 
-fn write_stream(case: &Case, blocks: usize, path: &Path) -> io::Result<()> {
+/// A sparse part of `length` bytes, a power of two, that holds `depth - 1` more in both its bitmap
+/// and its values. It marks every byte, and `values` writes the innermost ones.
+fn sparse_part(depth: u8, length: usize, values: &dyn Fn(usize) -> Vec<u8>) -> Vec<u8> {
+    if depth == 0 {
+        return values(length);
+    }
+    let bitmap = sparse_part(depth - 1, length / 8, &|length| part(Kind::Run, length, &[0xFF]));
+    part(Kind::Sparse, length, &[vec![0], bitmap, sparse_part(depth - 1, length, values)].concat())
+}
+
+fn zeros_part(length: usize) -> Vec<u8> {
+    part(Kind::Run, length, &[0])
+}
+
+/// Parts that take nearly two bytes for each of `length` zeros.
+fn bulky_parts(length: usize) -> Vec<u8> {
+    part(Kind::Stored, 8, &[0; 8]).repeat(length / 8)
+}
+
+/// A records body in which each plane has `parts`, the highest order, a row of 1 and a rotation. All
+/// but the first also have the first as `low`, `base` and `base_low`.
+fn records_body(stride: usize, parts: &[u8]) -> Vec<u8> {
+    let mut body: Vec<u8> = vec![(stride - 1) as u8, 0];
+    for plane in 0..stride {
+        body.push(plane as u8);
+        body.extend(if plane == 0 { &[7, 1, 0, 0][..] } else { &[31, 1, 0, 0, 0, 0, 0] });
+        body.extend(parts);
+    }
+    body.push((stride / 2) as u8);
+    body.extend((0..stride / 2 * 2).map(|plane| plane as u8));
+    body
+}
+
+const LARGEST_PLANES: Block = (Kind::Planes, MAX_DECODED_BYTES, largest_planes);
+
+/// The small ones come first. A child's peak memory starts at that of this process, which the large
+/// blocks raise.
+const CASES: [Case; 12] = [
+    Case::new("One-byte stored blocks", 400_000, &[(Kind::Stored, 1, || vec![0])]),
+    Case::new("One-byte FGK blocks", 200_000, &[(Kind::Fgk, 1, || vec![0])]),
+    Case::new("One-byte blocks of 32 tables", 2000, &[(Kind::Context, 1, most_tables)]),
+    Case::new(
+        "One-byte parts of 32 tables",
+        8,
+        &[(Kind::Records, 256, || {
+            records_body(1, &part(Kind::Context, 1, &most_tables()).repeat(256))
+        })],
+    ),
+    Case::new(
+        "Blocks of one 2-byte record",
+        50_000,
+        &[(Kind::Records, 2, || records_body(2, &zeros_part(1)))],
+    ),
+    Case::new(
+        "Blocks of one 256-byte record",
+        1000,
+        &[(Kind::Records, 256, || records_body(256, &zeros_part(1)))],
+    ),
+    Case::new("Trees 255 deep", 8, &[(Kind::Static, 32_000, || deep_body(255, 32_000))]),
+    Case::new("Longest runs", 200, &[(Kind::Run, MAX_DECODED_BYTES, || vec![0])]),
+    Case::new(
+        "Rows of 1, with every filter",
+        4,
+        &[(Kind::Records, MAX_DECODED_BYTES, || {
+            records_body(16, &zeros_part(MAX_DECODED_BYTES / 16))
+        })],
+    ),
+    Case::new(
+        "Deepest and largest sparse parts",
+        4,
+        &[(Kind::Records, MAX_DECODED_BYTES, || {
+            records_body(1, &sparse_part(MAX_SPARSE_DEPTH, MAX_DECODED_BYTES, &zeros_part))
+        })],
+    ),
+    Case::new("Largest bodies and planes", 4, &[LARGEST_PLANES]),
+    // Each kind fills other buffers of a thread, and the quick ones wait in line behind the slow one.
+    Case::new(
+        "Largest bodies of three kinds in turn",
+        2,
+        &[
+            LARGEST_PLANES,
+            (Kind::Records, MAX_DECODED_BYTES, || {
+                records_body(1, &sparse_part(1, MAX_DECODED_BYTES, &bulky_parts))
+            }),
+            (Kind::Records, MAX_DECODED_BYTES, || {
+                records_body(2, &bulky_parts(MAX_DECODED_BYTES / 2))
+            }),
+        ],
+    ),
+];
+
+/// Returns the length of its data.
+fn write_stream(case: &Case, rounds: usize, path: &Path) -> io::Result<u64> {
+    let mut methods = [Method::Static, Method::Context, Method::Fgk].into_iter();
+    let method = methods.find(|&it| case.blocks[0].0.belongs_in(it)).expect("a kind of block");
     let mut file: BufWriter<File> = BufWriter::new(File::create(path)?);
-    let mut zeros_crc = crc32fast::Hasher::new();
-    zeros_crc.update(&vec![0; case.decoded_length]);
-    let (mut chain, mut data_crc) = (Chain::new(case.method), crc32fast::Hasher::new());
-    let mut block: Vec<u8> = Vec::new();
-    block::append(&mut block, case.decoded_length, |output: &mut Vec<u8>| {
-        output.extend((case.body)());
-        case.kind
-    });
-    let unsealed_header: Vec<u8> = block[..block::HEADER_BYTES].to_vec();
-    file.write_all(&case.method.header())?;
-    for _ in 0..blocks {
+    file.write_all(&method.header())?;
+    let (mut chain, mut data_crc) = (Chain::new(method), crc32fast::Hasher::new());
+    // Only one block is in memory at a time.
+    let (mut block, mut zeros_crc) = (Vec::new(), crc32fast::Hasher::new());
+    let mut unsealed_header = [0; block::HEADER_BYTES];
+    for &(kind, length, body) in case.blocks.iter().cycle().take(rounds * case.blocks.len()) {
+        if block.is_empty() || case.blocks.len() > 1 {
+            block = Vec::new();
+            zeros_crc.reset();
+            zeros_crc.update(&vec![0; length]);
+            block::append(&mut block, length, |output| {
+                output.extend(body());
+                kind
+            });
+            unsealed_header.copy_from_slice(&block[..block::HEADER_BYTES]);
+        }
         block[..block::HEADER_BYTES].copy_from_slice(&unsealed_header);
         chain.seal(&mut block);
         data_crc.combine(&zeros_crc);
@@ -100,7 +189,7 @@ fn write_stream(case: &Case, blocks: usize, path: &Path) -> io::Result<()> {
     }
     block.clear();
     frame::write_end(chain.position, data_crc.finalize(), &mut block);
-    file.write_all(&block).and_then(|()| file.flush())
+    file.write_all(&block).and_then(|()| file.flush()).map(|()| chain.position)
 }
 
 pub fn print(inputs: &Inputs) -> io::Result<()> {
@@ -109,12 +198,9 @@ pub fn print(inputs: &Inputs) -> io::Result<()> {
     );
     println!("| --- | ---: | ---: | ---: | ---: |");
     let paths: [PathBuf; 2] = ["worst.hz", "worst-tenfold.hz"].map(|name| inputs.path(name));
-    let mut cases: [Case; 6] = cases();
-    // A child's peak memory starts at that of this process, which the large blocks raise.
-    cases.sort_by_key(|case| case.decoded_length);
-    for case in cases {
-        write_stream(&case, case.blocks, &paths[0])?;
-        write_stream(&case, 10 * case.blocks, &paths[1])?;
+    for case in CASES {
+        write_stream(&case, case.rounds, &paths[0])?;
+        let decoded_bytes = write_stream(&case, 10 * case.rounds, &paths[1])?;
         let jobs: [Job; 2] =
             paths.each_ref().map(|path| Job::new(&[HUFZ, "-dc", "-T2"], path, Feed::File));
         let costs: Vec<Cost> = process::race(&jobs, 3)?;
@@ -123,7 +209,7 @@ pub fn print(inputs: &Inputs) -> io::Result<()> {
             "| {} | {:.2} | {:.2} | {:.1}× | {:.0} |",
             case.name,
             speed(paths[1].metadata()?.len()),
-            speed((10 * case.blocks * case.decoded_length) as u64),
+            speed(decoded_bytes),
             costs[1].wall_seconds / costs[0].wall_seconds,
             costs[1].peak_mebibytes,
         );
