@@ -11,7 +11,8 @@ source ./common.sh
 log=$(mktemp)
 trap 'rm -f "$log"' EXIT
 for target in "${targets[@]}"; do
-    "$binaries/$target" -runs=0 -print_coverage=1 "corpus/$target" >>"$log" 2>&1
+    find_folders "$target"
+    "$binaries/$target" -runs=0 -max_len=8192 -print_coverage=1 "${folders[@]}" >>"$log" 2>&1
 done
 
 status=0

@@ -18,15 +18,16 @@ export RUSTUP_AUTO_INSTALL=0
 source ./common.sh
 [[ $# -eq 1 ]] || targets=("$2")
 
+# A short recipe is no quicker than a long one, so no length is held back. The entropic schedule
+# would take a third of the time.
 fuzz() {
-    local target=$1 log=artifacts/$1.log seeds=()
-    mkdir -p "corpus/$target" "artifacts/$target"
-    [[ ! -d cases/$target ]] || seeds+=("cases/$target")
-    # The other targets take their input as a recipe, not as a stream.
-    [[ $target != *_raw && $target != reference_agrees ]] || seeds+=(../spec/vectors)
+    local target=$1 log=artifacts/$1.log
+    mkdir -p "artifacts/$target"
+    find_folders "$target"
     if "$binaries/$target" -max_total_time="$seconds" -timeout=20 -rss_limit_mb=1024 \
-        -malloc_limit_mb=64 -max_len=8192 -artifact_prefix="artifacts/$target/" \
-        "corpus/$target" "${seeds[@]}" >"$log" 2>&1; then
+        -malloc_limit_mb=64 -max_len=8192 -len_control=0 -entropic=0 \
+        -artifact_prefix="artifacts/$target/" \
+        "${folders[@]}" >"$log" 2>&1; then
         echo "$target: $(grep '^Done' "$log")"
     else
         tail -n 60 "$log"
@@ -34,7 +35,7 @@ fuzz() {
         return 1
     fi
 }
-export -f fuzz
+export -f fuzz find_folders
 export binaries seconds
 
 # shellcheck disable=SC2016

@@ -1,5 +1,7 @@
 //! Replays `fuzz/cases` through the fuzzers' properties, with no fuzzer.
 
+#[path = "../fuzz/inputs/mod.rs"]
+mod inputs;
 #[path = "../fuzz/properties/mod.rs"]
 mod properties;
 mod support;
@@ -30,6 +32,7 @@ replay!(
     loops_agree,
     parallel_agrees,
     planes_body,
+    records_body,
     recover_damaged,
     recover_raw,
     reference_agrees,

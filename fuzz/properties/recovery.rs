@@ -1,8 +1,9 @@
 //! Properties of recovery.
 
-use super::data::{Choices, Data};
 use super::streams::{encode, serial};
 use super::{forge, structured};
+use crate::inputs::choices::Choices;
+use crate::inputs::data::Data;
 use arbitrary::Arbitrary;
 use hufz::{Loss, StreamError};
 use std::io::{self, Write};
@@ -66,8 +67,8 @@ type Harms = Vec<(Harm, u32, u16)>;
 pub fn recover_damaged(input: &[u8]) {
     structured(
         input,
-        |(harms, choices, pieces, data): (Harms, Choices, Vec<(u16, bool)>, Data)| {
-            let mut data = data.expand(300_000);
+        |luck, (harms, choices, pieces, data): (Harms, Choices, Vec<(u16, bool)>, Data)| {
+            let mut data = data.expand(luck.budget(4096..=300_000));
             let mut stream = encode(&data, &choices, &pieces);
             for (index, (harm, place, length)) in harms.iter().take(3).enumerate() {
                 let start = *place as usize % (stream.len() + 1);

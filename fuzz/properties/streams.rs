@@ -1,9 +1,11 @@
 //! Properties of whole streams.
 
-use super::data::{Choices, Data};
 use super::forge::{self, Edit};
 use super::structured;
 use super::verdict::{Verdict, assert_reference_agrees};
+use crate::inputs::choices::Choices;
+use crate::inputs::data::Data;
+use crate::inputs::reference;
 use hufz::__private::huffman::kernel::Cpu;
 use hufz::__private::stream::one_shot;
 use hufz::{Decoder, Decompressor, Encoder, Source, Summary};
@@ -63,34 +65,46 @@ pub fn decode_raw(input: &[u8]) {
 /// hufz and the reference agree on any bytes, also once their block checks are mended.
 pub fn reference_agrees(input: &[u8]) {
     let (raw, mended): (Vec<u8>, Vec<u8>) = (forge::tame(input, false), forge::tame(input, true));
-    assert_reference_agrees(&mended);
+    assert_reference_agrees(Cpu::detect(), &mended);
     if raw != mended {
-        assert_reference_agrees(&raw);
+        assert_reference_agrees(Cpu::detect(), &raw);
     }
 }
 
 /// The tuned and the portable loops write the same bytes, and read them alike even when damaged.
 pub fn loops_agree(input: &[u8]) {
-    structured(input, |(choices, edits, data): (Choices, Vec<Edit>, Data)| {
-        let data: Vec<u8> = data.expand(MAX_BYTES / 4);
-        let [mut tuned, portable] = [Cpu::detect(), Cpu::PORTABLE].map(|cpu| {
+    structured(input, |luck, (choices, edits, data): (Choices, Vec<Edit>, Data)| {
+        let choices = if luck.is_patient() { choices } else { choices.hurried() };
+        let (data, options) = (data.expand(luck.budget(256..=512 << 10)), choices.options());
+        let cpus = [luck.tuned_cpu(), Cpu::PORTABLE];
+        let [mut stream, portable] = cpus.map(|cpu| {
             let mut stream: Vec<u8> = Vec::new();
-            one_shot::compress_on(cpu, &data, &choices.options(), &mut stream);
+            one_shot::compress_on(cpu, &data, &options, &mut stream);
             stream
         });
-        assert!(tuned == portable, "the encoders differ");
-        forge::apply(&edits, &mut tuned);
-        let stream: Vec<u8> = forge::tame(&tuned, true);
-        Verdict::of(Cpu::detect(), &stream).assert_equals(&Verdict::of(Cpu::PORTABLE, &stream));
+        assert!(stream == portable, "the encoders differ");
+        assert!(stream.len() <= hufz::compress_bound(data.len(), &options));
+        forge::apply(&edits, &mut stream);
+        let stream: Vec<u8> = forge::tame(&stream, true);
+        let [tuned, portable] = cpus.map(|cpu| Verdict::of(cpu, &stream));
+        tuned.assert_equals(&portable);
+        if edits.is_empty() {
+            tuned.assert_equals(&Verdict { output: data, error: None });
+        }
     });
 }
 
-/// Any data comes back, with any options, writes and flushes.
+/// Any data comes back, with any options, writes and flushes. So it does from the reference, when
+/// that knows only the edition that was asked for.
 pub fn round_trip(input: &[u8]) {
-    structured(input, |(choices, pieces, data): (Choices, Vec<(u16, bool)>, Data)| {
-        let data: Vec<u8> = data.expand(MAX_BYTES);
-        serial(&encode(&data, &choices, &pieces))
-            .assert_equals(&Verdict { output: data, error: None });
+    structured(input, |luck, (choices, pieces, data): (Choices, Vec<(u16, bool)>, Data)| {
+        let data = data.expand(luck.budget(4096..=MAX_BYTES));
+        let stream = encode(&data, &choices, &pieces);
+        let mut output: Vec<u8> = Vec::new();
+        let mut release = |block: &[u8]| output.extend(block);
+        assert_eq!(reference::decode_stream(&stream, choices.edition(), &mut release), Ok(()));
+        assert!(output == data, "the reference gives other data");
+        serial(&stream).assert_equals(&Verdict { output: data, error: None });
     });
 }
 
@@ -109,9 +123,9 @@ fn two_frames(frames: &Frames, max_bytes: usize, edits: &[Edit], mends: bool) ->
 
 /// Seeks and reads give what they give in the plain data. In a damaged stream they may fail instead.
 pub fn seek_agrees(input: &[u8]) {
-    structured(input, |(steps, edits, frames): (Vec<(u8, i32, u16)>, Vec<Edit>, Frames)| {
+    structured(input, |luck, (steps, edits, frames): (Vec<(u8, i32, u16)>, Vec<Edit>, Frames)| {
         // Little data, since each seek in an adaptive frame decodes it anew.
-        let [sound, stream] = two_frames(&frames, 60_000, &edits, false);
+        let [sound, stream] = two_frames(&frames, luck.budget(4096..=60_000), &edits, false);
         let data = serial(&sound).output;
         let (mut decoder, mut plain) = (Decoder::new(Cursor::new(&stream)), Cursor::new(&data));
         // A stream that is cut between its frames is valid, and has an end of its own.
@@ -143,21 +157,25 @@ impl<File: Read + Seek> ReadSeek for File {}
 
 /// The parallel decoder gives what the serial one gives, or the wanted range of it.
 pub fn parallel_agrees(input: &[u8]) {
-    structured(input, |(range, mends, edits, frames): ([u32; 2], bool, Vec<Edit>, Frames)| {
-        let [_, stream] = two_frames(&frames, MAX_BYTES, &edits, mends);
-        let whole: Verdict = serial(&stream);
-        parallel(&stream, 0..u64::MAX, 3).assert_equals(&whole);
-        let mut room = vec![0; range[0] as usize % (2 * whole.output.len() + 1)];
-        let outcome = Decompressor::new().threads(3).decompress_into(&stream, &mut room);
-        assert!(outcome.is_err() || room.starts_with(&whole.output));
-        assert_eq!(outcome, hufz::decompress_into(&stream, &mut room));
-        if whole.error.is_none() {
-            let mut bounds: [usize; 2] =
-                range.map(|bound| bound as usize % (whole.output.len() + 1));
-            bounds.sort_unstable();
-            let wanted =
-                Verdict { output: whole.output[bounds[0]..bounds[1]].to_vec(), error: None };
-            parallel(&stream, bounds[0] as u64..bounds[1] as u64, 2).assert_equals(&wanted);
-        }
-    });
+    structured(
+        input,
+        |luck, (range, mends, edits, frames): ([u32; 2], bool, Vec<Edit>, Frames)| {
+            // A job of 64 KiB starts a thread.
+            let [_, stream] = two_frames(&frames, luck.budget(64 << 10..=MAX_BYTES), &edits, mends);
+            let whole: Verdict = serial(&stream);
+            parallel(&stream, 0..u64::MAX, 3).assert_equals(&whole);
+            let mut room = vec![0; range[0] as usize % (2 * whole.output.len() + 1)];
+            let outcome = Decompressor::new().threads(3).decompress_into(&stream, &mut room);
+            assert!(outcome.is_err() || room.starts_with(&whole.output));
+            assert_eq!(outcome, hufz::decompress_into(&stream, &mut room));
+            if whole.error.is_none() {
+                let mut bounds: [usize; 2] =
+                    range.map(|bound| bound as usize % (whole.output.len() + 1));
+                bounds.sort_unstable();
+                let wanted =
+                    Verdict { output: whole.output[bounds[0]..bounds[1]].to_vec(), error: None };
+                parallel(&stream, bounds[0] as u64..bounds[1] as u64, 2).assert_equals(&wanted);
+            }
+        },
+    );
 }

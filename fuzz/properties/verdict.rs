@@ -1,6 +1,6 @@
 //! What a decoder makes of a stream, in a form that can be compared.
 
-use super::reference;
+use crate::inputs::reference;
 use hufz::__private::format::body::BodyDecoder;
 use hufz::__private::huffman::kernel::Cpu;
 use hufz::__private::stream::records::{Record, RecordReader};
@@ -55,8 +55,8 @@ impl Verdict {
 }
 
 /// Both accept `stream` or both refuse it, after the same output. They may name different rules.
-pub fn assert_reference_agrees(stream: &[u8]) -> Verdict {
-    let ours = Verdict::of(Cpu::detect(), stream);
+pub fn assert_reference_agrees(cpu: Cpu, stream: &[u8]) -> Verdict {
+    let ours = Verdict::of(cpu, stream);
     let mut output: Vec<u8> = Vec::new();
     let theirs: Result<(), reference::Rule> = reference::decode(stream, &mut output);
     assert_eq!(
