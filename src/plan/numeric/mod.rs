@@ -27,7 +27,7 @@ use crate::huffman::kernel::{Cpu, scan};
 use crate::options::Options;
 use extent::Walker;
 use parts::PartWriter;
-use period::Profile;
+use period::{Glance, Profile};
 use search::Searcher;
 use std::ops::Range;
 
@@ -208,8 +208,9 @@ impl NumericEncoder {
 
     /// The profile of `window`, unless it is text.
     fn look(&self, window: &[u8], lags: usize) -> Option<Profile> {
-        (!period::is_text(window))
-            .then(|| Profile::of(self.cpu, window, lags, lags.min(USUAL_LAGS) / 8))
+        let glance = Glance::at(window);
+        let profile = || Profile::of(self.cpu, window, lags, lags.min(USUAL_LAGS) / 8);
+        (!glance.is_words()).then(profile).filter(|profile| !glance.is_text(profile))
     }
 
     /// Appends `before` as plain data and then `numbers` as records, if those pay.

@@ -12,19 +12,38 @@ pub const MAX_LAGS: usize = 256;
 const MIN_CONTRAST: u32 = UNIT * 3 / 4;
 /// and bytes that are this near at every lag are sparse or smooth.
 const MAX_FLAT_DISTANCE: u32 = 6 * UNIT;
+/// With no control byte, and no lag of up to 8 nearer than this, data is text and no dim picture.
+const MIN_TEXT_DISTANCE: u32 = 7 * UNIT;
 
-/// Whether `data` seems to be text, which keeps its plain blocks even where it has columns.
-pub fn is_text(data: &[u8]) -> bool {
-    const PROBE_BYTES: usize = 64;
-    let probes: &[[u8; PROBE_BYTES]] = data.as_chunks().0;
-    let (mut has_control, mut has_separator) = (false, false);
-    for probe in probes.iter().step_by(probes.len() / 3 + 1) {
-        for &byte in probe {
-            has_control |= byte < b'\t' || (b'\r' + 1..0x1B).contains(&byte);
-            has_separator |= byte == b' ' || byte == b'\n' || byte == b',' || byte == b'"';
+/// What a few probes of some data hold.
+pub struct Glance {
+    has_control: bool,
+    has_separator: bool,
+}
+
+impl Glance {
+    pub fn at(data: &[u8]) -> Self {
+        const PROBE_BYTES: usize = 64;
+        let probes: &[[u8; PROBE_BYTES]] = data.as_chunks().0;
+        let (mut has_control, mut has_separator) = (false, false);
+        for probe in probes.iter().skip(probes.len() / 6).step_by(probes.len() / 3 + 1) {
+            for &byte in probe {
+                has_control |= (byte < b'\t') | (b'\r' + 1..0x1B).contains(&byte);
+                has_separator |= (byte == b' ') | (byte == b'\n') | (byte == b',') | (byte == b'"');
+            }
         }
+        Self { has_control, has_separator }
     }
-    has_separator && !has_control
+
+    /// The quick verdict. Text keeps its plain blocks, even where it has columns.
+    pub fn is_words(&self) -> bool {
+        self.has_separator && !self.has_control
+    }
+
+    /// The surer verdict, which also knows text with no blanks.
+    pub fn is_text(&self, profile: &Profile) -> bool {
+        !self.has_control && profile.at(profile.nearest_within(8)) > MIN_TEXT_DISTANCE
+    }
 }
 
 /// Whether a byte is often followed by the same other byte as last time, as in words and programs.

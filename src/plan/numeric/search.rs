@@ -3,7 +3,7 @@
 use super::Effort;
 use super::filters::{self, Choices};
 use super::links;
-use super::period::{self, MAX_LAGS, Profile};
+use super::period::{self, Glance, MAX_LAGS, Profile};
 use super::price::{self, Price, RATE_BYTES, STORED_RATE};
 use super::rows::{Lead, RowFinder};
 use super::sample::{RUN_RECORDS, Sample, Trial};
@@ -79,7 +79,8 @@ impl Searcher {
         let mut strides: [Option<usize>; 5] = [Some(seen), hint, None, None, None];
         if data.len() >= MIN_SURVEYED_BYTES {
             let profile = Profile::of(self.cpu, data, MAX_LAGS, self.effort.profile_groups);
-            let stride = profile.stride().or(hint)?;
+            let stride =
+                profile.stride().filter(|_| !Glance::at(data).is_text(&profile)).or(hint)?;
             strides = [Some(stride), hint, profile.short_stride(), profile.dip(stride), None];
         }
         let number_bytes = strides.into_iter().flatten().fold(usize::MAX, usize::min);
