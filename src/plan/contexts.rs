@@ -142,7 +142,7 @@ impl ContextPlanner {
 
 /// A quick look that spares noise the clustering: is there any pattern in the high halves of two
 /// neighbours, or in their low halves? Data that one table shrinks to `bits` well is no noise.
-pub(super) fn may_have_contexts(cpu: Cpu, data: &[u8], bits: u64) -> bool {
+fn may_have_contexts(cpu: Cpu, data: &[u8], bits: u64) -> bool {
     if bits < 7 * data.len() as u64 || data.len() < 2 * PROBE_PAIRS {
         return true;
     }

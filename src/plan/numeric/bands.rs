@@ -4,20 +4,41 @@ use crate::huffman::histogram::{self, Histogram};
 use crate::huffman::kernel::Cpu;
 use crate::huffman::kernel::numeric::tally;
 use crate::plan::cluster::Clusters;
+use crate::plan::cost::Estimate;
 
 const MAX_BANDS: usize = 16;
+const PROBE_PAIRS: usize = 4096;
 /// A band has about this many bytes for each symbol, so that its table can pay.
 const BYTES_PER_SYMBOL: usize = 16;
 
-/// Groups the bytes of `data` by the band that the byte before each lies in.
-pub fn cluster(cpu: Cpu, data: &[u8]) -> Clusters {
+/// Groups the bytes of `data` by the band that the byte before each lies in, unless a sample shows
+/// that this tells nothing.
+pub fn cluster(cpu: Cpu, data: &[u8]) -> Option<Clusters> {
     let counts = tally::sample(data, (data.len() / 4096).max(1));
     let wanted = (data.len() / (BYTES_PER_SYMBOL * histogram::alphabet(&counts).count()))
         .clamp(2, MAX_BANDS);
     let band_of = bands(&counts, wanted);
+    if !are_related(cpu, data, &band_of) {
+        return None;
+    }
     let mut followers: [Histogram; MAX_BANDS] = [[0; 256]; MAX_BANDS];
     tally::by_band(data, &band_of, &mut followers);
-    Clusters::of_groups(cpu, &followers, &band_of)
+    Some(Clusters::of_groups(cpu, &followers, &band_of))
+}
+
+/// Whether the bands of two neighbours depend on each other, by more than chance.
+fn are_related(cpu: Cpu, data: &[u8], band_of: &[u8; 256]) -> bool {
+    let [mut pairs, mut singles]: [Histogram; 2] = [[0; 256]; 2];
+    for pair in data.windows(2).step_by((data.len() / PROBE_PAIRS) | 1) {
+        let [first, second] =
+            [pair[0], pair[1]].map(|byte| usize::from(band_of[usize::from(byte)]));
+        pairs[first * MAX_BANDS + second] += 1;
+        singles[first] += 1;
+        singles[second] += 1;
+    }
+    let [joint, apart] = [pairs, singles].map(|counts| Estimate::of(cpu, &counts));
+    // Chance alone gains about 0.72 bits for each pair of bands.
+    joint.payload_bits + joint.symbols * 3 / 4 + joint.total / 100 < apart.payload_bits
 }
 
 /// Cuts the circle of values into at most `wanted` bands of about equal weight. The cut starts

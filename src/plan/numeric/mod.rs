@@ -58,8 +58,6 @@ struct Effort {
     /// Parts start at multiples of this, and one of their bytes in `sample_ratio` is counted.
     piece_bytes: usize,
     sample_ratio: usize,
-    /// While the statistics hold, both grow up to this many times.
-    max_stretch: usize,
     /// The bits that the time of one more part is worth.
     part_bits: u64,
     /// The rate that a code must save, or the bytes are stored.
@@ -76,7 +74,6 @@ impl Effort {
         max_runs: 32,
         piece_bytes: 8 << 10,
         sample_ratio: 8,
-        max_stretch: 4,
         part_bits: 8 * 80,
         min_gain_rate: price::STORED_RATE / 40,
         tries_contexts: false,
@@ -89,7 +86,6 @@ impl Effort {
         max_runs: 128,
         piece_bytes: 2 << 10,
         sample_ratio: 1,
-        max_stretch: 1,
         part_bits: 8 * 16,
         min_gain_rate: price::STORED_RATE / 512,
         tries_contexts: true,

@@ -11,13 +11,13 @@ use crate::huffman::kernel::numeric::differences::MAX_ORDER;
 use crate::huffman::kernel::numeric::{sparse, tally};
 use crate::huffman::kernel::{Cpu, scan};
 use crate::plan::cluster::Clusterer;
-use crate::plan::{contexts, emit};
+use crate::plan::emit;
 use std::ops::Range;
 
 /// A table is built from no fewer counted bytes.
 const MIN_COUNTED_BYTES: usize = 2048;
-/// While the statistics hold, pieces are stretched, with no more counting: in noise up to this far.
-const MAX_NOISE_STRETCH: usize = 8;
+/// While the statistics hold, pieces grow up to this many times their length.
+const MAX_STRETCH: usize = 8;
 /// A sparse part has two more headers,
 const SPARSE_HEADER_BITS: u64 = 8 * (2 * parts::HEADER_BYTES as u64 + 1);
 /// and one more table, unless so few bytes are marked that they are stored.
@@ -85,7 +85,7 @@ impl Coder {
                 && self.join(open, &piece)
             {
                 let max_stretch =
-                    if self.is_noise(open) { MAX_NOISE_STRETCH } else { self.effort.max_stretch };
+                    if self.needs_no_table(open) { MAX_STRETCH } else { MAX_STRETCH / 2 };
                 (done, stretch) = (end, max_stretch.min(2 * stretch));
             } else if stretch > 1 {
                 stretch = 1;
@@ -94,7 +94,7 @@ impl Coder {
                     self.part(data, open, room, depth_left, output);
                 }
                 (done, stretch) =
-                    (end, if self.is_noise(&piece) { MAX_NOISE_STRETCH / 2 } else { 1 });
+                    (end, if self.needs_no_table(&piece) { MAX_STRETCH / 2 } else { 1 });
                 open = Some(piece);
             }
         }
@@ -111,9 +111,17 @@ impl Coder {
         let wanted = stretch * self.effort.piece_bytes;
         let end =
             if data.len() - start < wanted + wanted / 2 { data.len() } else { start + wanted };
-        let ratio = (stretch * self.effort.sample_ratio).min(data.len() / MIN_COUNTED_BYTES);
+        // A longer piece gets no more counting, unless all is to be counted and a table may come of it.
+        let is_exact = self.effort.sample_ratio == 1 && stretch < MAX_STRETCH;
+        let ratio = if is_exact { 1 } else { stretch * self.effort.sample_ratio };
+        let ratio = ratio.min(data.len() / MIN_COUNTED_BYTES);
         let counts = tally::sample(&data[start..end], ratio.min((end - start) / 512).max(1));
         Piece { range: start..end, price: Price::of(self.cpu, &counts, end - start), counts }
+    }
+
+    /// Whether the piece will be stored, or be sparse and counted anew.
+    fn needs_no_table(&self, piece: &Piece) -> bool {
+        self.is_noise(piece) || 32 * piece.price.most > 31 * piece.price.counted
     }
 
     fn is_noise(&self, piece: &Piece) -> bool {
@@ -224,10 +232,9 @@ impl Coder {
             && bits > 3 * data.len() as u64
         {
             self.clusterer.cluster(data)
-        } else if contexts::may_have_contexts(self.cpu, data, bits) {
-            bands::cluster(self.cpu, data)
         } else {
-            return;
+            let Some(clusters) = bands::cluster(self.cpu, data) else { return };
+            clusters
         };
         if clusters.bits >= bits - bits / 256 {
             return;

@@ -1,7 +1,7 @@
 //! The loops of the records transform, and the measures by which it is chosen.
 //!
 //! What the compiler vectorises is plain Rust under [`Cpu::run`](super::Cpu::run). The rest is
-//! written once over [`simd::Simd`], and returns how far it got. A portable loop does what is left,
+//! written once over `simd::Simd`, and returns how far it got. A portable loop does what is left,
 //! which without vectors is everything.
 
 pub mod differences;
