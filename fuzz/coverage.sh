@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Replays what run.sh has gathered, and fails unless that reaches every rejection rule and every
-# function of the kernels. Needs llvm-symbolizer.
+# function of the kernels, the records body and the numeric encoder. Needs llvm-symbolizer.
 set -euo pipefail
 
 cd "$(dirname "$0")"
@@ -21,13 +21,18 @@ while read -r rule; do
 done < <(sed -n '/^## 5/,/^## 6/s/^| \([0-9]*\) |.*/\1/p' ../spec/FORMAT.md)
 echo "rules reached: $(grep '^reached rule' "$log" | sort -u | wc -l)"
 
+modules='huffman::kernel|format::records|format::parts|plan::numeric'
+# Only hufz-lab prints these types. Without AVX-512, the model stands in for its loops.
+excused='fmt::(Debug|Display)'
+grep -qsw avx512_vbmi2 /proc/cpuinfo || excused+='|::avx512::'
+
 # Each build of a generic loop counts as a function of its own.
 functions() {
-    sed -n "s|^$1: .* edges: [0-9/]* \(<*hufz::huffman::kernel::.*\) [^ ]*\$|\1|p" "$log" | sort -u
+    sed -nE "s!^$1: .* edges: [0-9/]* (<*hufz::($modules)::.*) [^ ]*\$!\1!p" "$log" | sort -u
 }
-missed=$(comm -23 <(functions UNCOVERED_FUNC) <(functions COVERED_FUNC) | grep -v 'fmt::Debug' || true)
+missed=$(comm -23 <(functions UNCOVERED_FUNC) <(functions COVERED_FUNC) | grep -Ev "$excused" || true)
 reached=$(functions COVERED_FUNC | wc -l)
-echo "kernel functions reached: $reached"
+echo "functions reached: $reached"
 if [[ -n $missed || $reached -eq 0 ]]; then
     echo "not reached: ${missed:-any; is llvm-symbolizer installed?}"
     status=1

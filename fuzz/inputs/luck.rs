@@ -30,12 +30,15 @@ impl Luck {
         self.0[3] < 32
     }
 
-    /// The loops for this run.
+    /// The loops for this run. The model is so slow that one run in 256 is its share of the time.
     pub fn cpu(self) -> Cpu {
-        if self.0[2] >= 192 { Cpu::PORTABLE } else { self.tuned_cpu() }
+        match self.0[2] {
+            1..64 => Cpu::PORTABLE,
+            _ => self.tuned_cpu(),
+        }
     }
 
-    /// Loops to compare with the portable ones: the model, or any that the processor has.
+    /// Loops to compare with the portable ones: any that the processor has, or now and then the model.
     pub fn tuned_cpu(self) -> Cpu {
         let real = || Cpu::all().skip(1).filter(|&cpu| Some(cpu) != Cpu::MODEL);
         let chosen = || real().take(usize::from(self.0[2] % 2) + 1).last();

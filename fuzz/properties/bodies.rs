@@ -22,7 +22,9 @@ use hufz::{Algorithm, Edition, Options, Stride};
 use std::ops::RangeInclusive;
 
 /// Up to enough for every decoding table.
-const BYTES: RangeInclusive<usize> = 256..=64 << 10;
+const BYTES: RangeInclusive<usize> = 128..=64 << 10;
+/// From enough for the longest record.
+const RECORDS_BYTES: RangeInclusive<usize> = 256..=128 << 10;
 /// Up to enough for three rescales.
 const DYNAMIC_BYTES: RangeInclusive<usize> = 128..=32 << 10;
 
@@ -72,8 +74,8 @@ pub fn context_body(input: &[u8]) {
         let budget = luck.budget(BYTES);
         let mut data = data.expand(budget);
         bodies::confine(&mut data, usize::from(last_byte) + 1);
-        // A table takes as long as some hundred bytes.
-        let table_count = dice.magnitude(5) % MAX_TABLES.min(budget / 128) + 1;
+        // A table takes as long as many bytes.
+        let table_count = dice.magnitude(5) % MAX_TABLES.min(budget / 64) + 1;
         let counts = [table_count, dice.magnitude(8) + 1];
         let (mut encoder, mut body) = (TableEncoder::new(luck.cpu()), Vec::new());
         bodies::any_context(&mut dice, &mut encoder, counts, &data, &mut body);
@@ -108,7 +110,7 @@ pub fn planes_body(input: &[u8]) {
 /// Any stride, head, order of planes, filters and rotations, and parts of every kind.
 pub fn records_body(input: &[u8]) {
     structured(input, |luck, (is_static, harm, data, mut dice): (bool, Harm, Data, Dice)| {
-        let budget = luck.budget(BYTES);
+        let budget = luck.budget(RECORDS_BYTES);
         let data = data.expand(budget);
         if data.is_empty() {
             return;
