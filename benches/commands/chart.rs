@@ -6,6 +6,8 @@ const PANEL_WIDTH: f64 = 470.0;
 const PLOT_WIDTH: f64 = 400.0;
 const PLOT_HEIGHT: f64 = 360.0;
 const LABEL_HEIGHT: f64 = 13.0;
+const CHARACTER_WIDTH: f64 = 6.0;
+const DOT_RADIUS: f64 = 4.0;
 
 fn x_of(size_percent: f64) -> f64 {
     ((size_percent - 40.0) / 65.0).clamp(0.0, 1.0) * PLOT_WIDTH
@@ -18,6 +20,46 @@ fn y_of(speed: f64) -> f64 {
 
 fn text(x: f64, y: f64, attributes: &str, content: &str) -> String {
     format!("<text x='{x:.0}' y='{y:.0}' {attributes}>{content}</text>\n")
+}
+
+#[derive(Clone, Copy)]
+struct Area {
+    left: f64,
+    top: f64,
+    width: f64,
+    height: f64,
+}
+
+impl Area {
+    fn around((x, y): (f64, f64), reach: f64) -> Self {
+        Self { left: x - reach, top: y - reach, width: 2.0 * reach, height: 2.0 * reach }
+    }
+
+    /// The gap between two areas, which is negative where they overlap.
+    fn distance(&self, other: &Self) -> f64 {
+        let across =
+            (self.left - other.left - other.width).max(other.left - self.left - self.width);
+        across.max((self.top - other.top - other.height).max(other.top - self.top - self.height))
+    }
+}
+
+/// To the right of its dot, or else on the side where it is furthest from all other dots and labels.
+fn place_label((x, y): (f64, f64), name: &str, taken: &[Area]) -> Area {
+    let (width, height) = (CHARACTER_WIDTH * name.len() as f64, LABEL_HEIGHT);
+    let gap = DOT_RADIUS + 3.0;
+    let sides = [
+        (x - width / 2.0, y + gap),
+        (x - width / 2.0, y - gap - height),
+        (x - gap - width, y - height / 2.0),
+        (x + gap, y - height / 2.0),
+    ];
+    let own = Area::around((x, y), 0.0);
+    let room = |label: &Area| {
+        let others = taken.iter().filter(|other| other.distance(&own) > -DOT_RADIUS + 0.01);
+        others.map(|other| label.distance(other)).fold(3.0 * gap, f64::min)
+    };
+    let labels = sides.into_iter().map(|(left, top)| Area { left, top, width, height });
+    labels.max_by(|first, second| room(first).total_cmp(&room(second))).expect("four sides")
 }
 
 fn panel(index: usize, title: &str, rows: &[Row]) -> String {
@@ -42,16 +84,17 @@ fn panel(index: usize, title: &str, rows: &[Row]) -> String {
 
     let mut fastest_first: Vec<&Row> = rows.iter().collect();
     fastest_first.sort_by(|first, second| second.speeds[index].total_cmp(&first.speeds[index]));
-    let mut labels: Vec<(f64, f64)> = Vec::new();
+    let dot_of = |row: &Row| (x_of(row.size_percent), y_of(row.speeds[index]));
+    let mut taken: Vec<Area> =
+        rows.iter().map(|row| Area::around(dot_of(row), DOT_RADIUS)).collect();
     for row in fastest_first {
-        let (x, y): (f64, f64) = (x_of(row.size_percent), y_of(row.speeds[index]));
-        let neighbours = labels.iter().filter(|(other_x, _)| (other_x - x).abs() < 60.0);
-        let label_y: f64 = neighbours.map(|(_, other_y)| other_y + LABEL_HEIGHT).fold(y, f64::max);
-        labels.push((x, label_y));
+        let (x, y) = dot_of(row);
+        let label = place_label((x, y), row.name, &taken);
+        taken.push(label);
         let fill: &str =
             if row.name.starts_with("hufz") { "fill='#c2410c'" } else { "fill='#334155'" };
-        svg += &format!("<circle cx='{x:.0}' cy='{y:.0}' r='4' {fill}/>\n");
-        svg += &text(x + 8.0, label_y + 4.0, fill, row.name);
+        svg += &format!("<circle cx='{x:.0}' cy='{y:.0}' r='{DOT_RADIUS}' {fill}/>\n");
+        svg += &text(label.left, label.top + LABEL_HEIGHT - 2.5, fill, row.name);
     }
     svg + "</g>\n"
 }
