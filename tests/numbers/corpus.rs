@@ -5,9 +5,12 @@ use crate::{interleaved, percent, swapped};
 use hufz::{Level, Options};
 use std::fs;
 
+/// The size of one number, and where one starts.
+type Layout = (usize, usize);
+
 /// For the files of `corpus/numeric`, by name: the percent that `zstd -1` and hufz 1.0.0 leave,
-/// and where all numbers have one size, that size and where one starts.
-const NUMERIC: [(f64, f64, Option<(usize, usize)>); 10] = [
+/// and the layout, where all numbers have one size.
+const NUMERIC: [(f64, f64, Option<Layout>); 10] = [
     (70.3, 89.97, Some((2, 0))),
     (69.5, 62.00, Some((2, 0))),
     (94.8, 95.70, Some((3, 2))),

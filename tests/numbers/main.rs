@@ -5,7 +5,6 @@ mod finding;
 mod loops;
 mod options;
 mod signals;
-#[allow(dead_code)]
 #[path = "../support/mod.rs"]
 mod support;
 

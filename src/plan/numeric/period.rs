@@ -127,7 +127,7 @@ impl Profile {
             return near + 3 * UNIT < self.mean;
         }
         let distant: u32 = (0..3).map(|back| self.at(self.lags - 8 * back)).sum::<u32>() / 3;
-        near < 3 * UNIT || near + UNIT / 2 + 2 * self.jitter < distant
+        near < 5 * UNIT || near + UNIT / 2 + 2 * self.jitter < distant
     }
 
     /// Whether the bytes still suit `stride`.
