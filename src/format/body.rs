@@ -5,7 +5,6 @@ use super::fields::{Fields, Observer};
 use super::records::RecordCoder;
 use super::{context_body, planes, static_body};
 use crate::bits::BitReader;
-use crate::buffer::Buffer;
 use crate::error::Error;
 use crate::huffman::dynamic::{DynamicTree, Variant};
 use crate::huffman::kernel::Cpu;
@@ -16,7 +15,6 @@ use crate::huffman::kernel::decode::TableDecoder;
 pub struct BodyDecoder {
     cpu: Cpu,
     tables: TableDecoder,
-    planes: Buffer,
     records: RecordCoder,
     tree: Option<Box<DynamicTree>>,
 }
@@ -24,13 +22,7 @@ pub struct BodyDecoder {
 impl BodyDecoder {
     /// Allocates nothing yet.
     pub fn new(cpu: Cpu) -> Self {
-        Self {
-            cpu,
-            tables: TableDecoder::new(cpu),
-            planes: Buffer::default(),
-            records: RecordCoder::new(cpu),
-            tree: None,
-        }
+        Self { cpu, tables: TableDecoder::new(cpu), records: RecordCoder::new(cpu), tree: None }
     }
 
     /// Verifies a block, and fills `output`, which has its `decoded_length`.
@@ -51,7 +43,7 @@ impl BodyDecoder {
         match block.kind {
             Kind::Planes => planes::read(
                 self.cpu,
-                &mut self.planes,
+                &mut self.records.planes,
                 block.place.method,
                 &mut fields,
                 output,

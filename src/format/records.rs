@@ -116,7 +116,8 @@ impl Recipe {
 pub struct RecordCoder {
     cpu: Cpu,
     differ: Differ,
-    planes: Buffer,
+    /// Planes bodies use it too, which lowers the most that a decoder can be made to hold.
+    pub(super) planes: Buffer,
     /// A residual when writing. Sparse parts, and then rotated tiles, when reading.
     scratch: Buffer,
 }

@@ -56,6 +56,10 @@ impl Job {
             Ok(())
         };
         self.damage = self.blocks.iter().try_for_each(decode_block).err();
+        // A job that waits in line must not keep the room of an outsize body.
+        if self.stored_bytes > 4 * JOB_BYTES {
+            self.bodies = Buffer::default();
+        }
     }
 }
 

@@ -44,14 +44,14 @@ fn residual(prediction: &Prediction, plane: &[u8]) -> Vec<u8> {
 
 #[test]
 fn differences_and_their_sums() {
-    for length in [1, 2, 3, 63, 64, 333] {
+    for length in [1, 2, 3, 63, 64, 333, 8200] {
         let bytes = noise(4 * length);
         let [plane, low, base, base_low] =
             [0, 1, 2, 3].map(|index| &bytes[index * length..][..length]);
         for (cpu, shape) in
             cpus().into_iter().flat_map(|cpu| (0..16).map(move |shape| (cpu, shape)))
         {
-            for row in [None, Some(1), Some(15), Some(32), Some(70), Some(1000)] {
+            for row in [None, Some(1), Some(15), Some(32), Some(70), Some(1000), Some(4100)] {
                 let prediction = Prediction {
                     order: shape % 4,
                     row,

@@ -7,6 +7,11 @@ use crate::huffman::kernel::Cpu;
 /// The most differences at lag 1.
 pub const MAX_ORDER: u8 = 3;
 
+/// A base and a row are subtracted in tiles of this many numbers, which stay in the first cache.
+const TILE: usize = 4096;
+/// A tile starts this far back: at least `MAX_ORDER`, and a whole number of vectors.
+const OVERLAP: usize = 32;
+
 /// What is taken from a plane. All planes that it names have that plane's length.
 #[derive(Clone, Copy, Default)]
 pub struct Prediction<'a> {
@@ -37,12 +42,9 @@ impl Differ {
 
     /// Fills `residual`, which is as long as `plane`.
     pub fn subtract(&mut self, prediction: &Prediction, plane: &[u8], residual: &mut [u8]) {
-        let Prediction { order, row, base, .. } = *prediction;
-        let plane: &[u8] = match (base, row) {
-            (None, None) => plane,
-            _ => less_base_and_row(self.cpu, plane, base, row, &mut self.highs),
-        };
-        take_differences(self.cpu, order, plane, residual, |_, difference| difference as u8);
+        assert_eq!(plane.len(), residual.len());
+        let (planes, keep) = ((plane, prediction.base), |_, difference: i16| difference as u8);
+        take_compound_differences(self.cpu, *prediction, planes, &mut self.highs, residual, keep);
         self.carry(prediction, residual, u8::wrapping_add);
     }
 
@@ -67,15 +69,18 @@ impl Differ {
 
     /// Combines each byte of `plane` with its borrow.
     fn carry(&mut self, prediction: &Prediction, plane: &mut [u8], combine: impl Fn(u8, u8) -> u8) {
-        let Prediction { order, row, low: Some(low), base_low, .. } = *prediction else { return };
+        let Some(low) = prediction.low else { return };
         let with_borrow =
             |byte: u8, difference: i16| combine(byte, (difference.wrapping_add(128) >> 8) as u8);
-        if base_low.is_none() && row.is_none() {
-            take_differences(self.cpu, order, low, plane, with_borrow);
-        } else {
-            let lows = less_base_and_row(self.cpu, low, base_low, row, &mut self.lows);
-            take_differences(self.cpu, order, lows, plane, with_borrow);
-        }
+        let planes = (low, prediction.base_low);
+        take_compound_differences(
+            self.cpu,
+            *prediction,
+            planes,
+            &mut self.lows,
+            plane,
+            with_borrow,
+        );
     }
 }
 
@@ -98,44 +103,64 @@ impl Number for i16 {
     }
 }
 
-/// `plane` less `base`, and that less itself a row before.
-fn less_base_and_row<'a, N: Number>(
+/// Like `take_differences`, of `plane` less `base`, and that less itself a row before.
+fn take_compound_differences<N: Number>(
     cpu: Cpu,
-    plane: &[u8],
-    base: Option<&[u8]>,
-    row: Option<usize>,
-    scratch: &'a mut Vec<N>,
-) -> &'a [N] {
-    let length = plane.len();
-    if scratch.len() < length {
-        scratch.resize(length, N::default());
+    Prediction { order, row, .. }: Prediction,
+    (plane, base): (&[u8], Option<&[u8]>),
+    scratch: &mut Vec<N>,
+    target: &mut [u8],
+    update: impl Fn(u8, i16) -> u8,
+) {
+    if base.is_none() && row.is_none() {
+        return take_differences(cpu, order, plane, target, update);
     }
-    let row = row.map_or(length, |row| row.min(length));
-    let (first_row, rest) = scratch[..length].split_at_mut(row);
+    scratch.resize(scratch.len().max(plane.len().min(OVERLAP + TILE)), N::default());
+    for (start, target) in (0_usize..).step_by(TILE).zip(target.chunks_mut(TILE)) {
+        let places = start.saturating_sub(OVERLAP)..start + target.len();
+        let tile = &mut scratch[..places.len()];
+        // From here on, the tile has a row above it.
+        let border = row.map_or(places.end, |row| row.clamp(places.start, places.end));
+        let (first_row, rest) = tile.split_at_mut(border - places.start);
+        let starts = [places.start, border, border.saturating_sub(row.unwrap_or(0))];
+        let [planes, bases] = [plane, base.unwrap_or(plane)].map(|it| starts.map(|at| &it[at..]));
+        less_base_and_row(cpu, planes, base.map(|_| bases), first_row, rest);
+        take_differences(cpu, order, tile, target, &update);
+    }
+}
+
+/// Each plane comes as what goes with `first_row`, what goes with `rest`, and what is above that.
+fn less_base_and_row<N: Number>(
+    cpu: Cpu,
+    [first, here, above]: [&[u8]; 3],
+    base: Option<[&[u8]; 3]>,
+    first_row: &mut [N],
+    rest: &mut [N],
+) {
     cpu.run(
         #[inline(always)]
         || {
-            let less = |left: u8, right: u8| N::from(left).less(right.into());
-            let Some(base) = base else {
-                first_row.iter_mut().zip(plane).for_each(|(slot, &byte)| *slot = byte.into());
-                for ((slot, &byte), &above) in rest.iter_mut().zip(&plane[row..]).zip(plane) {
-                    *slot = less(byte, above);
+            let less = |(&left, &right): (&u8, &u8)| N::from(left).less(right.into());
+            let Some([base_first, base_here, base_above]) = base else {
+                first_row.iter_mut().zip(first).for_each(|(slot, &byte)| *slot = byte.into());
+                for (slot, pair) in rest.iter_mut().zip(here.iter().zip(above)) {
+                    *slot = less(pair);
                 }
                 return;
             };
-            for ((slot, &byte), &other) in first_row.iter_mut().zip(plane).zip(base) {
-                *slot = less(byte, other);
+            for (slot, pair) in first_row.iter_mut().zip(first.iter().zip(base_first)) {
+                *slot = less(pair);
             }
-            let (here, above) = (plane[row..].iter().zip(&base[row..]), plane.iter().zip(base));
+            let (here, above) = (here.iter().zip(base_here), above.iter().zip(base_above));
             for ((slot, here), above) in rest.iter_mut().zip(here).zip(above) {
-                *slot = less(*here.0, *here.1).less(less(*above.0, *above.1));
+                *slot = less(here).less(less(above));
             }
         },
     );
-    &scratch[..length]
 }
 
 /// Replaces each byte of `target` with `update` of it and the difference of `source` there.
+/// The two end together, and `source` may start earlier.
 fn take_differences<N: Number>(
     cpu: Cpu,
     order: u8,
@@ -159,14 +184,15 @@ fn over_windows<N: Number, const TAPS: usize>(
     target: &mut [u8],
     update: impl Fn(u8, i16) -> u8,
 ) {
-    assert_eq!(source.len(), target.len());
+    let history = (source.len() - target.len()).min(TAPS - 1);
+    let source = &source[source.len() - target.len() - history..];
     cpu.run(
         #[inline(always)]
         || {
-            let edge = (TAPS - 1).min(source.len());
+            let edge = (TAPS - 1 - history).min(target.len());
             for place in 0..edge {
                 let mut window = [N::default(); TAPS];
-                window[TAPS - 1 - place..].copy_from_slice(&source[..=place]);
+                window[TAPS - 1 - history - place..].copy_from_slice(&source[..=history + place]);
                 target[place] = update(target[place], difference::<N, TAPS>(&window));
             }
             for (byte, window) in target[edge..].iter_mut().zip(source.windows(TAPS)) {
