@@ -117,8 +117,10 @@ pub fn records_body(input: &[u8]) {
         }
         let recipe = records::any_recipe(&mut dice, data.len());
         let (mut parts, mut body) = (PartForger::new(dice, luck.cpu(), budget), Vec::new());
-        let write_parts = |residual: &[u8], output: &mut _| parts.write(residual, output);
-        RecordCoder::new(luck.cpu()).write(&recipe, &data, &mut body, write_parts);
+        let mut coder = RecordCoder::new(luck.cpu());
+        coder.write(&recipe, &data, &mut body, |planes, index, filter, output| {
+            planes.write(index, filter, output, |residual, output| parts.write(residual, output));
+        });
         let method = if is_static { Method::Static } else { Method::Context };
         check(luck, method, vec![(Kind::Records, data.len(), body)], data, &harm);
     });

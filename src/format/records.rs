@@ -112,6 +112,36 @@ impl Recipe {
     }
 }
 
+/// The planes of one body, ready to be written.
+pub struct PlaneWriter<'a> {
+    planes: &'a [u8],
+    pitch: usize,
+    count: usize,
+    differ: &'a mut Differ,
+    scratch: &'a mut Buffer,
+}
+
+impl PlaneWriter<'_> {
+    /// Appends one plane. `write_parts` gets its residual, and appends the parts.
+    pub fn write(
+        &mut self,
+        index: u8,
+        filter: Filter,
+        output: &mut Vec<u8>,
+        write_parts: impl FnOnce(&[u8], &mut Vec<u8>),
+    ) {
+        output.push(index);
+        filter.write(output);
+        let plane = |index: usize| &self.planes[index * self.pitch..][..self.count];
+        if filter == Filter::default() {
+            return write_parts(plane(index.into()), output);
+        }
+        let residual = self.scratch.first_mut(self.count);
+        self.differ.subtract(&filter.prediction(plane), plane(index.into()), residual);
+        write_parts(residual, output);
+    }
+}
+
 /// Writes and reads records bodies, and keeps its memory from one to the next.
 pub struct RecordCoder {
     cpu: Cpu,
@@ -133,14 +163,14 @@ impl RecordCoder {
         }
     }
 
-    /// Appends a body for `data`, which holds the head and at least one record. `write_parts` gets
-    /// each residual, and appends its parts.
+    /// Appends a body for `data`, which holds the head and at least one record. `write_plane` gets
+    /// each plane's index and filter, and appends it through the writer.
     pub fn write(
         &mut self,
         recipe: &Recipe,
         data: &[u8],
         output: &mut Vec<u8>,
-        mut write_parts: impl FnMut(&[u8], &mut Vec<u8>),
+        mut write_plane: impl FnMut(&mut PlaneWriter, u8, Filter, &mut Vec<u8>),
     ) {
         let stride = recipe.stride();
         let (head, records) = data.split_at(recipe.head_bytes);
@@ -164,18 +194,10 @@ impl RecordCoder {
             }
             planes
         };
+        let (differ, scratch) = (&mut self.differ, &mut self.scratch);
+        let mut writer = PlaneWriter { planes, pitch, count, differ, scratch };
         for &(index, filter) in &recipe.planes {
-            output.push(index);
-            filter.write(output);
-            let plane = &planes[place(index.into())];
-            if filter == Filter::default() {
-                write_parts(plane, output);
-            } else {
-                let residual = self.scratch.first_mut(count);
-                let prediction = filter.prediction(|index| &planes[place(index)]);
-                self.differ.subtract(&prediction, plane, residual);
-                write_parts(residual, output);
-            }
+            write_plane(&mut writer, index, filter, output);
         }
         output.push(recipe.rotations.len() as u8);
         output.extend_from_slice(recipe.rotations.as_flattened());

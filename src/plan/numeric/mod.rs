@@ -22,7 +22,7 @@ mod search;
 use super::plain::PlainEncoder;
 use crate::format::block::{self, Kind};
 use crate::format::frame::Method;
-use crate::format::records::{MAX_STRIDE, RecordCoder};
+use crate::format::records::{Filter, MAX_STRIDE, RecordCoder};
 use crate::huffman::kernel::{Cpu, scan};
 use crate::options::Options;
 use extent::Walker;
@@ -52,8 +52,9 @@ struct Effort {
     /// The groups of bytes from which a stride is found, and a row.
     profile_groups: usize,
     row_groups: usize,
-    /// Filters are tried on one byte in this many, in at most this many runs of records.
+    /// Filters are tried on one byte in this many, in this few to this many runs of records.
     search_ratio: usize,
+    min_runs: usize,
     max_runs: usize,
     /// Parts start at multiples of this, and one of their bytes in `sample_ratio` is counted.
     piece_bytes: usize,
@@ -62,7 +63,8 @@ struct Effort {
     part_bits: u64,
     /// The rate that a code must save, or the bytes are stored.
     min_gain_rate: u64,
-    tries_contexts: bool,
+    /// Whether to try contexts, and to settle doubts by writing both choices.
+    is_thorough: bool,
 }
 
 impl Effort {
@@ -71,24 +73,26 @@ impl Effort {
         profile_groups: 32,
         row_groups: 6,
         search_ratio: 64,
+        min_runs: 6,
         max_runs: 32,
         piece_bytes: 8 << 10,
         sample_ratio: 8,
         part_bits: 8 * 80,
         min_gain_rate: price::STORED_RATE / 40,
-        tries_contexts: false,
+        is_thorough: false,
     };
     const BEST: Self = Self {
         step_bytes: 2 << 10,
         profile_groups: 128,
         row_groups: 16,
         search_ratio: 16,
+        min_runs: 20,
         max_runs: 128,
         piece_bytes: 2 << 10,
         sample_ratio: 1,
         part_bits: 8 * 16,
         min_gain_rate: price::STORED_RATE / 512,
-        tries_contexts: true,
+        is_thorough: true,
     };
 }
 
@@ -232,11 +236,26 @@ impl NumericEncoder {
         plain.append(method, before, output);
         let start = output.len();
         block::append(output, numbers.len(), |output| {
-            let write_parts = |residual: &[u8], output: &mut _| self.parts.write(residual, output);
-            self.records.write(&found.recipe, numbers, output, write_parts);
+            let plane_bytes = numbers.len() / found.recipe.stride();
+            self.records.write(&found.recipe, numbers, output, |planes, index, filter, output| {
+                let mut write = |filter: Filter, output: &mut Vec<u8>| {
+                    planes.write(index, filter, output, |residual, output| {
+                        self.parts.write(residual, output)
+                    });
+                };
+                let start = output.len();
+                write(filter, output);
+                // Below a bit to a byte, runs matter more than counts, and only a trial shows those.
+                let middle = output.len();
+                if self.effort.is_thorough && filter.order > 1 && 8 * (middle - start) < plane_bytes
+                {
+                    write(Filter { order: filter.order - 1, ..filter }, output);
+                    super::keep_smaller(start, middle, output);
+                }
+            });
             Kind::Records
         });
-        if self.effort.tries_contexts && found.is_doubtful(numbers) {
+        if self.effort.is_thorough && found.is_doubtful(numbers) {
             let middle = output.len();
             plain.append(method, numbers, output);
             super::keep_smaller(start, middle, output);

@@ -101,7 +101,7 @@ impl Coder {
         if let Some(open) = &mut open {
             self.part(data, open, room, depth_left, output);
         }
-        if self.effort.tries_contexts && data.len() >= MIN_CONTEXT_BYTES {
+        if self.effort.is_thorough && data.len() >= MIN_CONTEXT_BYTES {
             self.try_contexts(data, start, output);
         }
     }

@@ -137,6 +137,11 @@ impl Profile {
         })
     }
 
+    /// A lag that is a quarter nearer than `stride`. In sparse data that can be within the jitter.
+    pub fn much_nearer_than(&self, stride: usize) -> Option<usize> {
+        Some(self.nearest_within(MAX_LAGS)).filter(|&lag| 4 * self.at(lag) < 3 * self.at(stride))
+    }
+
     /// The size of one number, where the nearest lag may be a record of many or the period of a tone.
     pub fn short_stride(&self) -> Option<usize> {
         let nearest = self.nearest_within(8);

@@ -18,7 +18,6 @@ const MIN_SURVEYED_BYTES: usize = 32 << 10;
 const MAX_ROW_STRIDE: usize = 16;
 /// The plane that shows a row best is about this rough.
 const TELLING_ROUGHNESS: u32 = 7;
-const MIN_RUNS: usize = 6;
 
 /// What the search found.
 #[derive(Default)]
@@ -77,11 +76,13 @@ impl Searcher {
         hint: Option<usize>,
     ) -> Option<&Finding> {
         let mut strides: [Option<usize>; 5] = [Some(seen), hint, None, None, None];
+        let mut row_bytes: Option<usize> = None;
         if data.len() >= MIN_SURVEYED_BYTES {
             let profile = Profile::of(self.cpu, data, MAX_LAGS, self.effort.profile_groups);
             let stride =
                 profile.stride().filter(|_| !Glance::at(data).is_text(&profile)).or(hint)?;
             strides = [Some(stride), hint, profile.short_stride(), profile.dip(stride), None];
+            row_bytes = profile.much_nearer_than(stride.min(MAX_LAGS));
         }
         let number_bytes = strides.into_iter().flatten().fold(usize::MAX, usize::min);
         strides[4] =
@@ -94,7 +95,7 @@ impl Searcher {
             }
         }
         // A long record may be a row of a narrow image.
-        let longest = strides.into_iter().flatten().fold(0, usize::max);
+        let longest = strides.into_iter().chain([row_bytes]).flatten().fold(0, usize::max);
         let pixel_bytes = if number_bytes < longest { number_bytes } else { 1 };
         if longest > MAX_ROW_STRIDE && longest.is_multiple_of(pixel_bytes) {
             self.challenge(data, pixel_bytes, Some(longest / pixel_bytes));
@@ -140,7 +141,7 @@ impl Searcher {
 
     fn runs(&self, data: &[u8], stride: usize) -> usize {
         (data.len() / (self.effort.search_ratio * stride * RUN_RECORDS))
-            .clamp(MIN_RUNS, self.effort.max_runs)
+            .clamp(self.effort.min_runs, self.effort.max_runs)
     }
 
     /// Makes a recipe, and keeps it if it is clearly the best so far.
