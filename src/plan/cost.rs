@@ -103,7 +103,7 @@ impl Prices {
 
     /// The same where time counts for more: fewer tables, and more that is stored.
     pub fn hurried(self) -> Self {
-        Self { table_bits: 2 * self.table_bits, min_gain_divisor: 24, ..self }
+        Self { table_bits: 2 * self.table_bits, min_gain_divisor: 16, ..self }
     }
 
     /// The bits with a table, or as a run.
