@@ -16,13 +16,20 @@ pub struct BodyDecoder {
     cpu: Cpu,
     tables: TableDecoder,
     records: RecordCoder,
-    tree: Option<Box<DynamicTree>>,
+    adaptive: Option<Box<DynamicTree>>,
+    fgk: Option<Box<DynamicTree>>,
 }
 
 impl BodyDecoder {
     /// Allocates nothing yet.
     pub fn new(cpu: Cpu) -> Self {
-        Self { cpu, tables: TableDecoder::new(cpu), records: RecordCoder::new(cpu), tree: None }
+        Self {
+            cpu,
+            tables: TableDecoder::new(cpu),
+            records: RecordCoder::new(cpu),
+            adaptive: None,
+            fgk: None,
+        }
     }
 
     /// Verifies a block, and fills `output`, which has its `decoded_length`.
@@ -52,12 +59,14 @@ impl BodyDecoder {
             Kind::Records => self.records.read(&mut fields, output, |kind, fields, part| {
                 read_plain(&mut self.tables, kind, fields, part)
             })?,
-            Kind::Fgk => read_dynamic(&mut DynamicTree::new(Variant::Fgk), &mut fields, output)?,
-            Kind::Adaptive => {
-                let tree =
-                    self.tree.get_or_insert_with(|| DynamicTree::new(Variant::Adaptive).into());
-                if block.place.position == 0 {
-                    **tree = DynamicTree::new(Variant::Adaptive);
+            Kind::Fgk | Kind::Adaptive => {
+                let (slot, variant) = match block.kind {
+                    Kind::Fgk => (&mut self.fgk, Variant::Fgk),
+                    _ => (&mut self.adaptive, Variant::Adaptive),
+                };
+                let tree = slot.get_or_insert_with(|| DynamicTree::new(variant).into());
+                if variant == Variant::Fgk || block.place.position == 0 {
+                    tree.restart();
                 }
                 read_dynamic(tree, &mut fields, output)?;
             }

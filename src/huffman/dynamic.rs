@@ -103,13 +103,22 @@ impl DynamicTree {
             parents: [0; SLOTS],
             leaves: [0; ESCAPE as usize + 1],
         };
-        tree.weights[0] = u32::MAX;
-        tree.place(ROOT, LEAF | ESCAPE);
-        if variant == Variant::Adaptive {
-            tree.split_escape(EOS);
-            tree.weights[ROOT] = 2;
-        }
+        tree.restart();
         tree
+    }
+
+    /// Makes it the tree before the first byte again. That is far quicker than moving a new one here.
+    pub fn restart(&mut self) {
+        self.weights.fill(0);
+        self.contents.fill(0);
+        self.parents.fill(0);
+        self.leaves.fill(0);
+        self.weights[0] = u32::MAX;
+        self.place(ROOT, LEAF | ESCAPE);
+        if self.variant == Variant::Adaptive {
+            self.split_escape(EOS);
+            self.weights[ROOT] = 2;
+        }
     }
 
     /// The weight and content of each node, from number 1 on.

@@ -53,7 +53,7 @@ impl ChunkEncoder {
     /// Forgets the chunks so far, as a new frame must, and keeps the memory.
     pub fn restart(&mut self) {
         if let Some(tree) = &mut self.adaptive {
-            **tree = DynamicTree::new(Variant::Adaptive);
+            tree.restart();
         }
     }
 
