@@ -15,7 +15,7 @@ use crate::plan::emit;
 use std::ops::Range;
 
 /// A table is built from no fewer counted bytes.
-const MIN_COUNTED_BYTES: usize = 2048;
+const MIN_COUNTED_BYTES: usize = 1536;
 /// While the statistics hold, pieces grow up to this many times their length.
 const MAX_STRETCH: usize = 8;
 /// A sparse part has two more headers,

@@ -31,7 +31,8 @@ pub struct Sample {
     residual: Vec<u8>,
 }
 
-/// With a row, the runs that lie one row higher come first.
+/// First comes a run of zeros, so that no difference starts at an edge and the loops do only whole
+/// vectors. With a row, the runs that lie one row higher come next.
 #[derive(Default)]
 struct Planes {
     bytes: Vec<u8>,
@@ -39,7 +40,7 @@ struct Planes {
     stride: usize,
     /// The records in the runs that are judged.
     length: usize,
-    /// The records before those.
+    /// The records in the runs above those.
     above: usize,
     /// The records in the whole stretch.
     total: usize,
@@ -54,7 +55,7 @@ impl Planes {
             Ok(plane) => (2, plane - self.stride),
         };
         let skipped = if has_row { 0 } else { self.above };
-        &self.bytes[plane * self.pitch + record..][skipped..self.above + self.length]
+        &self.bytes[plane * self.pitch + record..][skipped..RUN_RECORDS + self.above + self.length]
     }
 }
 
@@ -70,6 +71,7 @@ impl Sample {
         let first = row.unwrap_or(0);
         let runs = runs.min((total - first) / RUN_RECORDS);
         self.records.clear();
+        self.records.resize(RUN_RECORDS * stride, 0);
         for first in row.map(|_| 0).into_iter().chain([first]) {
             for record in super::spread(total - row.unwrap_or(0) - RUN_RECORDS, runs) {
                 let run = &data[(first + record) * stride..][..RUN_RECORDS * stride];
@@ -79,13 +81,13 @@ impl Sample {
         let length = runs * RUN_RECORDS;
         let above = if row.is_some() { length } else { 0 };
         // Two more records for `column`, and the rest so that vectors can part all that counts.
-        self.records.resize((above + length + 2) * stride + 16, 0);
+        self.records.resize((RUN_RECORDS + above + length + 2) * stride + 16, 0);
         let pitch = transpose::pitch(self.records.len() / stride);
         let mut bytes = std::mem::take(&mut self.planes.bytes);
         bytes.resize(bytes.len().max(stride * pitch), 0);
         transpose::split(self.cpu, &self.records, stride, &mut bytes, pitch);
         self.planes = Planes { bytes, pitch, stride, length, above, total };
-        self.residual.resize(self.residual.len().max(above + length), 0);
+        self.residual.resize(self.residual.len().max(length), 0);
     }
 
     pub fn stride(&self) -> usize {
@@ -110,7 +112,7 @@ impl Sample {
         let planes = &self.planes;
         let column = |offset: isize| planes.column(plane as isize + offset, trial.has_row);
         if trial == Trial::default() {
-            return column(0);
+            return &column(0)[RUN_RECORDS..];
         }
         let (low, base) = (isize::from(trial.low_side), -isize::from(trial.base_distance));
         let prediction = Prediction {
@@ -120,9 +122,9 @@ impl Sample {
             base: (base != 0).then(|| column(base)),
             base_low: (low != 0 && base != 0).then(|| column(base + low)),
         };
-        let residual = &mut self.residual[..column(0).len()];
+        let residual = &mut self.residual[..planes.length];
         self.differ.subtract(&prediction, column(0), residual);
-        &residual[residual.len() - planes.length..]
+        residual
     }
 
     /// The roughness of a residual, over all `judged_bytes`.
@@ -152,6 +154,7 @@ impl Sample {
     pub fn rotated_counts(&mut self, plane: usize, low_side: i8) -> Histogram {
         let [high, low] =
             [0, low_side.into()].map(|side| self.planes.column(plane as isize + side, false));
+        let (high, low) = (&high[RUN_RECORDS..], &low[RUN_RECORDS..]);
         let rotated = &mut self.residual[..high.len()];
         for ((slot, high), low) in rotated.iter_mut().zip(high).zip(low) {
             *slot = high << 1 | low >> 7;

@@ -40,9 +40,8 @@ impl Differ {
         Self { cpu, highs: Vec::new(), lows: Vec::new() }
     }
 
-    /// Fills `residual`, which is as long as `plane`.
+    /// Fills `residual` with that of as many bytes at the end of `plane`.
     pub fn subtract(&mut self, prediction: &Prediction, plane: &[u8], residual: &mut [u8]) {
-        assert_eq!(plane.len(), residual.len());
         let (planes, keep) = ((plane, prediction.base), |_, difference: i16| difference as u8);
         take_compound_differences(self.cpu, *prediction, planes, &mut self.highs, residual, keep);
         self.carry(prediction, residual, u8::wrapping_add);
@@ -116,7 +115,8 @@ fn take_compound_differences<N: Number>(
         return take_differences(cpu, order, plane, target, update);
     }
     scratch.resize(scratch.len().max(plane.len().min(OVERLAP + TILE)), N::default());
-    for (start, target) in (0_usize..).step_by(TILE).zip(target.chunks_mut(TILE)) {
+    for (start, target) in (plane.len() - target.len()..).step_by(TILE).zip(target.chunks_mut(TILE))
+    {
         let places = start.saturating_sub(OVERLAP)..start + target.len();
         let tile = &mut scratch[..places.len()];
         // From here on, the tile has a row above it.
@@ -191,8 +191,11 @@ fn over_windows<N: Number, const TAPS: usize>(
         || {
             let edge = (TAPS - 1 - history).min(target.len());
             for place in 0..edge {
-                let mut window = [N::default(); TAPS];
-                window[TAPS - 1 - history - place..].copy_from_slice(&source[..=history + place]);
+                let window: [N; TAPS] = std::array::from_fn(|tap| {
+                    (history + place + tap)
+                        .checked_sub(TAPS - 1)
+                        .map_or(N::default(), |at| source[at])
+                });
                 target[place] = update(target[place], difference::<N, TAPS>(&window));
             }
             for (byte, window) in target[edge..].iter_mut().zip(source.windows(TAPS)) {
