@@ -43,6 +43,7 @@ impl Change {
 }
 
 type Shape = [u8; MAX_STRIDE + SLACK_BYTES];
+const NO_SHAPE: Shape = [0; MAX_STRIDE + SLACK_BYTES];
 
 /// Walks over data in steps, and compares shapes.
 pub struct Walker<'a> {
@@ -84,7 +85,7 @@ impl<'a> Walker<'a> {
         last: usize,
         still_suits: &impl Fn(usize) -> bool,
     ) -> Option<usize> {
-        let [mut usual, mut shape]: [Shape; 2] = [[0; _]; 2];
+        let [mut usual, mut shape]: [Shape; 2] = [NO_SHAPE; 2];
         self.measure(origin, &mut usual);
         let next =
             |place: usize, step: isize| place.checked_add_signed(step).filter(|&it| it <= last);
@@ -121,7 +122,7 @@ impl<'a> Walker<'a> {
 
     /// The place between two at which the shape turns from that of one to that of the other.
     fn bisect(&self, (mut near, usual): (usize, &Shape), (mut far, odd): (usize, &Shape)) -> usize {
-        let mut shape: Shape = [0; _];
+        let mut shape = NO_SHAPE;
         while near.abs_diff(far) > BORDER_BYTES.max(2 * self.stride) {
             let middle = near.min(far) + near.abs_diff(far) / self.stride / 2 * self.stride;
             self.measure(middle, &mut shape);

@@ -91,7 +91,7 @@ pub fn choice_bits(first: u64, second: u64) -> u64 {
 pub fn nested_gain(counts: &Histogram, depth: u8) -> u64 {
     // The commonest bytes, and all the rest as one, since either way they cost the same beyond that.
     const KEPT: usize = 5;
-    let mut weights: [u64; KEPT + 1] = [0; _];
+    let mut weights: [u64; KEPT + 1] = [0; KEPT + 1];
     for count in counts.iter().map(|&count| u64::from(count)) {
         if count > weights[KEPT - 1] {
             weights[KEPT - 1] = count;

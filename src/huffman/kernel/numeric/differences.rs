@@ -190,13 +190,13 @@ fn over_windows<N: Number, const TAPS: usize>(
         #[inline(always)]
         || {
             let edge = (TAPS - 1 - history).min(target.len());
-            for place in 0..edge {
+            for (place, byte) in target[..edge].iter_mut().enumerate() {
                 let window: [N; TAPS] = std::array::from_fn(|tap| {
                     (history + place + tap)
                         .checked_sub(TAPS - 1)
                         .map_or(N::default(), |at| source[at])
                 });
-                target[place] = update(target[place], difference::<N, TAPS>(&window));
+                *byte = update(*byte, difference::<N, TAPS>(&window));
             }
             for (byte, window) in target[edge..].iter_mut().zip(source.windows(TAPS)) {
                 *byte = update(*byte, difference::<N, TAPS>(window));
