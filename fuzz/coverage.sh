@@ -21,7 +21,7 @@ while read -r rule; do
 done < <(sed -n '/^## 5/,/^## 6/s/^| \([0-9]*\) |.*/\1/p' ../spec/FORMAT.md)
 echo "rules reached: $(grep '^reached rule' "$log" | sort -u | wc -l)"
 
-modules='huffman::kernel|format::records|format::parts|plan::numeric'
+modules='kernel|format::records|format::parts|plan::numeric'
 # Only hufz-lab prints these types. Without AVX-512, the model stands in for its loops.
 excused='fmt::(Debug|Display)'
 grep -qsw avx512_vbmi2 /proc/cpuinfo || excused+='|::avx512::'

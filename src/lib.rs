@@ -30,7 +30,8 @@
 //! | `stream` | Whole streams: in memory, over `Read` and `Write`, and on several threads |
 //! | `plan` | The encoder's choices: where to split, which stride, which tables |
 //! | `format` | Bytes to and from values, as `spec/FORMAT.md` defines them |
-//! | `huffman` | Histograms, trees, codes and the adaptive coders; the hot loops are in `kernel` |
+//! | `kernel` | The hot loops, for each kind of processor |
+//! | `huffman` | Histograms, trees, codes and the adaptive coders |
 //! | `bits`, `buffer`, `error`, `options` | What all of them share |
 
 mod bits;
@@ -38,6 +39,7 @@ mod buffer;
 mod error;
 mod format;
 mod huffman;
+mod kernel;
 mod options;
 mod plan;
 mod stream;
@@ -69,6 +71,9 @@ pub mod __private {
     }
     pub mod huffman {
         pub use crate::huffman::*;
+    }
+    pub mod kernel {
+        pub use crate::kernel::*;
     }
     pub mod stream {
         pub use crate::stream::*;

@@ -104,10 +104,10 @@ fn seek(corpus: &[u8], length: usize) -> io::Result<bool> {
 /// Each block that `data` is cut into, with where it ends, in a frame of its own.
 fn blocks_as_frames(data: &[u8]) -> Vec<(usize, Vec<u8>)> {
     use hufz::__private::format::{block, frame};
-    use hufz::__private::stream::records::{Record, RecordReader};
+    use hufz::__private::stream::headers::{HeaderReader, Record};
 
     let packed = hufz::compress(data, &Options::new());
-    let (mut records, mut frames) = (RecordReader::new(&packed[..]), Vec::new());
+    let (mut records, mut frames) = (HeaderReader::new(&packed[..]), Vec::new());
     while let Some(record) = records.next(None).expect("our own stream") {
         let Record::Block(found) = record else { continue };
         let (body, start) =

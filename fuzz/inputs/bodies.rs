@@ -5,8 +5,8 @@ use hufz::__private::bits::BitWriter;
 use hufz::__private::format::{context_body, shares, static_body};
 use hufz::__private::huffman::code::CodeTable;
 use hufz::__private::huffman::context::ContextCode;
-use hufz::__private::huffman::kernel::encode::TableEncoder;
 use hufz::__private::huffman::tree::{Node, Tree};
+use hufz::__private::kernel::huffman::encode::TableEncoder;
 
 /// Any shape of tree, and the code of each byte. Each choice splits a leaf, and the large
 /// ones take the newest, to go deep.

@@ -3,7 +3,7 @@
 //! A fuzzer keeps the inputs that loop most, so whatever it can choose drifts to the slowest choice.
 //! These choices come from a hash of the whole input instead, and each mutation draws them anew.
 
-use hufz::__private::huffman::kernel::Cpu;
+use hufz::__private::kernel::Cpu;
 use std::ops::RangeInclusive;
 
 /// The model of AVX-512 takes too long for more.

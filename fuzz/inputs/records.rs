@@ -6,8 +6,8 @@ use hufz::__private::format::block::Kind;
 use hufz::__private::format::parts::{self, MAX_SPARSE_DEPTH};
 use hufz::__private::format::records::{Filter, Recipe};
 use hufz::__private::huffman::context::MAX_TABLES;
-use hufz::__private::huffman::kernel::Cpu;
-use hufz::__private::huffman::kernel::encode::TableEncoder;
+use hufz::__private::kernel::Cpu;
+use hufz::__private::kernel::huffman::encode::TableEncoder;
 
 /// A recipe for `length` bytes, which is not 0.
 pub fn any_recipe(dice: &mut Dice, length: usize) -> Recipe {

@@ -14,9 +14,9 @@ use hufz::__private::bits::BitWriter;
 use hufz::__private::format::block::{self, Kind};
 use hufz::__private::format::frame::{self, Method};
 use hufz::__private::format::records::RecordCoder;
+use hufz::__private::huffman::adaptive::{AdaptiveTree, Variant};
 use hufz::__private::huffman::context::MAX_TABLES;
-use hufz::__private::huffman::dynamic::{DynamicTree, Variant};
-use hufz::__private::huffman::kernel::encode::TableEncoder;
+use hufz::__private::kernel::huffman::encode::TableEncoder;
 use hufz::__private::stream::one_shot;
 use hufz::{Algorithm, Edition, Options, Stride};
 use std::ops::RangeInclusive;
@@ -126,13 +126,13 @@ pub fn records_body(input: &[u8]) {
     });
 }
 
-fn dynamic_body(input: &[u8], method: Method, kind: Kind, variant: Variant) {
+fn tree_body(input: &[u8], method: Method, kind: Kind, variant: Variant) {
     structured(input, |luck, (block_bytes, harm, data): (u16, Harm, Data)| {
         let data = data.expand(luck.budget(DYNAMIC_BYTES));
-        let mut tree = DynamicTree::new(variant);
+        let mut tree = AdaptiveTree::new(variant);
         let encode = |chunk: &[u8]| -> Block {
             if variant == Variant::Fgk {
-                tree = DynamicTree::new(variant);
+                tree = AdaptiveTree::new(variant);
             }
             let mut body: Vec<u8> = Vec::new();
             tree.encode(chunk, &mut BitWriter::new(&mut body));
@@ -147,10 +147,10 @@ fn dynamic_body(input: &[u8], method: Method, kind: Kind, variant: Variant) {
 
 /// Several blocks on one tree.
 pub fn adaptive_body(input: &[u8]) {
-    dynamic_body(input, Method::Adaptive, Kind::Adaptive, Variant::Adaptive);
+    tree_body(input, Method::Adaptive, Kind::Adaptive, Variant::Adaptive);
 }
 
 /// Several blocks, each with a new tree.
 pub fn fgk_body(input: &[u8]) {
-    dynamic_body(input, Method::Fgk, Kind::Fgk, Variant::Fgk);
+    tree_body(input, Method::Fgk, Kind::Fgk, Variant::Fgk);
 }

@@ -6,7 +6,7 @@ use super::verdict::{Verdict, assert_reference_agrees};
 use crate::inputs::choices::Choices;
 use crate::inputs::data::Data;
 use crate::inputs::reference;
-use hufz::__private::huffman::kernel::Cpu;
+use hufz::__private::kernel::Cpu;
 use hufz::__private::stream::one_shot;
 use hufz::{Decoder, Decompressor, Encoder, Source, Summary};
 use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};

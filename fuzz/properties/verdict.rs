@@ -2,8 +2,8 @@
 
 use crate::inputs::reference;
 use hufz::__private::format::body::BodyDecoder;
-use hufz::__private::huffman::kernel::Cpu;
-use hufz::__private::stream::records::{Record, RecordReader};
+use hufz::__private::kernel::Cpu;
+use hufz::__private::stream::headers::{HeaderReader, Record};
 use std::io;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -28,7 +28,7 @@ impl Verdict {
     pub fn of(cpu: Cpu, stream: &[u8]) -> Self {
         let mut output: Vec<u8> = Vec::new();
         let mut decode = || -> io::Result<()> {
-            let (mut records, mut bodies) = (RecordReader::new(stream), BodyDecoder::new(cpu));
+            let (mut records, mut bodies) = (HeaderReader::new(stream), BodyDecoder::new(cpu));
             let mut frame_start: usize = 0;
             while let Some(record) = records.next(None)? {
                 match record {

@@ -6,9 +6,9 @@ use super::records::RecordCoder;
 use super::{context_body, planes, static_body};
 use crate::bits::BitReader;
 use crate::error::Error;
-use crate::huffman::dynamic::{DynamicTree, Variant};
-use crate::huffman::kernel::Cpu;
-use crate::huffman::kernel::decode::TableDecoder;
+use crate::huffman::adaptive::{AdaptiveTree, Variant};
+use crate::kernel::Cpu;
+use crate::kernel::huffman::decode::TableDecoder;
 
 /// Decodes blocks, and keeps its memory from one to the next. It takes those of an adaptive frame
 /// in order, and all others in any.
@@ -16,8 +16,8 @@ pub struct BodyDecoder {
     cpu: Cpu,
     tables: TableDecoder,
     records: RecordCoder,
-    adaptive: Option<Box<DynamicTree>>,
-    fgk: Option<Box<DynamicTree>>,
+    adaptive: Option<Box<AdaptiveTree>>,
+    fgk: Option<Box<AdaptiveTree>>,
 }
 
 impl BodyDecoder {
@@ -64,11 +64,11 @@ impl BodyDecoder {
                     Kind::Fgk => (&mut self.fgk, Variant::Fgk),
                     _ => (&mut self.adaptive, Variant::Adaptive),
                 };
-                let tree = slot.get_or_insert_with(|| DynamicTree::new(variant).into());
+                let tree = slot.get_or_insert_with(|| AdaptiveTree::new(variant).into());
                 if variant == Variant::Fgk || block.place.position == 0 {
                     tree.restart();
                 }
-                read_dynamic(tree, &mut fields, output)?;
+                read_adaptive(tree, &mut fields, output)?;
             }
             kind => return read_plain(&mut self.tables, kind, fields, output),
         }
@@ -94,8 +94,8 @@ fn read_plain(
 }
 
 /// Sections 4.5 and 4.6.
-fn read_dynamic(
-    tree: &mut DynamicTree,
+fn read_adaptive(
+    tree: &mut AdaptiveTree,
     fields: &mut Fields,
     output: &mut [u8],
 ) -> Result<(), Error> {

@@ -6,10 +6,10 @@ use crate::bits::{BitReader, BitWriter};
 use crate::error::{Damage, Error};
 use crate::huffman::code::{CodeTable, MAX_CODE_BITS};
 use crate::huffman::context::ContextCode;
-use crate::huffman::kernel::Cpu;
-use crate::huffman::kernel::decode::TableDecoder;
-use crate::huffman::kernel::encode::TableEncoder;
 use crate::huffman::quick;
+use crate::kernel::Cpu;
+use crate::kernel::huffman::decode::TableDecoder;
+use crate::kernel::huffman::encode::TableEncoder;
 use std::fmt::Debug;
 
 const LAST_TABLE_BITS: u32 = 5;

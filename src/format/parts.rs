@@ -4,8 +4,8 @@ use super::block::Kind;
 use super::fields::{Fields, u24_bytes};
 use crate::buffer::Buffer;
 use crate::error::{Damage, Error};
-use crate::huffman::kernel::Cpu;
-use crate::huffman::kernel::numeric::sparse::{self, SLACK_BYTES};
+use crate::kernel::Cpu;
+use crate::kernel::numeric::sparse::{self, SLACK_BYTES};
 
 /// The length of `part_kind`, `part_length` and `part_stored_length`.
 pub const HEADER_BYTES: usize = 7;

@@ -5,8 +5,8 @@ use super::fields::{Fields, u24_bytes};
 use super::frame::Method;
 use crate::buffer::Buffer;
 use crate::error::{Damage, Error};
-use crate::huffman::kernel::Cpu;
-use crate::huffman::kernel::planes::{self, Layout};
+use crate::kernel::Cpu;
+use crate::kernel::numeric::planes::{self, Layout};
 
 /// The length of `plane_kind` and `plane_stored_length`.
 pub const PLANE_HEADER_BYTES: usize = 4;

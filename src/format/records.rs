@@ -5,9 +5,9 @@ use super::fields::{Fields, u24_bytes};
 use super::parts::PartReader;
 use crate::buffer::Buffer;
 use crate::error::{Damage, Error};
-use crate::huffman::kernel::Cpu;
-use crate::huffman::kernel::numeric::differences::{self, Differ, MAX_ORDER, Prediction};
-use crate::huffman::kernel::numeric::transpose;
+use crate::kernel::Cpu;
+use crate::kernel::numeric::differences::{self, Differ, MAX_ORDER, Prediction};
+use crate::kernel::numeric::transpose;
 use std::fmt;
 
 /// The most bytes in a record.

@@ -2,7 +2,7 @@
 
 use super::fields::Fields;
 use crate::error::{Damage, Error};
-use crate::huffman::kernel::decode::Share;
+use crate::kernel::huffman::decode::Share;
 use std::ops::Range;
 
 const ENTRY_BYTES: usize = 4;

@@ -4,9 +4,9 @@ use super::fields::Fields;
 use super::shares::{self, EntryPoints};
 use crate::error::{Damage, Error};
 use crate::huffman::code::CodeTable;
-use crate::huffman::kernel::decode::{self, TableDecoder};
-use crate::huffman::kernel::encode::TableEncoder;
 use crate::huffman::tree::{self, MAX_NODES, Node, Tree};
+use crate::kernel::huffman::decode::{self, TableDecoder};
+use crate::kernel::huffman::encode::TableEncoder;
 
 /// The length of a TagHuffmanNode.
 pub const NODE_BYTES: usize = 5;

@@ -1,19 +1,10 @@
 //! How often each byte occurs.
 
-use super::kernel::count;
-pub use super::kernel::count::Histogram;
+/// How often each byte occurs in one block.
+pub type Histogram = [u32; 256];
 
 /// Counts for input of any length.
 pub type Counts = [u64; 256];
-
-/// Counts every byte of a block.
-pub fn of_block(block: &[u8]) -> Histogram {
-    let mut lanes: count::Lanes = count::NO_COUNTS;
-    count::count_all(block, &mut lanes);
-    let mut histogram: Histogram = [0; 256];
-    lanes.iter().for_each(|lane| add(&mut histogram, lane));
-    histogram
-}
 
 /// Adds `part` to `sum`, byte by byte.
 #[inline(always)]

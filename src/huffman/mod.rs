@@ -1,12 +1,11 @@
 //! Huffman coding, with no knowledge of the container.
 
+pub mod adaptive;
 pub mod builder;
 pub mod code;
 pub mod context;
-pub mod dynamic;
 pub mod grouped;
 pub mod histogram;
-pub mod kernel;
 pub mod limit;
 mod queues;
 pub mod quick;

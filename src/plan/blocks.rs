@@ -2,7 +2,7 @@
 
 use super::cost::{Estimate, Prices};
 use super::survey::Survey;
-use crate::huffman::kernel::Cpu;
+use crate::kernel::Cpu;
 use std::ops::Range;
 
 /// A wider stride must save one bit in this many, since planes take time to part and to join.

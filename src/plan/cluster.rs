@@ -3,8 +3,8 @@
 use super::cost::{self, Estimate, LOG_FRACTION_BITS, Prices};
 use crate::huffman::context::MAX_TABLES;
 use crate::huffman::histogram::{self, Histogram};
-use crate::huffman::kernel::weigh::{self, PerTable};
-use crate::huffman::kernel::{Cpu, count};
+use crate::kernel::weigh::{self, PerTable};
+use crate::kernel::{Cpu, count};
 use std::cmp::Reverse;
 use std::ops::Range;
 

@@ -8,7 +8,8 @@ use super::survey::{Resolution, Survey};
 use crate::buffer::Buffer;
 use crate::format::frame::Method;
 use crate::huffman::histogram::Histogram;
-use crate::huffman::kernel::{Cpu, planes};
+use crate::kernel::Cpu;
+use crate::kernel::numeric::planes;
 use std::ops::Range;
 
 /// What a border between two blocks with contexts must gain, judged by one table on each side.

@@ -2,7 +2,7 @@
 
 use crate::format::static_body::NODE_BYTES;
 use crate::huffman::histogram::Histogram;
-use crate::huffman::kernel::Cpu;
+use crate::kernel::Cpu;
 
 /// The fraction bits in a `log2`.
 pub const LOG_FRACTION_BITS: u32 = 12;

@@ -10,11 +10,11 @@ use crate::format::{context_body, planes, shares, static_body};
 use crate::huffman::code::{CodeTable, MAX_CODE_BITS};
 use crate::huffman::context::ContextCode;
 use crate::huffman::histogram::{self, Histogram};
-use crate::huffman::kernel::decode::{CONTEXT_CURSORS, FEWER_CURSORS, PLAIN_CURSORS};
-use crate::huffman::kernel::encode::TableEncoder;
-use crate::huffman::kernel::{Cpu, scan};
 use crate::huffman::tree::Tree;
 use crate::huffman::{builder, grouped, quick};
+use crate::kernel::huffman::decode::{CONTEXT_CURSORS, FEWER_CURSORS, PLAIN_CURSORS};
+use crate::kernel::huffman::encode::TableEncoder;
+use crate::kernel::{Cpu, count, scan};
 
 /// With a bit less than the format allows, the decoder's tables take half the cache.
 const NARROW_CODE_BITS: u8 = 11;
@@ -87,7 +87,7 @@ impl Emitter {
     /// Appends a block with the exact tree of each plane, whatever its size.
     pub fn exact(&mut self, stride: usize, data: &[u8], output: &mut Vec<u8>) {
         self.block(stride, data, output, |tables, _, plane, output| {
-            let tree = builder::limited_tree(&histogram::widen(&histogram::of_block(plane)));
+            let tree = builder::limited_tree(&histogram::widen(&count::of_block(plane)));
             let share_count: usize = rounds_of_shares(plane, FEWER_CURSORS);
             static_body::write(
                 tables,

@@ -16,8 +16,8 @@ mod survey;
 use crate::bits::BitWriter;
 use crate::format::block::{self, Kind};
 use crate::format::frame::Method;
-use crate::huffman::dynamic::{DynamicTree, Variant};
-use crate::huffman::kernel::Cpu;
+use crate::huffman::adaptive::{AdaptiveTree, Variant};
+use crate::kernel::Cpu;
 use crate::options::{Algorithm, Edition, Level, Options};
 use numeric::NumericEncoder;
 use plain::PlainEncoder;
@@ -36,7 +36,7 @@ pub struct ChunkEncoder {
     options: Options,
     plain: PlainEncoder,
     numeric: NumericEncoder,
-    adaptive: Option<Box<DynamicTree>>,
+    adaptive: Option<Box<AdaptiveTree>>,
 }
 
 impl ChunkEncoder {
@@ -77,12 +77,12 @@ impl ChunkEncoder {
         match algorithm {
             Algorithm::Static => self.plain.append_exact(chunk, output),
             Algorithm::Fgk => {
-                append_dynamic(&mut DynamicTree::new(Variant::Fgk), Kind::Fgk, chunk, output)
+                append_adaptive(&mut AdaptiveTree::new(Variant::Fgk), Kind::Fgk, chunk, output)
             }
             Algorithm::Adaptive => {
-                let fresh = || Box::new(DynamicTree::new(Variant::Adaptive));
+                let fresh = || Box::new(AdaptiveTree::new(Variant::Adaptive));
                 let tree = self.adaptive.get_or_insert_with(fresh);
-                append_dynamic(tree, Kind::Adaptive, chunk, output);
+                append_adaptive(tree, Kind::Adaptive, chunk, output);
             }
             Algorithm::Auto if level == Level::Fast => self.plain.append(method, chunk, output),
             _ if edition == Edition::First => self.plain.append(method, chunk, output),
@@ -103,7 +103,7 @@ impl ChunkEncoder {
 /// Replaces the blocks from `start` on with an adaptive one, if that is smaller.
 fn try_adaptive(input: &[u8], start: usize, output: &mut Vec<u8>) -> bool {
     let middle = output.len();
-    append_dynamic(&mut DynamicTree::new(Variant::Adaptive), Kind::Adaptive, input, output);
+    append_adaptive(&mut AdaptiveTree::new(Variant::Adaptive), Kind::Adaptive, input, output);
     keep_smaller(start, middle, output)
 }
 
@@ -115,7 +115,7 @@ fn keep_smaller(start: usize, middle: usize, output: &mut Vec<u8>) -> bool {
     is_smaller
 }
 
-fn append_dynamic(tree: &mut DynamicTree, kind: Kind, chunk: &[u8], output: &mut Vec<u8>) {
+fn append_adaptive(tree: &mut AdaptiveTree, kind: Kind, chunk: &[u8], output: &mut Vec<u8>) {
     block::append(output, chunk.len(), |output: &mut Vec<u8>| {
         tree.encode(chunk, &mut BitWriter::new(output));
         kind

@@ -10,7 +10,7 @@ use super::runs;
 use super::survey::{Resolution, Survey};
 use crate::format::block::{self, Kind};
 use crate::format::frame::Method;
-use crate::huffman::kernel::Cpu;
+use crate::kernel::Cpu;
 use crate::options::{Algorithm, Level, Options};
 
 /// Up to this length, a stretch with packed tables is surveyed for one likely stride only.

@@ -1,6 +1,6 @@
 //! Finds long runs of one byte, which a code would spend a bit each on.
 
-use crate::huffman::kernel::scan;
+use crate::kernel::scan;
 use std::ops::Range;
 
 const PROBE_BYTES: usize = 16;

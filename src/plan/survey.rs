@@ -2,8 +2,8 @@
 
 use super::cost::{Estimate, Prices};
 use crate::huffman::histogram::{self, Histogram};
-use crate::huffman::kernel::Cpu;
-use crate::huffman::kernel::count::{self, Lanes};
+use crate::kernel::Cpu;
+use crate::kernel::count::{self, Lanes};
 use std::ops::Range;
 
 /// How closely to look at a stretch.

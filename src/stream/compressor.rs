@@ -5,7 +5,7 @@ use super::source::Source;
 use super::{parallel_encode, pipeline};
 use crate::error::{Error, StreamError};
 use crate::format::{block, frame};
-use crate::huffman::kernel::Cpu;
+use crate::kernel::Cpu;
 use crate::options::{Algorithm, Options};
 use crate::plan::CHUNK_BYTES;
 use std::convert::Infallible;

@@ -1,13 +1,13 @@
 //! Decompression over `Read`.
 
 use super::Latch;
-use super::borders::Borders;
+use super::block_index::BlockIndex;
+use super::headers::HeaderReader;
 use super::place::{Place, Record};
-use super::records::RecordReader;
 use crate::buffer::Buffer;
 use crate::format::block::Block;
 use crate::format::body::BodyDecoder;
-use crate::huffman::kernel::Cpu;
+use crate::kernel::Cpu;
 use crc32fast::Hasher;
 use std::fmt;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
@@ -57,7 +57,7 @@ pub struct Decoder<R: Read> {
 }
 
 struct Blocks<R> {
-    records: RecordReader<BufReader<R>>,
+    records: HeaderReader<BufReader<R>>,
     /// A block whose body has not all been read.
     arriving: Option<Block>,
     bodies: BodyDecoder,
@@ -67,7 +67,7 @@ struct Blocks<R> {
     held: Range<u64>,
     /// Of the frame's data so far, unless some was hopped over.
     data_crc: Option<Hasher>,
-    borders: Borders,
+    index: BlockIndex,
     /// While a seek is unfinished, the place at which decoding had stopped.
     left_at: Option<Place>,
 }
@@ -125,7 +125,7 @@ impl<R: Read + Seek> Blocks<R> {
 
     fn length(&mut self) -> io::Result<u64> {
         self.leave();
-        self.borders.learn(&mut self.records, u64::MAX)
+        self.index.learn(&mut self.records, u64::MAX)
     }
 
     /// Moves to a place from which `reach(position)` has little to do.
@@ -135,8 +135,8 @@ impl<R: Read + Seek> Blocks<R> {
             return Ok(());
         }
         let left_at = self.leave();
-        self.borders.learn(&mut self.records, position)?;
-        let entry = self.borders.entry_for(position);
+        self.index.learn(&mut self.records, position)?;
+        let entry = self.index.entry_for(position);
         if is_held || (entry.offset <= left_at.offset && left_at.position <= position) {
             self.records.jump(left_at)?;
         } else {
@@ -151,7 +151,7 @@ impl<R: Read + Seek> Blocks<R> {
 impl<R: Read> Decoder<R> {
     /// Reads nothing yet. The decoder has its own buffer, so `reader` needs none.
     pub fn new(reader: R) -> Self {
-        Self::over(RecordReader::new(BufReader::new(reader)))
+        Self::over(HeaderReader::new(BufReader::new(reader)))
     }
 
     /// Decodes one frame that lies inside other data. Once a read has returned 0, `reader` stands
@@ -169,12 +169,12 @@ impl<R: Read> Decoder<R> {
     /// # Ok::<(), std::io::Error>(())
     /// ```
     pub fn single_frame(reader: R) -> Self {
-        let mut records = RecordReader::new(BufReader::with_capacity(0, reader));
+        let mut records = HeaderReader::new(BufReader::with_capacity(0, reader));
         records.is_single_frame = true;
         Self::over(records)
     }
 
-    fn over(records: RecordReader<BufReader<R>>) -> Self {
+    fn over(records: HeaderReader<BufReader<R>>) -> Self {
         let blocks = Blocks {
             records,
             arriving: None,
@@ -183,7 +183,7 @@ impl<R: Read> Decoder<R> {
             decoded: Buffer::default(),
             held: 0..0,
             data_crc: None,
-            borders: Borders::default(),
+            index: BlockIndex::default(),
             left_at: None,
         };
         Self { blocks, position: 0, latch: Latch::default() }

@@ -5,7 +5,7 @@ use super::source::Source;
 use super::{parallel_decode, pipeline, slice_decode};
 use crate::error::{Error, StreamError};
 use crate::format::body::BodyDecoder;
-use crate::huffman::kernel::Cpu;
+use crate::kernel::Cpu;
 use std::fmt;
 use std::io::{Read, Write};
 use std::ops::{Bound, RangeBounds};
@@ -93,7 +93,8 @@ impl Decompressor {
     ///
     /// It neither decodes nor verifies the blocks before the range, except in an adaptive frame, and
     /// reads none after it. A [seekable](Source::seekable) source spares it reading them as well.
-    /// For many ranges of one file, a [`Decoder`](crate::Decoder) is faster: it keeps the borders.
+    /// For many ranges of one file, a [`Decoder`](crate::Decoder) is faster: it remembers where
+    /// each block starts.
     ///
     /// # Errors
     /// As for `decompress_stream`.

@@ -3,7 +3,7 @@
 use super::auto_finish::AutoFinish;
 use super::framer::Framer;
 use super::{Latch, is_pause, uninterrupted};
-use crate::huffman::kernel::Cpu;
+use crate::kernel::Cpu;
 use crate::options::Options;
 use crate::plan::CHUNK_BYTES;
 use std::fmt;

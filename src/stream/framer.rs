@@ -2,7 +2,7 @@
 
 use crate::format::block::Chain;
 use crate::format::frame::{self, Method};
-use crate::huffman::kernel::Cpu;
+use crate::kernel::Cpu;
 use crate::options::Options;
 use crate::plan::{CHUNK_BYTES, ChunkEncoder};
 use crc32fast::Hasher;

@@ -1,18 +1,18 @@
 //! Whole streams: in memory, over `Read` and `Write`, and on several threads.
 
 pub mod auto_finish;
-mod borders;
+mod block_index;
 pub mod compressor;
 pub mod decoder;
 pub mod decompressor;
 pub mod encoder;
 mod framer;
+pub mod headers;
 pub mod one_shot;
 mod parallel_decode;
 mod parallel_encode;
 mod pipeline;
 mod place;
-pub mod records;
 pub mod recover;
 mod slice_decode;
 pub mod source;

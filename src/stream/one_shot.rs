@@ -5,7 +5,7 @@ use super::place::SliceReader;
 use super::slice_decode::{self, Space};
 use crate::error::Error;
 use crate::format::body::BodyDecoder;
-use crate::huffman::kernel::Cpu;
+use crate::kernel::Cpu;
 use crate::options::Options;
 
 /// Compresses `data` into one frame: the bytes that [`Encoder`](crate::Encoder) and the command write.

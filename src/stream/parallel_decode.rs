@@ -1,14 +1,14 @@
 //! Decompresses a source, or a range of its data, on several threads.
 
+use super::headers::{HeaderReader, Record};
 use super::pipeline::{self, Fed};
-use super::records::{Record, RecordReader};
 use super::source::{Input, Source};
 use crate::buffer::Buffer;
 use crate::error::{Error, StreamError};
 use crate::format::block::{Block, Kind};
 use crate::format::body::BodyDecoder;
 use crate::format::frame::{self, End, Method};
-use crate::huffman::kernel::Cpu;
+use crate::kernel::Cpu;
 use crc32fast::Hasher;
 use std::io::{self, BufReader, Read, Write};
 use std::ops::Range;
@@ -73,7 +73,7 @@ pub(super) fn decompress(
 ) -> Result<(), StreamError> {
     let stop = AtomicBool::new(false);
     let mut feeder = Feeder {
-        records: RecordReader::new(BufReader::new(Input { source, stop: &stop })),
+        records: HeaderReader::new(BufReader::new(Input { source, stop: &stop })),
         range: range.clone(),
         position: 0,
         is_frame_whole: true,
@@ -115,7 +115,7 @@ pub(super) fn decompress(
 
 /// The reading stage.
 struct Feeder<'a, R> {
-    records: RecordReader<BufReader<Input<'a, R>>>,
+    records: HeaderReader<BufReader<Input<'a, R>>>,
     range: Range<u64>,
     /// Where the next block's data starts, in the data of the whole stream.
     position: u64,

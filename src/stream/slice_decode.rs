@@ -5,7 +5,7 @@ use super::place::{Record, SliceReader};
 use crate::error::Error;
 use crate::format::body::BodyDecoder;
 use crate::format::frame::End;
-use crate::huffman::kernel::Cpu;
+use crate::kernel::Cpu;
 use crc32fast::Hasher;
 use std::mem::take;
 use std::ops::Range;

@@ -1,6 +1,6 @@
 //! The totals of a stream, from its headers alone.
 
-use super::records::{Record, RecordReader};
+use super::headers::{HeaderReader, Record};
 use super::source::{Input, Source};
 use crate::format::frame::Method;
 use crate::options::Algorithm;
@@ -44,7 +44,7 @@ impl Summary {
     pub fn read<R: Read>(input: impl Into<Source<R>>) -> io::Result<Self> {
         let stop = AtomicBool::new(false);
         let input = Input { source: input.into(), stop: &stop };
-        let mut records = RecordReader::new(BufReader::new(input));
+        let mut records = HeaderReader::new(BufReader::new(input));
         let mut summary = Self::default();
         let mut data_crc = Hasher::new();
         while let Some(record) = records.next_after_jump()? {

@@ -5,10 +5,11 @@ use crate::support::{noise, random};
 use hufz::__private::bits::BitWriter;
 use hufz::__private::format::shares;
 use hufz::__private::huffman::code::{CodeTable, MAX_CODE_BITS};
-use hufz::__private::huffman::kernel::decode::{Share, TableDecoder};
-use hufz::__private::huffman::kernel::encode::TableEncoder;
-use hufz::__private::huffman::kernel::{Cpu, wide};
 use hufz::__private::huffman::tree::{Node, Tree};
+use hufz::__private::kernel::Cpu;
+use hufz::__private::kernel::huffman::decode::{Share, TableDecoder};
+use hufz::__private::kernel::huffman::encode::TableEncoder;
+use hufz::__private::kernel::huffman::{wide_decode, wide_encode};
 use std::collections::BTreeSet;
 
 const SHARE_COUNTS: [usize; 12] = [1, 2, 6, 24, 30, 31, 32, 33, 60, 64, 65, 256];
@@ -89,7 +90,7 @@ fn decode(cpu: Cpu, table: &CodeTable, payload: &[u8], shares: &[Share]) -> (Vec
     let mut output = vec![0; shares.last().unwrap().output.end];
     let mut shares = shares.to_vec();
     if is_wide(cpu) {
-        assert!(wide::decode::decode(cpu, table, payload, &mut shares, &mut output));
+        assert!(wide_decode::decode(cpu, table, payload, &mut shares, &mut output));
     } else {
         TableDecoder::new(cpu).decode(table, payload, &mut shares, &mut output);
     }
@@ -108,7 +109,7 @@ fn encoders_write_each_code_in_turn() {
             let (mut shares, mut output) = (shares.clone(), noise(8));
             shares.iter_mut().for_each(|share| share.position_bits = 1);
             if is_wide(cpu) {
-                assert!(wide::encode::encode(cpu, &table, &data, &mut shares, &mut output));
+                assert!(wide_encode::encode(cpu, &table, &data, &mut shares, &mut output));
             } else {
                 TableEncoder::new(cpu).encode(&table, &data, &mut shares, &mut output);
             }
@@ -174,7 +175,7 @@ fn a_code_that_is_not_canonical_is_left_to_the_scalar_decoder() {
     let (payload, shares) = encode_plainly(&table, &data, 60);
     for cpu in Cpu::all() {
         let (mut shares, mut output) = (shares.clone(), vec![0; data.len()]);
-        assert!(!wide::decode::decode(cpu, &table, &payload, &mut shares, &mut output));
+        assert!(!wide_decode::decode(cpu, &table, &payload, &mut shares, &mut output));
         TableDecoder::new(cpu).decode(&table, &payload, &mut shares, &mut output);
         assert!(output == data, "{}", cpu.name());
         let mut output = noise(8);

@@ -1,10 +1,10 @@
 //! The model of each AVX-512 instruction, against the processor.
 
 use crate::support::{noise, random};
-use hufz::__private::huffman::kernel::Cpu;
-use hufz::__private::huffman::kernel::wide::avx512::Avx512;
-use hufz::__private::huffman::kernel::wide::instructions::{Bytes, Instructions, from_words};
-use hufz::__private::huffman::kernel::wide::model::Model;
+use hufz::__private::kernel::Cpu;
+use hufz::__private::kernel::simd::avx512::Avx512;
+use hufz::__private::kernel::simd::instructions::{Bytes, Instructions, from_words};
+use hufz::__private::kernel::simd::model::Model;
 use std::array::from_fn;
 
 /// Each call as it is written, and its result.

@@ -11,7 +11,7 @@ mod streams;
 #[path = "../support/mod.rs"]
 mod support;
 
-use hufz::__private::huffman::kernel::Cpu;
+use hufz::__private::kernel::Cpu;
 use std::fmt::Debug;
 
 /// Checks that `work` gives the portable loops' result with all others, and returns it.

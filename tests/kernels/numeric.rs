@@ -2,8 +2,8 @@
 
 use crate::agreed;
 use crate::support::{noise, random};
-use hufz::__private::huffman::kernel::numeric::{roughness, sparse, sums, transpose};
-use hufz::__private::huffman::kernel::scan;
+use hufz::__private::kernel::numeric::{roughness, sparse, sums, transpose};
+use hufz::__private::kernel::scan;
 
 const LENGTHS: [usize; 16] = [0, 1, 15, 16, 17, 31, 32, 33, 63, 64, 65, 127, 128, 129, 300, 1111];
 

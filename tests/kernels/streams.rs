@@ -2,7 +2,7 @@
 
 use crate::agreed;
 use crate::support::{fibonacci, files_in, in_repository, numbers, prose, random, real_data};
-use hufz::__private::huffman::kernel::Cpu;
+use hufz::__private::kernel::Cpu;
 use hufz::__private::stream::one_shot::{compress_on, decompress_on};
 use hufz::{Algorithm, Damage, Error, Level, Options};
 use std::collections::BTreeSet;

@@ -2,7 +2,7 @@
 
 use crate::support::{files_in, hex, real_data};
 use hufz::__private::bits::BitWriter;
-use hufz::__private::huffman::dynamic::{DynamicTree, Variant};
+use hufz::__private::huffman::adaptive::{AdaptiveTree, Variant};
 use hufz::{Algorithm, Level, Options};
 use sha2::{Digest, Sha256};
 use std::fs;
@@ -56,7 +56,7 @@ fn long_adaptive_streams_have_their_expected_bits() {
         assert_eq!(hex(&Sha256::digest(crate::blocks(&stream)[0].1)), digest);
         let mut packed = Vec::new();
         let mut writer = BitWriter::new(&mut packed);
-        DynamicTree::new(if algorithm == Algorithm::Fgk {
+        AdaptiveTree::new(if algorithm == Algorithm::Fgk {
             Variant::Fgk
         } else {
             Variant::Adaptive

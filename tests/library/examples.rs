@@ -2,8 +2,9 @@
 
 use crate::support::{self, hex, pack_bits};
 use hufz::__private::bits::BitWriter;
-use hufz::__private::huffman::dynamic::{DynamicTree, Variant};
+use hufz::__private::huffman::adaptive::{AdaptiveTree, Variant};
 use hufz::__private::huffman::{builder, histogram};
+use hufz::__private::kernel::count;
 use hufz::{Algorithm, Options};
 
 const BETTER: &str = "IT_IS_BETTER_LATER_THAN_NEVER";
@@ -12,14 +13,14 @@ const BETTER_STOP: &str = "IT_IS_BETTER_LATER_THAN_NEVER.";
 /// Each symbol that is sent, with its bits.
 fn codes(text: &str, algorithm: Algorithm) -> Vec<(String, String)> {
     if algorithm == Algorithm::Static {
-        let table = builder::limited_tree(&histogram::widen(&histogram::of_block(text.as_bytes())))
+        let table = builder::limited_tree(&histogram::widen(&count::of_block(text.as_bytes())))
             .code_table()
             .unwrap();
         let spell =
             |byte| format!("{:01$b}", table.code(byte).bits, table.code(byte).length.into());
         return text.bytes().map(|byte| (char::from(byte).into(), spell(byte))).collect();
     }
-    let mut tree = DynamicTree::new(if algorithm == Algorithm::Fgk {
+    let mut tree = AdaptiveTree::new(if algorithm == Algorithm::Fgk {
         Variant::Fgk
     } else {
         Variant::Adaptive
@@ -73,7 +74,7 @@ fn adaptive() {
 fn adaptive_of_nothing_is_one_zero_bit() {
     let mut packed = Vec::new();
     let mut writer = BitWriter::new(&mut packed);
-    DynamicTree::new(Variant::Adaptive).encode(b"", &mut writer);
+    AdaptiveTree::new(Variant::Adaptive).encode(b"", &mut writer);
     assert_eq!((writer.bit_len(), packed), (1, vec![0]));
 }
 

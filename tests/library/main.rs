@@ -15,7 +15,7 @@ mod threads;
 mod vectors;
 
 use hufz::__private::format::block::Block;
-use hufz::__private::stream::records::{Record, RecordReader};
+use hufz::__private::stream::headers::{HeaderReader, Record};
 use std::io::Read;
 
 /// What the decoder gave out, and the error that stopped it.
@@ -27,7 +27,7 @@ fn decode(stream: &[u8]) -> (Vec<u8>, Option<hufz::Error>) {
 
 /// The blocks of a valid stream, with their bodies.
 fn blocks(stream: &[u8]) -> Vec<(Block, &[u8])> {
-    let mut records = RecordReader::new(stream);
+    let mut records = HeaderReader::new(stream);
     let mut found = Vec::new();
     while let Some(record) = records.next(None).unwrap() {
         if let Record::Block(block) = record {

@@ -1,11 +1,12 @@
 //! Properties over seeded random input.
 
 use crate::support::{self, every_option};
+use hufz::__private::huffman::adaptive::{AdaptiveTree, Change, Content, Variant};
 use hufz::__private::huffman::builder::{self, Construction, Ties};
-use hufz::__private::huffman::dynamic::{Change, Content, DynamicTree, Variant};
 use hufz::__private::huffman::histogram::{self, Counts};
-use hufz::__private::huffman::kernel::Cpu;
 use hufz::__private::huffman::tree::Tree;
+use hufz::__private::kernel::Cpu;
+use hufz::__private::kernel::count;
 use hufz::__private::stream::one_shot::{compress_on, decompress_on};
 use hufz::{Algorithm, Encoder, Options};
 use proptest::collection::vec;
@@ -72,7 +73,7 @@ fn limited_optimum(
     best
 }
 
-fn assert_ordered(tree: &DynamicTree, variant: Variant) {
+fn assert_ordered(tree: &AdaptiveTree, variant: Variant) {
     let nodes: Vec<(u32, Content)> = tree.nodes().collect();
     assert!(nodes.is_sorted_by(|first, second| first.0 >= second.0));
     assert_eq!(nodes.last(), Some(&(u32::from(variant == Variant::Adaptive), Content::Escape)));
@@ -144,7 +145,7 @@ proptest! {
     /// Too few bytes for a tree that would need limiting.
     #[test]
     fn a_static_block_costs_the_optimum(data in data(370).prop_filter("not empty", |data| !data.is_empty())) {
-        let counts = histogram::widen(&histogram::of_block(&data));
+        let counts = histogram::widen(&count::of_block(&data));
         let nodes = 2 * histogram::alphabet(&counts).count() - 1;
         let stream = hufz::compress(&data, &Options::new().algorithm(Algorithm::Static));
         prop_assert_eq!(crate::blocks(&stream)[0].1.len(), 7 + 5 * nodes + optimum(&counts).div_ceil(8) as usize);
@@ -153,7 +154,7 @@ proptest! {
     #[test]
     fn the_adaptive_trees_keep_their_order(data in data(40_000), is_fgk: bool) {
         let variant = if is_fgk { Variant::Fgk } else { Variant::Adaptive };
-        let (mut tree, mut has_rescaled) = (DynamicTree::new(variant), false);
+        let (mut tree, mut has_rescaled) = (AdaptiveTree::new(variant), false);
         for &byte in &data {
             tree.step(byte, |change| has_rescaled |= change == Change::Rescale);
             assert_ordered(&tree, variant);

@@ -2,7 +2,7 @@
 
 use crate::support::{files_in, hex, in_repository};
 use hufz::__private::format::block::Kind;
-use hufz::__private::huffman::kernel::Cpu;
+use hufz::__private::kernel::Cpu;
 use hufz::__private::stream::one_shot::decompress_on;
 use sha2::{Digest, Sha256};
 use std::collections::{BTreeSet, HashSet};

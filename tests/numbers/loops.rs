@@ -1,9 +1,9 @@
 //! Each loop against the words of the specification, with and without vectors.
 
 use crate::support::noise;
-use hufz::__private::huffman::kernel::Cpu;
-use hufz::__private::huffman::kernel::numeric::differences::{Differ, Prediction};
-use hufz::__private::huffman::kernel::numeric::{roughness, sparse, transpose};
+use hufz::__private::kernel::Cpu;
+use hufz::__private::kernel::numeric::differences::{Differ, Prediction};
+use hufz::__private::kernel::numeric::{roughness, sparse, transpose};
 
 fn cpus() -> [Cpu; 2] {
     [Cpu::PORTABLE, Cpu::detect()]

@@ -5,8 +5,8 @@ use crc32fast::Hasher;
 use hufz::__private::format::block::Block;
 use hufz::__private::format::body::BodyDecoder;
 use hufz::__private::format::fields::{Field, Observer};
-use hufz::__private::huffman::kernel::Cpu;
-use hufz::__private::stream::records::{Record, RecordReader};
+use hufz::__private::kernel::Cpu;
+use hufz::__private::stream::headers::{HeaderReader, Record};
 use hufz::Error;
 use std::cell::RefCell;
 use std::io::{self, BufRead, BufReader, Write};
@@ -48,7 +48,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 }
 
 fn walk(input: impl BufRead, observer: Observer) -> io::Result<()> {
-    let mut records = RecordReader::new(input);
+    let mut records = HeaderReader::new(input);
     let mut bodies = BodyDecoder::new(Cpu::detect());
     let mut data_crc = Hasher::new();
     while let Some(record) = records.next(observer)? {

@@ -8,8 +8,8 @@ use crate::surprises::{self, Sample};
 use crate::view::figure::{Figure, Legend, Vertex};
 use crate::view::{self, escape_markup, svg};
 use clap::ValueEnum;
-use hufz::__private::huffman::dynamic::{
-    Change, Content, DynamicTree, MAX_FGK_BYTES, Sent, Variant,
+use hufz::__private::huffman::adaptive::{
+    AdaptiveTree, Change, Content, MAX_FGK_BYTES, Sent, Variant,
 };
 use serde_json::{Value, json};
 use std::io::{self, Write};
@@ -80,7 +80,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         Sample::of(&raw).tell(&input_name, "--alphabet codes characters");
         raw
     };
-    let tree = DynamicTree::new(variant);
+    let tree = AdaptiveTree::new(variant);
     let tracer = Tracer { data: &data, input_bytes, alphabet, done: 0, tree, name, escape_name };
     files::print(|output: &mut dyn Write| match arguments.format {
         _ if arguments.bits => view::write_words(output, tracer.stream()),
@@ -116,7 +116,7 @@ struct Tracer<'a> {
     input_bytes: u64,
     alphabet: Option<&'a Alphabet>,
     done: usize,
-    tree: DynamicTree,
+    tree: AdaptiveTree,
     name: &'static str,
     escape_name: &'static str,
 }

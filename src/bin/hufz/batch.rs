@@ -4,8 +4,8 @@
 //! file still goes through the same steps in the same order: sync, rename, sync the folder, remove
 //! the input. Only, each step is done for all files before the next.
 
-use crate::finished::{FinishedFile, Identity, SyncedFolders};
-use crate::receipt::Receipt;
+use crate::finish_input::ReadInput;
+use crate::finish_output::{FinishedFile, Identity, SyncedFolders};
 use crate::report::{Problem, Reporter};
 use crate::shared::cleanup::MAX_WATCHED;
 use rustix::process::{Resource, getrlimit};
@@ -23,13 +23,13 @@ const DESCRIPTORS_PER_FILE: u64 = 3;
 /// An output that is complete, but still has its temporary name.
 pub struct Delivery {
     pub file: FinishedFile,
-    pub receipt: Receipt,
+    pub read_input: ReadInput,
 }
 
 impl Delivery {
     /// The files that it may remove or replace.
     fn stakes(&self) -> impl Iterator<Item = Identity> {
-        self.receipt.input_identity().into_iter().chain(self.file.replaced)
+        self.read_input.input_identity().into_iter().chain(self.file.replaced)
     }
 }
 
@@ -77,16 +77,16 @@ impl Batch {
         }
         let mut files: Vec<Result<Delivery, Problem>> = waiting.into_iter().map(Ok).collect();
         advance(&mut files, |delivery| delivery.file.sync());
-        advance(&mut files, |Delivery { file, receipt }| {
-            receipt.verify_input()?;
+        advance(&mut files, |Delivery { file, read_input }| {
+            read_input.verify_input()?;
             file.rename()
         });
         let mut synced_folders = SyncedFolders::new();
         advance(&mut files, |delivery| delivery.file.sync_folder(&mut synced_folders));
         for file in files {
-            let outcome = file.and_then(|Delivery { file, receipt }| {
+            let outcome = file.and_then(|Delivery { file, read_input }| {
                 file.into_warnings().for_each(|warning| reporter.report(Err(warning)));
-                receipt.conclude()
+                read_input.conclude()
             });
             reporter.report(outcome);
         }

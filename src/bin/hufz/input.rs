@@ -1,8 +1,8 @@
 //! One input: a file, a pipe or a device, mapped or read, and watched for changes.
 
 use crate::change::{self, Original};
-use crate::heritage::Heritage;
 use crate::mapping::Mapping;
+use crate::metadata::FileMetadata;
 use crate::pipe::Flow;
 use crate::progress::Progress;
 use crate::shared::descriptor::Descriptor;
@@ -106,8 +106,8 @@ impl Input {
         self.expected_bytes
     }
 
-    pub fn heritage(&self) -> Heritage {
-        Heritage::of(self.file.as_fd(), &self.metadata)
+    pub fn file_metadata(&self) -> FileMetadata {
+        FileMetadata::of(self.file.as_fd(), &self.metadata)
     }
 
     pub fn bytes_read(&self) -> u64 {

@@ -1,15 +1,15 @@
 //! One output: a stream that is written in place, or a file that appears when it is complete.
 
-use crate::finished::{EXISTS, FinishedFile, Identity};
-use crate::heritage::Heritage;
+use crate::finish_output::{EXISTS, FinishedFile, Identity};
 use crate::input::Input;
+use crate::metadata::FileMetadata;
 use crate::pipe::Flow;
 use crate::report::Problem;
 use crate::settings::Settings;
 use crate::shared::descriptor::{self, Descriptor};
 use crate::shared::message;
 use crate::shared::pending::{self, Commit, Named, PendingFile};
-use crate::{alias, sparse};
+use crate::{same_file, sparse};
 use rustix::fs::{Mode, OFlags};
 use std::fs::{self, Metadata};
 use std::io::{self, IsTerminal, Write};
@@ -25,7 +25,7 @@ enum Sink {
     File {
         pending: PendingFile,
         commit: Commit,
-        heritage: Option<Box<Heritage>>,
+        metadata: Option<Box<FileMetadata>>,
         replaced: Option<Identity>,
     },
 }
@@ -60,7 +60,7 @@ impl Output {
             // Where it cannot be told, appending is safe as long as it ends. Overwriting is not.
             let appends =
                 || rustix::fs::fcntl_getfl(&stream).is_ok_and(|it| it.contains(OFlags::APPEND));
-            let are_one: Option<bool> = alias::are_one(input.as_fd(), stream.as_fd());
+            let are_one: Option<bool> = same_file::are_one(input.as_fd(), stream.as_fd());
             if are_one.unwrap_or_else(|| !appends()) {
                 return Err(Problem::error(&input.name, SAME_FILE));
             } else if are_one.is_none() || status.len() == input.metadata.len() {
@@ -97,9 +97,10 @@ impl Output {
         let entry: io::Result<Metadata> = fs::symlink_metadata(path);
         if let Some(old) = entry.as_ref().ok().and_then(|_| fs::metadata(path).ok()) {
             refuse_same_file(input, &old)?;
-            let is_alias = |old: OwnedFd| alias::are_one(input.as_fd(), old.as_fd()) == Some(true);
+            let is_same_file =
+                |old: OwnedFd| same_file::are_one(input.as_fd(), old.as_fd()) == Some(true);
             if settings.is_forced
-                && alias::open_twin(path, &old, &input.metadata).is_some_and(is_alias)
+                && same_file::open_twin(path, &old, &input.metadata).is_some_and(is_same_file)
             {
                 return Err(Problem::error(&input.name, SAME_FILE));
             }
@@ -123,7 +124,7 @@ impl Output {
             Sink::File {
                 pending,
                 commit,
-                heritage: inherits.then(|| Box::new(input.heritage())),
+                metadata: inherits.then(|| Box::new(input.file_metadata())),
                 replaced,
             },
         ))
@@ -158,11 +159,11 @@ impl Output {
             Sink::Stream(stream) => {
                 descriptor::close(stream).map(|()| None).map_err(Problem::of(&name))
             }
-            Sink::File { pending, commit, heritage, replaced } => {
+            Sink::File { pending, commit, metadata, replaced } => {
                 // Closing comes first, since on a network it writes, and that would set the time.
                 pending.end_writing().map_err(Problem::of(&name))?;
                 let warnings: Vec<String> =
-                    heritage.map_or(Vec::new(), |heritage| heritage.pass_to(pending.as_fd()));
+                    metadata.map_or(Vec::new(), |metadata| metadata.pass_to(pending.as_fd()));
                 Ok(Some(FinishedFile {
                     name,
                     pending,

@@ -2,10 +2,10 @@
 
 use crate::batch::Delivery;
 use crate::change::{EndGuard, Evidence, Original};
+use crate::finish_input::ReadInput;
 use crate::input::Input;
 use crate::names;
 use crate::output::Output;
-use crate::receipt::Receipt;
 use crate::recovery;
 use crate::report::{self, Problem};
 use crate::settings::{Destination, Mode, Settings, Verbosity};
@@ -51,7 +51,7 @@ pub fn run(
     })?;
 
     let to_remove: Option<&Path> = path.filter(|_| !settings.keeps_input);
-    let mut receipt = Receipt {
+    let mut read_input = ReadInput {
         summary: (settings.verbosity == Verbosity::Verbose)
             .then(|| summarise(&input, &output, to_remove.is_some(), settings)),
         is_stdin: path.is_none(),
@@ -64,8 +64,8 @@ pub fn run(
         name: input.name,
     };
     match output.finish()? {
-        Some(file) => Ok(Some(Delivery { file, receipt })),
-        None => receipt.verify_input().and_then(|()| receipt.conclude()).map(|()| None),
+        Some(file) => Ok(Some(Delivery { file, read_input })),
+        None => read_input.verify_input().and_then(|()| read_input.conclude()).map(|()| None),
     }
 }
 

@@ -1,23 +1,23 @@
 //! The modules of the command, and its entry point.
 
 pub mod access_list;
-pub mod alias;
 pub mod arguments;
 pub mod batch;
 pub mod change;
-pub mod finished;
-pub mod heritage;
+pub mod finish_input;
+pub mod finish_output;
 pub mod input;
 pub mod listing;
 pub mod manual;
 pub mod mapping;
+pub mod metadata;
 pub mod names;
 pub mod output;
 pub mod pipe;
 pub mod progress;
-pub mod receipt;
 pub mod recovery;
 pub mod report;
+pub mod same_file;
 pub mod settings;
 #[path = "../shared/mod.rs"]
 pub mod shared;

@@ -7,7 +7,7 @@ use crate::output::SAME_FILE;
 use crate::report::{Problem, Reporter, Status};
 use crate::settings::{Destination, Mode, Settings};
 use crate::shared::{descriptor, message, pending};
-use crate::{alias, names, task};
+use crate::{names, same_file, task};
 use hufz::Summary;
 use std::fs::{self, File, Metadata};
 use std::io;
@@ -48,12 +48,12 @@ fn input_that_is_stdout(settings: &Settings) -> Option<PathBuf> {
     let stdout: Metadata =
         pending::metadata_of(rustix::stdio::stdout()).ok().filter(Metadata::is_file)?;
     let mut unseen: Vec<PathBuf> = settings.files.clone();
-    let is_alias =
-        |file: OwnedFd| alias::are_one(file.as_fd(), rustix::stdio::stdout()) == Some(true);
+    let is_same_file =
+        |file: OwnedFd| same_file::are_one(file.as_fd(), rustix::stdio::stdout()) == Some(true);
     while let Some(path) = unseen.pop() {
         match fs::metadata(&path) {
             Ok(file) if pending::is_same_file(&file, &stdout) => return Some(path),
-            Ok(file) if alias::open_twin(&path, &file, &stdout).is_some_and(is_alias) => {
+            Ok(file) if same_file::open_twin(&path, &file, &stdout).is_some_and(is_same_file) => {
                 return Some(path);
             }
             Ok(folder) if folder.is_dir() && settings.is_recursive => {

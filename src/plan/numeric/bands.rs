@@ -1,8 +1,8 @@
 //! Contexts for numbers. Near values predict alike, so bands of them need no clustering.
 
 use crate::huffman::histogram::{self, Histogram};
-use crate::huffman::kernel::Cpu;
-use crate::huffman::kernel::numeric::tally;
+use crate::kernel::Cpu;
+use crate::kernel::numeric::tally;
 use crate::plan::cluster::Clusters;
 use crate::plan::cost::Estimate;
 

@@ -4,8 +4,8 @@
 //! bytes rougher and others smoother. A louder passage moves them all one way, and needs no border.
 
 use crate::format::records::MAX_STRIDE;
-use crate::huffman::kernel::Cpu;
-use crate::huffman::kernel::numeric::roughness::{self, ROWS, SLACK_BYTES};
+use crate::kernel::Cpu;
+use crate::kernel::numeric::roughness::{self, ROWS, SLACK_BYTES};
 use std::ops::Range;
 
 /// Short records are read in rows of up to this many bytes.

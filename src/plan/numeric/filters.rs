@@ -3,8 +3,8 @@
 use super::price::{RATE_BYTES, STORED_RATE};
 use super::sample::{Sample, Trial};
 use crate::huffman::histogram::Histogram;
-use crate::huffman::kernel::numeric::differences::MAX_ORDER;
-use crate::huffman::kernel::numeric::roughness;
+use crate::kernel::numeric::differences::MAX_ORDER;
+use crate::kernel::numeric::roughness;
 
 /// Where the same byte of a like field may lie: one number back, or two or three.
 const BASE_DISTANCES: [u8; 6] = [1, 2, 3, 4, 6, 8];

@@ -23,7 +23,7 @@ use super::plain::PlainEncoder;
 use crate::format::block::{self, Kind};
 use crate::format::frame::Method;
 use crate::format::records::{Filter, MAX_STRIDE, RecordCoder};
-use crate::huffman::kernel::{Cpu, scan};
+use crate::kernel::{Cpu, scan};
 use crate::options::Options;
 use extent::Walker;
 use parts::PartWriter;

@@ -1,7 +1,7 @@
 //! Finds the size of a record: the lag at which bytes are most like those before them.
 
-use crate::huffman::kernel::Cpu;
-use crate::huffman::kernel::numeric::roughness::{self, ROWS};
+use crate::kernel::Cpu;
+use crate::kernel::numeric::roughness::{self, ROWS};
 
 /// Distances are in this fraction of the unit of `roughness`, for each byte.
 pub const UNIT: u32 = 16;

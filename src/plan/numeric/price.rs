@@ -1,7 +1,7 @@
 //! What a string of bytes would cost as a part, from its counts.
 
 use crate::huffman::histogram::Histogram;
-use crate::huffman::kernel::Cpu;
+use crate::kernel::Cpu;
 use crate::plan::cost::{self, Estimate, LOG_FRACTION_BITS};
 
 /// Rates are in bits to this many bytes.

@@ -1,10 +1,10 @@
 //! Finds the length of a row in an image or a grid: the lag at which the steps of a plane recur.
 
 use super::sample::Trial;
-use crate::huffman::kernel::Cpu;
-use crate::huffman::kernel::numeric::differences::{Differ, Prediction};
-use crate::huffman::kernel::numeric::roughness::{self, ROWS};
-use crate::huffman::kernel::numeric::transpose;
+use crate::kernel::Cpu;
+use crate::kernel::numeric::differences::{Differ, Prediction};
+use crate::kernel::numeric::roughness::{self, ROWS};
+use crate::kernel::numeric::transpose;
 
 const MAX_ROW_BYTES: usize = 48 << 10;
 const MAX_ROW_RECORDS: usize = 8192;

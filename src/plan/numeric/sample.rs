@@ -2,10 +2,10 @@
 
 use super::price::Price;
 use crate::huffman::histogram::Histogram;
-use crate::huffman::kernel::Cpu;
-use crate::huffman::kernel::numeric::differences::{Differ, Prediction};
-use crate::huffman::kernel::numeric::roughness::{self, RUN_BYTES, RUN_CORE};
-use crate::huffman::kernel::numeric::{tally, transpose};
+use crate::kernel::Cpu;
+use crate::kernel::numeric::differences::{Differ, Prediction};
+use crate::kernel::numeric::roughness::{self, RUN_BYTES, RUN_CORE};
+use crate::kernel::numeric::{tally, transpose};
 
 /// The records in a run. Differences reach back from its core, and a neighbour one record further.
 pub const RUN_RECORDS: usize = RUN_BYTES;

@@ -10,7 +10,7 @@ use super::sample::{RUN_RECORDS, Sample, Trial};
 use crate::format::parts::MAX_SPARSE_DEPTH;
 use crate::format::records::{Filter, Recipe};
 use crate::huffman::histogram::{self, Histogram};
-use crate::huffman::kernel::Cpu;
+use crate::kernel::Cpu;
 
 /// From this length on, a second look at all of a stretch is worth its time.
 const MIN_SURVEYED_BYTES: usize = 32 << 10;

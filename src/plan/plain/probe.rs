@@ -1,6 +1,6 @@
 //! A guess at the stride of short data, for which counting and pricing every plane takes too long.
 
-use crate::huffman::kernel::Cpu;
+use crate::kernel::Cpu;
 
 /// Bytes this far apart are in the same plane of any stride, and too far to be in the same word of text.
 const DISTANCE: usize = 64;

@@ -10,7 +10,7 @@ use crate::error::{Error, StreamError};
 use crate::format::block::{self, Block, Chain};
 use crate::format::body::BodyDecoder;
 use crate::format::frame;
-use crate::huffman::kernel::Cpu;
+use crate::kernel::Cpu;
 use candidate::Candidate;
 use crc32fast::Hasher;
 use search::{Anchor, Search};

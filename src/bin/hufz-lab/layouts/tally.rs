@@ -2,6 +2,7 @@
 
 use hufz::__private::huffman::builder::{Construction, Ties};
 use hufz::__private::huffman::histogram::{self, Counts};
+use hufz::__private::kernel::count;
 use std::io::{self, Write};
 
 /// Counts what is written to it.
@@ -20,7 +21,7 @@ impl Tally {
 
     fn add(&mut self, data: &[u8]) {
         for piece in data.chunks(1 << 20) {
-            histogram::add(&mut self.counts, &histogram::of_block(piece));
+            histogram::add(&mut self.counts, &count::of_block(piece));
             if histogram::alphabet(&self.counts).count() > self.alphabet.len() {
                 let mut is_known = [false; 256];
                 self.alphabet.iter().for_each(|&byte| is_known[usize::from(byte)] = true);

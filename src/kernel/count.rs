@@ -1,0 +1,79 @@
+//! Counting bytes, and pairs of bytes.
+
+use super::pin;
+use crate::huffman::histogram::{self, Histogram};
+
+/// Eight histograms: byte i is counted in lane i mod 8. Neighbours then never wait for the same
+/// counter, and the lanes are also the histograms of the planes. Counters of 16 bits would take
+/// half the room and twice the time.
+pub type Lanes = [Histogram; 8];
+
+/// Lanes before any counting.
+pub const NO_COUNTS: Lanes = [[0; 256]; 8];
+
+/// `count_sample` reads one byte in this many.
+pub const SAMPLE_RATIO: usize = 16;
+
+const PROBE_BYTES: usize = 32;
+
+/// Counts every byte of a block.
+pub fn of_block(block: &[u8]) -> Histogram {
+    let mut lanes: Lanes = NO_COUNTS;
+    count_all(block, &mut lanes);
+    let mut histogram: Histogram = [0; 256];
+    lanes.iter().for_each(|lane| histogram::add(&mut histogram, lane));
+    histogram
+}
+
+/// Counts every byte.
+#[inline(always)]
+pub fn count_all(piece: &[u8], lanes: &mut Lanes) {
+    let (words, rest): (&[[u8; 8]], &[u8]) = piece.as_chunks();
+    for word in words {
+        for (lane, &byte) in lanes.iter_mut().zip(word) {
+            lane[usize::from(byte)] += 1;
+        }
+    }
+    for (lane, &byte) in lanes.iter_mut().zip(rest) {
+        lane[usize::from(byte)] += 1;
+    }
+}
+
+/// Counts one byte in `SAMPLE_RATIO`.
+pub fn count_sample(piece: &[u8], lanes: &mut Lanes) {
+    count_one_in(SAMPLE_RATIO, piece, lanes);
+}
+
+/// Counts one short probe in each window of `ratio` probes, which is a power of two. Its place
+/// varies, so records of a fixed size are seen whole.
+#[inline(always)]
+pub fn count_one_in(ratio: usize, piece: &[u8], lanes: &mut Lanes) {
+    if ratio == 1 {
+        return count_all(piece, lanes);
+    }
+    let mut random: u32 = 0;
+    for window in piece.as_chunks::<PROBE_BYTES>().0.chunks_exact(ratio) {
+        random = random.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        count_all(&window[(random >> 24) as usize & (ratio - 1)], lanes);
+    }
+}
+
+/// Adds each two neighbours to `pairs`, at 256 times the first plus the second.
+pub fn count_pairs(block: &[u8], pairs: &mut [u32; 1 << 16]) {
+    const PAIRS_PER_WORD: usize = 7;
+    // Two distant places in turn, so that a run of one byte does not wait on a single counter.
+    let half = block.len().saturating_sub(1) / (2 * PAIRS_PER_WORD) * PAIRS_PER_WORD;
+    for place in (0..half).step_by(PAIRS_PER_WORD) {
+        let mut words: [u64; 2] = [place, half + place]
+            .map(|start| u64::from_be_bytes(*block[start..].first_chunk().expect("a whole word")));
+        for _ in 0..PAIRS_PER_WORD {
+            for word in &mut words {
+                pairs[usize::from(*word as u16)] += 1;
+                *word = pin(*word >> 8);
+            }
+        }
+    }
+    for pair in block[2 * half..].windows(2) {
+        pairs[usize::from(u16::from_be_bytes([pair[0], pair[1]]))] += 1;
+    }
+}

@@ -1,0 +1,201 @@
+//! Parting records of any size into planes, and joining them again.
+//!
+//! A lane holds a square of `COLUMNS` by `COLUMNS` elements in as many vectors, and rounds of `zip`
+//! transpose it. `COLUMNS` is the stride rounded up to 2, 4, 8 or 16, and an element is one column
+//! of `WIDTH` = 16 / `COLUMNS` records. Longer records are done 16 columns at a time.
+
+use super::simd::{LANE_BYTES, Simd, with_simd};
+use crate::kernel::Cpu;
+use std::array::from_fn;
+
+/// Long records are done in tiles, which stay in the cache until all their columns are done.
+const TILE_RECORDS: usize = 256;
+
+/// The distance between planes of `length` bytes in one buffer, such that they fall into different
+/// cache sets.
+pub fn pitch(length: usize) -> usize {
+    length.next_multiple_of(128) + 64 * if length < 2048 { 1 } else { 5 }
+}
+
+/// Copies byte p of record j to `planes[p * pitch + j]`, for all whole records.
+pub fn split(cpu: Cpu, records: &[u8], stride: usize, planes: &mut [u8], pitch: usize) {
+    let count = records.len() / stride;
+    assert!(count <= pitch && stride * pitch <= planes.len());
+    if stride == 1 {
+        return planes[..count].copy_from_slice(records);
+    }
+    let done: usize = with_simd!(
+        cpu,
+        |simd| match stride {
+            2 => split_squares::<_, 2, 8>(simd, records, stride, planes, pitch),
+            3..=4 => split_squares::<_, 4, 4>(simd, records, stride, planes, pitch),
+            5..=8 => split_squares::<_, 8, 2>(simd, records, stride, planes, pitch),
+            _ => split_squares::<_, 16, 1>(simd, records, stride, planes, pitch),
+        },
+        0
+    );
+    for tile in (done..count).step_by(TILE_RECORDS) {
+        let length = TILE_RECORDS.min(count - tile);
+        for column in 0..stride {
+            let plane = &mut planes[column * pitch + tile..][..length];
+            for (byte, record) in
+                plane.iter_mut().zip(records[tile * stride..].chunks_exact(stride))
+            {
+                *byte = record[column];
+            }
+        }
+    }
+}
+
+/// Joins planes of one length at the start of `records`. Up to 16 bytes after them may change too.
+pub fn join(cpu: Cpu, planes: &[&[u8]], records: &mut [u8]) {
+    let (stride, count) = (planes.len(), planes[0].len());
+    assert!(planes.iter().all(|plane| plane.len() == count) && stride * count <= records.len());
+    if stride == 1 {
+        return records[..count].copy_from_slice(planes[0]);
+    }
+    let done: usize = with_simd!(
+        cpu,
+        |simd| match stride {
+            2 => join_squares::<_, 2, 8>(simd, planes, records),
+            3..=4 => join_squares::<_, 4, 4>(simd, planes, records),
+            5..=8 => join_squares::<_, 8, 2>(simd, planes, records),
+            _ => join_squares::<_, 16, 1>(simd, planes, records),
+        },
+        0
+    );
+    for tile in (done..count).step_by(TILE_RECORDS) {
+        for (column, plane) in planes.iter().enumerate() {
+            let plane = &plane[tile..count.min(tile + TILE_RECORDS)];
+            for (record, &byte) in records[tile * stride..].chunks_exact_mut(stride).zip(plane) {
+                record[column] = byte;
+            }
+        }
+    }
+}
+
+/// The records, in whole vectors, whose lanes all lie within `length` bytes.
+#[inline(always)]
+fn reachable_records<S: Simd, const WIDTH: usize>(length: usize, stride: usize) -> usize {
+    length.saturating_sub(LANE_BYTES.saturating_sub(WIDTH * stride)) / stride / S::BYTES * S::BYTES
+}
+
+/// The first column of each group. The last group overlaps the one before, and not the next record.
+#[inline(always)]
+fn column_groups(stride: usize) -> impl Iterator<Item = usize> {
+    (0..stride).step_by(LANE_BYTES).map(move |first| first.min(stride.saturating_sub(LANE_BYTES)))
+}
+
+#[inline(always)]
+fn transpose<S: Simd, const COLUMNS: usize, const WIDTH: usize>(
+    simd: S,
+    mut vectors: [S::Vector; COLUMNS],
+) -> [S::Vector; COLUMNS] {
+    // Spelled out, since the compiler would keep a loop, and the vectors in memory.
+    vectors = zip_halves::<S, COLUMNS, WIDTH>(simd, vectors);
+    if COLUMNS >= 4 {
+        vectors = zip_halves::<S, COLUMNS, WIDTH>(simd, vectors);
+    }
+    if COLUMNS >= 8 {
+        vectors = zip_halves::<S, COLUMNS, WIDTH>(simd, vectors);
+    }
+    if COLUMNS >= 16 {
+        vectors = zip_halves::<S, COLUMNS, WIDTH>(simd, vectors);
+    }
+    vectors
+}
+
+#[inline(always)]
+fn zip_halves<S: Simd, const COLUMNS: usize, const WIDTH: usize>(
+    simd: S,
+    vectors: [S::Vector; COLUMNS],
+) -> [S::Vector; COLUMNS] {
+    let mut zipped = vectors;
+    for index in 0..COLUMNS / 2 {
+        [zipped[2 * index], zipped[2 * index + 1]] =
+            simd.zip::<WIDTH>(vectors[index], vectors[index + COLUMNS / 2]);
+    }
+    zipped
+}
+
+#[inline(always)]
+fn split_squares<S: Simd, const COLUMNS: usize, const WIDTH: usize>(
+    simd: S,
+    records: &[u8],
+    stride: usize,
+    planes: &mut [u8],
+    pitch: usize,
+) -> usize {
+    let by_column =
+        simd.table(from_fn(|place| (place % WIDTH * stride + place / WIDTH) as u8 % 16));
+    let count = reachable_records::<S, WIDTH>(records.len(), stride);
+    let tile_records = if stride > LANE_BYTES { TILE_RECORDS } else { count.max(1) };
+    for tile in (0..count).step_by(tile_records) {
+        for column in column_groups(stride) {
+            for record in (tile..count.min(tile + tile_records)).step_by(S::BYTES) {
+                let mut vectors = [by_column; COLUMNS];
+                for (index, vector) in vectors.iter_mut().enumerate() {
+                    let start = (record + index * WIDTH) * stride + column;
+                    // SAFETY: all these records are below `reachable_records`.
+                    *vector = unsafe {
+                        simd.load_lanes(records.as_ptr().add(start), LANE_BYTES * stride)
+                    };
+                    if WIDTH > 1 {
+                        *vector = simd.shuffle(*vector, by_column);
+                    }
+                }
+                let vectors = transpose::<S, COLUMNS, WIDTH>(simd, vectors);
+                // Backwards, so that a column past the stride is overwritten by the last real one.
+                for index in (0..COLUMNS).rev() {
+                    let start = (column + index).min(stride - 1) * pitch + record;
+                    // SAFETY: `split` has checked that `planes` holds `stride` planes of all records.
+                    let target = unsafe { planes.get_unchecked_mut(start..start + S::BYTES) };
+                    simd.store(vectors[index], target);
+                }
+            }
+        }
+    }
+    count
+}
+
+#[inline(always)]
+fn join_squares<S: Simd, const COLUMNS: usize, const WIDTH: usize>(
+    simd: S,
+    planes: &[&[u8]],
+    records: &mut [u8],
+) -> usize {
+    let stride = planes.len();
+    let by_record =
+        simd.table(from_fn(|place| (place % stride * WIDTH + place / stride) as u8 % 16));
+    let count = reachable_records::<S, WIDTH>(records.len(), stride)
+        .min(planes[0].len() / S::BYTES * S::BYTES);
+    let tile_records = if stride > LANE_BYTES { TILE_RECORDS } else { count.max(1) };
+    for tile in (0..count).step_by(tile_records) {
+        for column in column_groups(stride) {
+            let sources: [&[u8]; COLUMNS] =
+                from_fn(|index| planes[(column + index).min(stride - 1)]);
+            for record in (tile..count.min(tile + tile_records)).step_by(S::BYTES) {
+                let mut vectors = [by_record; COLUMNS];
+                for (vector, source) in vectors.iter_mut().zip(&sources) {
+                    // SAFETY: `join` has checked that every plane is as long as the first.
+                    *vector = simd.load(unsafe { source.get_unchecked(record..record + S::BYTES) });
+                }
+                vectors = transpose::<S, COLUMNS, WIDTH>(simd, vectors);
+                for vector in vectors.iter_mut().filter(|_| WIDTH > 1) {
+                    *vector = simd.shuffle(*vector, by_record);
+                }
+                // By rising address, so that each store overwrites the excess of the one before.
+                for lane in 0..S::BYTES / LANE_BYTES {
+                    for (index, &vector) in vectors.iter().enumerate() {
+                        let start = (record + lane * LANE_BYTES + index * WIDTH) * stride + column;
+                        // SAFETY: all these records are below `reachable_records`.
+                        let target =
+                            unsafe { records.get_unchecked_mut(start..start + LANE_BYTES) };
+                        target.copy_from_slice(&simd.lane(vector, lane));
+                    }
+                }
+            }
+        }
+    }
+    count
+}
