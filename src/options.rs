@@ -76,8 +76,9 @@ impl Options {
         Self { edition, ..self }
     }
 
-    pub(crate) fn wants_best(&self) -> bool {
-        self.level == Level::Best || self.algorithm == Algorithm::Context
+    /// The level that the encoder works at.
+    pub(crate) fn effective_level(&self) -> Level {
+        if self.algorithm == Algorithm::Context { Level::Best } else { self.level }
     }
 }
 
@@ -119,8 +120,11 @@ pub enum Edition {
     /// What hufz 1.0.0 reads. Numbers come out much larger.
     First,
     /// Also records, which hufz reads from 1.1.0 on.
-    #[default]
     Second,
+    /// Also codes that vectors can decode, and maps for columns of numbers, which hufz reads from
+    /// 1.2.0 on.
+    #[default]
+    Third,
 }
 
 /// The size of one value. Each of its bytes goes to a *plane*, which has tables of its own.

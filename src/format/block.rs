@@ -36,11 +36,15 @@ pub enum Kind {
     Records = 9,
     /// A bitmap, and the bytes that it marks. Only a part of a records body has this kind.
     Sparse,
+    /// A TagHuffmanNode tree, and its codes node by node.
+    Tree,
+    /// Packed code lengths, and their codes node by node.
+    Lengths,
 }
 
 impl Kind {
     /// Every kind of block, by rising id.
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 10] = [
         Self::Stored,
         Self::Run,
         Self::Static,
@@ -49,6 +53,8 @@ impl Kind {
         Self::Fgk,
         Self::Context,
         Self::Records,
+        Self::Tree,
+        Self::Lengths,
     ];
 
     /// Reads a kind for which `is_allowed` must hold.
@@ -68,7 +74,12 @@ impl Kind {
     /// Whether a frame of `method` may hold such a block.
     pub fn belongs_in(self, method: Method) -> bool {
         match self {
-            Self::Stored | Self::Run | Self::Planes | Self::Records => {
+            Self::Stored
+            | Self::Run
+            | Self::Planes
+            | Self::Records
+            | Self::Tree
+            | Self::Lengths => {
                 matches!(method, Method::Static | Method::Context)
             }
             Self::Static => method == Method::Static,

@@ -2,6 +2,7 @@
 
 use super::block::{Block, Kind};
 use super::fields::{Fields, Observer};
+use super::node_bodies::NodeCoder;
 use super::records::RecordCoder;
 use super::{context_body, planes, static_body};
 use crate::bits::BitReader;
@@ -14,7 +15,7 @@ use crate::kernel::huffman::decode::TableDecoder;
 /// in order, and all others in any.
 pub struct BodyDecoder {
     cpu: Cpu,
-    tables: TableDecoder,
+    plain: PlainDecoder,
     records: RecordCoder,
     adaptive: Option<Box<AdaptiveTree>>,
     fgk: Option<Box<AdaptiveTree>>,
@@ -25,7 +26,7 @@ impl BodyDecoder {
     pub fn new(cpu: Cpu) -> Self {
         Self {
             cpu,
-            tables: TableDecoder::new(cpu),
+            plain: PlainDecoder { tables: TableDecoder::new(cpu), nodes: NodeCoder::new(cpu) },
             records: RecordCoder::new(cpu),
             adaptive: None,
             fgk: None,
@@ -54,10 +55,10 @@ impl BodyDecoder {
                 block.place.method,
                 &mut fields,
                 output,
-                |kind, fields, plane| read_plain(&mut self.tables, kind, fields, plane),
+                |kind, fields, plane| self.plain.read(kind, fields, plane),
             )?,
             Kind::Records => self.records.read(&mut fields, output, |kind, fields, part| {
-                read_plain(&mut self.tables, kind, fields, part)
+                self.plain.read(kind, fields, part)
             })?,
             Kind::Fgk | Kind::Adaptive => {
                 let (slot, variant) = match block.kind {
@@ -70,27 +71,32 @@ impl BodyDecoder {
                 }
                 read_adaptive(tree, &mut fields, output)?;
             }
-            kind => return read_plain(&mut self.tables, kind, fields, output),
+            kind => return self.plain.read(kind, fields, output),
         }
         fields.finish()
     }
 }
 
-/// Reads a whole body of a kind that a plane can have.
-fn read_plain(
-    tables: &mut TableDecoder,
-    kind: Kind,
-    mut fields: Fields,
-    output: &mut [u8],
-) -> Result<(), Error> {
-    match kind {
-        Kind::Stored => output.copy_from_slice(fields.bytes("data", output.len())?),
-        Kind::Run => output.fill(fields.number("run_byte", 1)? as u8),
-        Kind::Static => static_body::read(tables, &mut fields, output)?,
-        Kind::Context => context_body::read(tables, &mut fields, output)?,
-        _ => unreachable!("{kind} is no kind of plane"),
+/// Decodes the kinds of body that a plane or a part can have too.
+struct PlainDecoder {
+    tables: TableDecoder,
+    nodes: NodeCoder,
+}
+
+impl PlainDecoder {
+    /// Reads a whole body.
+    fn read(&mut self, kind: Kind, mut fields: Fields, output: &mut [u8]) -> Result<(), Error> {
+        match kind {
+            Kind::Stored => output.copy_from_slice(fields.bytes("data", output.len())?),
+            Kind::Run => output.fill(fields.number("run_byte", 1)? as u8),
+            Kind::Static => static_body::read(&mut self.tables, &mut fields, output)?,
+            Kind::Context => context_body::read(&mut self.tables, &mut fields, output)?,
+            Kind::Tree => self.nodes.read_tree(&mut fields, output)?,
+            Kind::Lengths => self.nodes.read_lengths(&mut fields, output)?,
+            _ => unreachable!("{kind} is no kind of plane"),
+        }
+        fields.finish()
     }
-    fields.finish()
 }
 
 /// Sections 4.5 and 4.6.

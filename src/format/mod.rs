@@ -7,15 +7,20 @@
 //! | 4, bodies: stored, run, adaptive and FGK | `body` |
 //! | 4.3, static | `static_body`, with the entry points in `shares` |
 //! | 4.4, planes | `planes` |
-//! | 4.7, context | `context_body` |
+//! | 4.7, context | `context_body`, with its tables in `packed_lengths` |
 //! | 4.8, records | `records` |
 //! | 4.9 and 4.10, parts and sparse | `parts` |
+//! | 4.11, the node payload | `node_payload` |
+//! | 4.12 and 4.13, tree and lengths | `node_bodies` |
 
 pub mod block;
 pub mod body;
 pub mod context_body;
 pub mod fields;
 pub mod frame;
+pub mod node_bodies;
+pub mod node_payload;
+mod packed_lengths;
 pub mod parts;
 pub mod planes;
 pub mod records;

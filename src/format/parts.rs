@@ -67,7 +67,7 @@ fn read_header<'f>(
     depth_left: u8,
 ) -> Result<(Kind, usize, Fields<'f>), Error> {
     let kind = Kind::read(fields, "part_kind", |kind| match kind {
-        Kind::Stored | Kind::Run | Kind::Context => true,
+        Kind::Stored | Kind::Run | Kind::Context | Kind::Lengths => true,
         kind => kind == Kind::Sparse && depth_left > 0,
     })?;
     let fits = |length: usize| (1..=bytes_left).contains(&length);

@@ -45,8 +45,15 @@ pub(super) fn read(
     let mut decoded: [&[u8]; 8] = Default::default();
     for (room, plane) in Layout::new(stride, output.len()).rooms(scratch).zip(&mut decoded) {
         let is_allowed = |kind: Kind| {
-            matches!(kind, Kind::Stored | Kind::Run | Kind::Static | Kind::Context)
-                && kind.belongs_in(method)
+            matches!(
+                kind,
+                Kind::Stored
+                    | Kind::Run
+                    | Kind::Static
+                    | Kind::Context
+                    | Kind::Tree
+                    | Kind::Lengths
+            ) && kind.belongs_in(method)
         };
         let kind = Kind::read(fields, "plane_kind", is_allowed)?;
         let stored_length = fields.number("plane_stored_length", 3)? as usize;

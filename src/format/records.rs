@@ -270,7 +270,7 @@ struct Rotation([u8; 2]);
 
 impl fmt::Display for Rotation {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        write!(formatter, "high {}, low {}", self.0[0], self.0[1])
+        write!(formatter, "upper {}, lower {}", self.0[0], self.0[1])
     }
 }
 

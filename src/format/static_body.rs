@@ -27,7 +27,7 @@ pub fn write_bare_header(symbol_count: u32, tree: &Tree, output: &mut Vec<u8>) {
 }
 
 #[inline(always)]
-fn parse_node(bytes: &[u8; NODE_BYTES]) -> Node {
+pub(super) fn parse_node(bytes: &[u8; NODE_BYTES]) -> Node {
     Node {
         value: bytes[0],
         left: i16::from_le_bytes([bytes[1], bytes[2]]),
@@ -36,9 +36,9 @@ fn parse_node(bytes: &[u8; NODE_BYTES]) -> Node {
 }
 
 /// Nodes that have been read, and not yet checked.
-struct StoredNodes<'a> {
+pub(super) struct StoredNodes<'a> {
     offset: u64,
-    nodes: &'a [[u8; NODE_BYTES]],
+    pub nodes: &'a [[u8; NODE_BYTES]],
 }
 
 impl<'a> StoredNodes<'a> {
@@ -48,12 +48,21 @@ impl<'a> StoredNodes<'a> {
         Ok(Self { offset: fields.offset(), nodes: fields.array("node", node_count, parse_node)? })
     }
 
-    fn tree(&self) -> Result<Tree, Error> {
+    pub fn tree(&self) -> Result<Tree, Error> {
         let mut nodes = [Node::leaf(0); MAX_NODES];
         nodes.iter_mut().zip(self.nodes).for_each(|(node, bytes)| *node = parse_node(bytes));
         Tree::from_nodes(&nodes[..self.nodes.len()])
             .map_err(|(damage, index)| damage.at(self.offset + (index * NODE_BYTES) as u64))
     }
+}
+
+/// Reads what `write_bare_header` wrote for `length` bytes.
+pub(super) fn read_bare_header<'a>(
+    fields: &mut Fields<'a>,
+    length: usize,
+) -> Result<StoredNodes<'a>, Error> {
+    fields.bounded("symbol_count", 4, |count| count == length, Damage::SymbolCount)?;
+    StoredNodes::read(fields)
 }
 
 /// Reads `node_count` and the nodes.
@@ -86,8 +95,7 @@ pub(super) fn read(
     output: &mut [u8],
 ) -> Result<(), Error> {
     let entry_points = EntryPoints::read(fields)?;
-    fields.bounded("symbol_count", 4, |count| count == output.len(), Damage::SymbolCount)?;
-    let stored = StoredNodes::read(fields)?;
+    let stored = read_bare_header(fields, output.len())?;
     if let Some(table) = &tree::code_table_of(stored.nodes, parse_node) {
         return entry_points.read_payload(fields, output, |payload, shares, output| {
             decoder.decode(table, payload, shares, output);

@@ -3,14 +3,12 @@
 //! The counts are sorted only roughly. Those that would lie too deep are raised to what the limit
 //! stands for, and the little that Huffman's tree then still exceeds it by is mended.
 
-use super::code::{CodeTable, MAX_CODE_BITS};
+use super::code::{CodeTable, Lengths};
+use super::groups::MAX_LENGTH;
 use super::histogram::Histogram;
+use super::occurring::{Occurring, rising_order};
 use super::queues::{Merges, SLOTS, Weight};
 
-/// Counts that agree in their first bit and this many more are sorted as equal.
-const SORTED_BITS: u32 = 4;
-/// The counts of a table add up to less than 2 to this power.
-const TOTAL_BITS: usize = 26;
 /// No tree is deeper, since the weights on a path grow like Fibonacci numbers.
 const MAX_DEPTH: usize = 47;
 
@@ -27,19 +25,22 @@ pub fn small_code(counts: &[u32; 16], max_bits: u8) -> CodeTable {
     code_within::<18>(counts, max_bits)
 }
 
+/// Like `code`, for two bytes or more and a node payload, whose codes may be longer.
+#[inline(always)]
+pub fn lengths(counts: &Histogram) -> Lengths {
+    let bytes: Occurring<u32, SLOTS> = Occurring::of(counts);
+    let (mut found, mut by_byte): ([u8; SLOTS], Lengths) = ([0; SLOTS], [0; 256]);
+    fill_lengths(&bytes.values[..bytes.size], MAX_LENGTH, &mut found);
+    for (&byte, length) in bytes.symbols[..bytes.size].iter().zip(found) {
+        by_byte[usize::from(byte)] = length;
+    }
+    by_byte
+}
+
 #[inline(always)]
 fn code_within<const N: usize>(counts: &[u32], max_bits: u8) -> CodeTable {
-    let (mut alphabet, mut weights): ([u8; N], [u32; N]) = ([0; N], [0; N]);
-    let mut size: usize = 0;
-    for (group, counts) in counts.as_chunks::<16>().0.iter().enumerate() {
-        if counts.iter().fold(0, |any, count| any | count) != 0 {
-            assert!(size <= N - 16);
-            for (index, &count) in counts.iter().enumerate() {
-                (alphabet[size], weights[size]) = ((16 * group + index) as u8, count);
-                size += usize::from(count > 0);
-            }
-        }
-    }
+    let Occurring::<u32, N> { symbols: mut alphabet, values: weights, mut size } =
+        Occurring::of(counts);
     let mut lengths: [u8; N] = [1; N];
     if size < 2 {
         let highest: u8 = if size == 1 { alphabet[0] } else { 0 };
@@ -53,7 +54,7 @@ fn code_within<const N: usize>(counts: &[u32], max_bits: u8) -> CodeTable {
 #[inline(always)]
 fn fill_lengths<const N: usize>(weights: &[u32], max_bits: u8, lengths: &mut [u8; N]) {
     let (size, limit) = (weights.len(), usize::from(max_bits));
-    assert!(max_bits <= MAX_CODE_BITS && size <= 1 << limit);
+    assert!(max_bits <= MAX_LENGTH && size <= 1 << limit);
     let order: [u8; N] = rising_order(weights);
     let (mut total, mut levels): (u32, usize) = (weights.iter().sum(), limit);
     // A byte that outweighs all others still gets only half the codes, and leaves them the rest.
@@ -101,46 +102,6 @@ fn fill_lengths<const N: usize>(weights: &[u32], max_bits: u8, lengths: &mut [u8
         length -= ends;
         lengths[usize::from(index)] = length;
     }
-}
-
-/// The indices of `weights`, none of which is 0, by rising weight as far as `SORTED_BITS` tell.
-#[inline(always)]
-fn rising_order<const N: usize>(weights: &[u32]) -> [u8; N] {
-    let mut order: [u8; N] = [0; N];
-    if weights.len() <= 16 {
-        let mut keys: [i32; 16] = [i32::MAX; 16];
-        for (index, &weight) in weights.iter().enumerate() {
-            keys[index] = (weight << 4) as i32 | index as i32;
-        }
-        for (index, key) in keys[..weights.len()].iter().enumerate() {
-            order[keys.iter().map(|other| u32::from(other < key)).sum::<u32>() as usize] =
-                index as u8;
-        }
-        return order;
-    }
-    const BUCKETS: usize = ((TOTAL_BITS + 1) << SORTED_BITS).next_power_of_two();
-    let mut buckets: [u16; N] = [0; N];
-    let mut last_bucket: u16 = 0;
-    for (bucket, &weight) in buckets.iter_mut().zip(weights) {
-        // A float is a way to normalise that has vector instructions, and rounds alike everywhere.
-        let float: u32 = (weight as i32 as f32).to_bits();
-        *bucket = ((float >> (23 - SORTED_BITS)) - (127 << SORTED_BITS)) as u16;
-        last_bucket = last_bucket.max(*bucket);
-    }
-    let (mut starts, mut places): ([u8; BUCKETS], [u8; N]) = ([0; BUCKETS], [0; N]);
-    // Ranks fit a byte, so all of this may count modulo 256.
-    for (place, &bucket) in places.iter_mut().zip(&buckets[..weights.len()]) {
-        let count: &mut u8 = &mut starts[usize::from(bucket) % BUCKETS];
-        (*place, *count) = (*count, count.wrapping_add(1));
-    }
-    let mut before: u8 = 0;
-    for start in &mut starts[..=usize::from(last_bucket)] {
-        (*start, before) = (before, before.wrapping_add(*start));
-    }
-    for (index, (&place, &bucket)) in places.iter().zip(&buckets[..weights.len()]).enumerate() {
-        order[usize::from(starts[usize::from(bucket) % BUCKETS].wrapping_add(place))] = index as u8;
-    }
-    order
 }
 
 #[cfg(test)]

@@ -2,7 +2,13 @@
 //!
 //! Most loops are written once, and [`Cpu::run`] compiles them for each kind of processor. Where
 //! vector instructions are spelled out, a portable loop stands beside them and gives the same bytes.
-//! `simd` has those that AVX2, NEON and AVX-512 share, and `wide` the coders for AVX-512.
+//!
+//! | Module | Job |
+//! | --- | --- |
+//! | `huffman` | Writes and reads codes |
+//! | `numeric` | Transforms numbers, and measures what would suit them |
+//! | `count`, `scan`, `weigh` | Count and find bytes, for the encoder's choices |
+//! | `simd` | The vector operations of each instruction set |
 
 pub mod count;
 pub mod huffman;
@@ -10,21 +16,23 @@ pub mod numeric;
 pub mod scan;
 #[allow(missing_docs)]
 pub mod simd;
-#[cfg(target_arch = "x86_64")]
-mod vector;
 pub mod weigh;
 
-use simd::model::Model;
+use simd::avx512::model::Model;
 use std::sync::OnceLock;
 
-/// The sets of instructions that the loops are built for. Each includes those before it.
+/// The sets of instructions that the loops are built for. Each real one includes those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Tier {
     Portable,
-    /// On x86-64: AVX2, BMI1, BMI2, LZCNT, MOVBE and POPCNT. On aarch64: NEON.
-    Tuned,
+    /// Shuffles of 16 bytes: SSSE3 on x86-64, and NEON on aarch64.
+    Shuffles,
+    /// AVX2, BMI1, BMI2, LZCNT, MOVBE and POPCNT.
+    Avx2,
     /// AVX-512 F, BW, DQ, VL, VBMI and VBMI2.
     Avx512,
+    /// The loops for AVX-512, over a model that needs no instructions.
+    Model,
 }
 
 impl Tier {
@@ -35,92 +43,83 @@ impl Tier {
             macro_rules! has {
                 ($($feature:tt),+) => { $(is_x86_feature_detected!($feature))&&+ };
             }
-            if has!("avx2", "bmi1", "bmi2", "lzcnt", "movbe", "popcnt") {
-                let is_wide = cfg!(has_avx512)
+            if has!("ssse3", "avx2", "bmi1", "bmi2", "lzcnt", "movbe", "popcnt") {
+                let has_avx512 = cfg!(has_avx512)
                     && has!("avx512f", "avx512bw", "avx512dq", "avx512vl")
                     && has!("avx512vbmi", "avx512vbmi2");
-                return if is_wide { Self::Avx512 } else { Self::Tuned };
+                return if has_avx512 { Self::Avx512 } else { Self::Avx2 };
+            }
+            if has!("ssse3") {
+                return Self::Shuffles;
             }
         }
-        if cfg!(has_neon) { Self::Tuned } else { Self::Portable }
+        if cfg!(has_neon) { Self::Shuffles } else { Self::Portable }
     }
 
     /// What a value of `HUFZ_CPU` gives on a processor that has `supported`.
     fn choose(request: Option<&str>, supported: Self) -> Self {
         supported.min(match request {
             Some("portable") => Self::Portable,
-            Some("avx512") => Self::Avx512,
-            _ => Self::Tuned,
+            Some("ssse3" | "neon") => Self::Shuffles,
+            Some("avx2") => Self::Avx2,
+            _ => Self::Avx512,
         })
     }
-}
-
-/// What runs the loops that are written for vectors of 64 bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Width {
-    /// Nothing: narrower loops run in their place.
-    Narrow,
-    Avx512,
-    Model,
 }
 
 /// Which build of the loops to run. Each comes from `Tier::supported` or needs no instructions, so
 /// holding a `Cpu` proves that the processor can run it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Cpu {
-    /// Whether the tier is `Tuned` or above.
-    is_tuned: bool,
-    width: Width,
-}
+pub struct Cpu(Tier);
 
 impl Cpu {
     /// The loops that run everywhere.
-    pub const PORTABLE: Self = Self::of(Tier::Portable);
+    pub const PORTABLE: Self = Self(Tier::Portable);
 
     /// For tests: the AVX-512 loops over a model of their instructions, on any processor. Only a
     /// build with debug assertions has it.
-    pub const MODEL: Option<Self> =
-        if Model::IS_BUILT_IN { Some(Self { is_tuned: false, width: Width::Model }) } else { None };
+    pub const MODEL: Option<Self> = if Model::IS_BUILT_IN { Some(Self(Tier::Model)) } else { None };
 
-    const fn of(tier: Tier) -> Self {
-        let width = if matches!(tier, Tier::Avx512) { Width::Avx512 } else { Width::Narrow };
-        Self { is_tuned: !matches!(tier, Tier::Portable), width }
-    }
-
-    /// The loops for this process: those that `HUFZ_CPU` names (`portable`, `avx2`, `neon` or
-    /// `avx512`), or else those for AVX2 or NEON. Where the processor lacks them, the next lower ones
-    /// that it has.
+    /// The loops for this process: the best that the processor has, up to those that `HUFZ_CPU`
+    /// names (`portable`, `ssse3`, `neon`, `avx2` or `avx512`).
     pub fn detect() -> Self {
         static CHOSEN: OnceLock<Cpu> = OnceLock::new();
         *CHOSEN.get_or_init(|| {
-            Self::of(Tier::choose(std::env::var("HUFZ_CPU").ok().as_deref(), Tier::supported()))
+            Self(Tier::choose(std::env::var("HUFZ_CPU").ok().as_deref(), Tier::supported()))
         })
     }
 
     /// For tests: all that can run here, whatever `HUFZ_CPU` says. `PORTABLE` is the first.
     pub fn all() -> impl Iterator<Item = Self> {
-        let tiers = [Tier::Portable, Tier::Tuned, Tier::Avx512].into_iter();
-        tiers.filter(|&tier| tier <= Tier::supported()).map(Self::of).chain(Self::MODEL)
+        let tiers = [Tier::Portable, Tier::Shuffles, Tier::Avx2, Tier::Avx512].into_iter();
+        tiers.filter(|&tier| tier <= Tier::supported()).map(Self).chain(Self::MODEL)
     }
 
     /// The name of these loops. `HUFZ_CPU` takes each but the model's.
     pub fn name(self) -> &'static str {
-        match (self.width, self.is_tuned) {
-            (Width::Model, _) => "model",
-            (Width::Avx512, _) => "avx512",
-            (Width::Narrow, true) if cfg!(has_neon) => "neon",
-            (Width::Narrow, true) => "avx2",
-            (Width::Narrow, false) => "portable",
+        match self.0 {
+            Tier::Portable => "portable",
+            Tier::Shuffles if cfg!(has_neon) => "neon",
+            Tier::Shuffles => "ssse3",
+            Tier::Avx2 => "avx2",
+            Tier::Avx512 => "avx512",
+            Tier::Model => "model",
         }
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn has_avx2(self) -> bool {
+        matches!(self.0, Tier::Avx2 | Tier::Avx512)
     }
 
     /// Runs `work`, compiled for this processor as far as it is marked `#[inline(always)]`.
     #[inline(always)]
     pub fn run<Output>(self, work: impl FnOnce() -> Output) -> Output {
-        if self.is_tuned {
-            // SAFETY: `Tier::supported` has found each feature that `run_tuned` enables.
-            #[cfg(target_arch = "x86_64")]
-            return unsafe { run_tuned(work) };
+        #[cfg(target_arch = "x86_64")]
+        if self.has_avx2() {
+            // SAFETY: `Tier::supported` has found each feature that `run_avx2` enables.
+            return unsafe { run_avx2(work) };
         }
         work()
     }
@@ -129,7 +128,7 @@ impl Cpu {
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,movbe,popcnt")]
 #[inline(never)]
-fn run_tuned<Output>(work: impl FnOnce() -> Output) -> Output {
+fn run_avx2<Output>(work: impl FnOnce() -> Output) -> Output {
     work()
 }
 
@@ -147,19 +146,21 @@ fn pin(#[allow(unused_mut)] mut value: u64) -> u64 {
 
 #[cfg(test)]
 mod tests {
-    use super::Tier::{self, Avx512, Portable, Tuned};
+    use super::Tier::{self, Avx2, Avx512, Portable, Shuffles};
 
     #[test]
-    fn a_request_never_exceeds_the_processor_and_only_a_request_gives_avx512() {
+    fn a_request_lowers_the_loops_and_never_exceeds_the_processor() {
+        let all = [Portable, Shuffles, Avx2, Avx512];
         for (request, expected) in [
-            (None, [Portable, Tuned, Tuned]),
-            (Some("model"), [Portable, Tuned, Tuned]),
-            (Some("neon"), [Portable, Tuned, Tuned]),
-            (Some("portable"), [Portable, Portable, Portable]),
-            (Some("avx2"), [Portable, Tuned, Tuned]),
-            (Some("avx512"), [Portable, Tuned, Avx512]),
+            (None, all),
+            (Some("model"), all),
+            (Some("avx512"), all),
+            (Some("avx2"), [Portable, Shuffles, Avx2, Avx2]),
+            (Some("ssse3"), [Portable, Shuffles, Shuffles, Shuffles]),
+            (Some("neon"), [Portable, Shuffles, Shuffles, Shuffles]),
+            (Some("portable"), [Portable; 4]),
         ] {
-            assert_eq!([Portable, Tuned, Avx512].map(|has| Tier::choose(request, has)), expected);
+            assert_eq!(all.map(|has| Tier::choose(request, has)), expected);
         }
     }
 }

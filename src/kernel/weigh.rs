@@ -8,10 +8,11 @@ pub type PerTable = [u32; MAX_TABLES];
 
 /// For each table, the sum of count times length. An entry of `counted` is a count above its byte.
 /// The sums must fit.
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
 pub fn costs(cpu: Cpu, counted: &[u32], lengths: &[PerTable; 256]) -> PerTable {
-    if cpu.is_tuned {
-        // SAFETY: a tuned `Cpu` has AVX2.
-        #[cfg(target_arch = "x86_64")]
+    #[cfg(target_arch = "x86_64")]
+    if cpu.has_avx2() {
+        // SAFETY: that was just checked.
         return unsafe { avx2::costs(counted, lengths) };
     }
     let mut costs: PerTable = [0; MAX_TABLES];

@@ -1,8 +1,9 @@
 //! Groups the 256 contexts into at most 32 tables, by what they cost to code together.
 
-use super::cost::{self, Estimate, LOG_FRACTION_BITS, Prices};
+use super::cost::{Estimate, Prices};
 use crate::huffman::context::MAX_TABLES;
 use crate::huffman::histogram::{self, Histogram};
+use crate::huffman::logarithm::{LOG_FRACTION_BITS, log2};
 use crate::kernel::weigh::{self, PerTable};
 use crate::kernel::{Cpu, count};
 use std::cmp::Reverse;
@@ -185,10 +186,10 @@ impl Clusterer {
 /// The length that suits each byte. One that has not occurred is taken for a quarter of a count.
 #[inline(always)]
 fn ideal_lengths(counts: &Histogram) -> [u32; 256] {
-    let total_log: u32 = cost::log2(4 * counts.iter().sum::<u32>() + 256);
+    let total_log: u32 = log2(4 * counts.iter().sum::<u32>() + 256);
     let mut lengths: [u32; 256] = [0; 256];
     for (length, &count) in lengths.iter_mut().zip(counts) {
-        let ideal: u32 = total_log.saturating_sub(cost::log2(4 * count + 1));
+        let ideal: u32 = total_log.saturating_sub(log2(4 * count + 1));
         *length = ideal.max(1 << LOG_FRACTION_BITS) >> (LOG_FRACTION_BITS - LENGTH_FRACTION_BITS);
     }
     lengths

@@ -2,31 +2,8 @@
 
 use crate::format::static_body::NODE_BYTES;
 use crate::huffman::histogram::Histogram;
+use crate::huffman::logarithm::{LOG_FRACTION_BITS, log2, weighted_log};
 use crate::kernel::Cpu;
-
-/// The fraction bits in a `log2`.
-pub const LOG_FRACTION_BITS: u32 = 12;
-
-/// The base-2 logarithm of 1 to 2^24, within 0.002. Other values give a number that means nothing.
-///
-/// Such a value converts to `f32` exactly, which is just a way to normalise it that has vector
-/// instructions. A cubic then stands for the logarithm of the mantissa.
-#[inline(always)]
-pub fn log2(value: u32) -> u32 {
-    let float: u32 = (value as i32 as f32).to_bits();
-    let mantissa: u32 = float >> 8 & 0x7FFF;
-    let arch: u32 = (mantissa * (0x8000 - mantissa)) >> 15;
-    let correction: u32 =
-        (arch * (13_853 - ((mantissa * 5_217) >> 15))) >> (30 - LOG_FRACTION_BITS);
-    (float >> (23 - LOG_FRACTION_BITS))
-        .wrapping_sub(127 << LOG_FRACTION_BITS)
-        .wrapping_add(correction)
-}
-
-#[inline(always)]
-fn weighted_log(count: u32) -> u64 {
-    u64::from(count) * u64::from(log2(count))
-}
 
 /// What a Huffman code makes of one histogram.
 #[derive(Clone, Copy, Debug)]
@@ -85,7 +62,7 @@ pub struct Prices {
 }
 
 impl Prices {
-    /// Two nodes to a symbol, and a byte for how much a sample flatters its own histogram.
+    /// Two nodes to a symbol, and a byte for what a sample underestimates.
     pub const NODES: Self = Self {
         table_bits: 8 * 160,
         symbol_bits: 8 * (2 * NODE_BYTES as u64 + 1),
@@ -96,9 +73,9 @@ impl Prices {
 
     /// For packed tables on short data, of which one byte in `sample_ratio` was counted.
     pub fn short(sample_ratio: usize) -> Self {
-        // A sample flatters its own histogram by about 0.7 bits for each symbol.
-        let flattery = (sample_ratio as u64 - 1) * 3 / 4;
-        Self { table_bits: 8 * 80, symbol_bits: 3 + flattery, min_gain_divisor: 64 }
+        // A sample underestimates the size by about 0.7 bits for each symbol.
+        let sample_bias = (sample_ratio as u64 - 1) * 3 / 4;
+        Self { table_bits: 8 * 160, symbol_bits: 3 + sample_bias, min_gain_divisor: 64 }
     }
 
     /// The same where time counts for more: fewer tables, and more that is stored.

@@ -5,6 +5,7 @@
 
 mod blocks;
 mod cluster;
+mod codes;
 mod contexts;
 mod cost;
 mod emit;
@@ -25,9 +26,7 @@ use plain::PlainEncoder;
 /// The bytes in every chunk but the last, unless a flush cuts one short.
 pub const CHUNK_BYTES: usize = 1 << 20;
 
-/// Up to this length, `Algorithm::Auto` sends packed tables, since a tree takes 10 bytes a symbol.
-const MAX_SHORT_INPUT_BYTES: usize = 64 << 10;
-/// Up to this length it also tries an adaptive frame, which is slow, but sends no table at all.
+/// Up to this length, `Algorithm::Auto` also tries an adaptive frame, which is slow, but sends no table at all.
 const MAX_ADAPTIVE_TRIAL_BYTES: usize = 256;
 
 /// Turns chunks into unsealed blocks. It takes the chunks of an adaptive frame in order, and all
@@ -67,7 +66,7 @@ impl ChunkEncoder {
             (Algorithm::Adaptive, _) => Method::Adaptive,
             (Algorithm::Fgk, _) => Method::Fgk,
             (Algorithm::Context, _) | (Algorithm::Auto, Level::Best) => Method::Context,
-            (Algorithm::Auto, _) if is_within(MAX_SHORT_INPUT_BYTES) => Method::Context,
+            (Algorithm::Auto, _) if is_within(codes::MAX_PACKED_BYTES) => Method::Context,
             (Algorithm::Static | Algorithm::Auto, _) => Method::Static,
         };
         if chunk.is_empty() {
@@ -104,15 +103,7 @@ impl ChunkEncoder {
 fn try_adaptive(input: &[u8], start: usize, output: &mut Vec<u8>) -> bool {
     let middle = output.len();
     append_adaptive(&mut AdaptiveTree::new(Variant::Adaptive), Kind::Adaptive, input, output);
-    keep_smaller(start, middle, output)
-}
-
-/// Keeps the shorter of two codings, one from `start` and one from `middle` to the end. Returns
-/// whether that is the second.
-fn keep_smaller(start: usize, middle: usize, output: &mut Vec<u8>) -> bool {
-    let is_smaller = output.len() - middle < middle - start;
-    output.drain(if is_smaller { start..middle } else { middle..output.len() });
-    is_smaller
+    emit::keep_smaller(start, middle, output)
 }
 
 fn append_adaptive(tree: &mut AdaptiveTree, kind: Kind, chunk: &[u8], output: &mut Vec<u8>) {

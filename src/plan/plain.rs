@@ -11,12 +11,12 @@ use super::survey::{Resolution, Survey};
 use crate::format::block::{self, Kind};
 use crate::format::frame::Method;
 use crate::kernel::Cpu;
-use crate::options::{Algorithm, Level, Options};
+use crate::options::{Level, Options};
 
 /// Up to this length, a stretch with packed tables is surveyed for one likely stride only.
 const MAX_PROBED_BYTES: usize = 64 << 10;
 
-/// Appends unsealed blocks of the first edition, and keeps its memory from one call to the next.
+/// Appends unsealed blocks, and keeps its memory from one call to the next.
 pub struct PlainEncoder {
     cpu: Cpu,
     level: Level,
@@ -31,15 +31,11 @@ impl PlainEncoder {
     pub fn new(cpu: Cpu, options: &Options) -> Self {
         Self {
             cpu,
-            level: if options.algorithm == Algorithm::Context {
-                Level::Best
-            } else {
-                options.level
-            },
+            level: options.effective_level(),
             stride: options.stride.forced(),
             survey: Survey::new(cpu),
             contexts: ContextPlanner::new(cpu),
-            emitter: Emitter::new(cpu, options.level != Level::Fast),
+            emitter: Emitter::new(cpu, options),
         }
     }
 
@@ -55,25 +51,21 @@ impl PlainEncoder {
         if chunk.is_empty() {
             return;
         }
-        let start = output.len();
         // A shorter run saves less than the tables of the block after it cost.
         let min_run_bytes: usize = match self.level {
             _ if Kind::Static.belongs_in(method) => 16 << 10,
             Level::Best => 8 << 10,
             Level::Fast | Level::Default => 2 << 10,
         };
-        let mut done: usize = 0;
-        for run in runs::find(chunk, min_run_bytes) {
-            self.append_stretch(method, &chunk[done..run.start], output);
-            done = run.end;
-            block::append(output, run.len(), |output| emit::write_run(&chunk[run], output));
-        }
-        self.append_stretch(method, &chunk[done..], output);
-        // This is what bounds the growth of any input.
-        if output.len() - start > block::HEADER_BYTES + chunk.len() {
-            output.truncate(start);
-            block::append(output, chunk.len(), |output| emit::write_stored(chunk, output));
-        }
+        emit::append_or_store(chunk, output, |output| {
+            let mut done: usize = 0;
+            for run in runs::find(chunk, min_run_bytes) {
+                self.append_stretch(method, &chunk[done..run.start], output);
+                done = run.end;
+                block::append(output, run.len(), |output| emit::write_run(&chunk[run], output));
+            }
+            self.append_stretch(method, &chunk[done..], output);
+        });
     }
 
     /// Appends the blocks for the data between two runs.
@@ -120,23 +112,27 @@ impl PlainEncoder {
     }
 }
 
-/// The length of a piece and the ratio of the sample, for packed tables on a short stretch.
+/// The length of a piece and the ratio of the sample, for packed tables on a short stretch. Each
+/// gives a table 2 to 8 KiB of counted bytes: more gain under a tenth of a point.
 fn short_pieces(level: Level, length: usize) -> (usize, usize) {
-    match (level, length) {
-        (_, ..0x2000) => (8 << 10, 1),
-        (Level::Fast, _) => (64 << 10, length.min(32 << 10).next_power_of_two() >> 12),
-        (_, ..0x4000) => (8 << 10, 2),
-        _ => (8 << 10, 4),
+    match (level, length >> 10) {
+        (_, ..4) => (8 << 10, 1),
+        (Level::Fast, 8..) => (64 << 10, length.min(32 << 10).next_power_of_two() >> 11),
+        (_, ..16) => (8 << 10, 2),
+        (_, ..32) => (8 << 10, 4),
+        _ => (16 << 10, 8),
     }
 }
 
 /// The same for all other stretches. A short one has too few bytes for a sparse sample.
 fn long_pieces(level: Level, length: usize) -> (usize, usize) {
     match (level, length >> 10) {
-        (Level::Best, ..=128) | (Level::Default, ..64) | (_, ..16) => (32 << 10, 1),
-        (Level::Fast, ..=128) => (64 << 10, 8),
-        (Level::Fast, _) => (64 << 10, 32),
-        (_, ..=128) => (64 << 10, 4),
-        _ => (64 << 10, 16),
+        (Level::Best, ..=128) | (_, ..16) => (32 << 10, 1),
+        (Level::Fast, ..=128) => (64 << 10, 16),
+        (Level::Fast, _) => (128 << 10, 64),
+        (_, ..64) => (32 << 10, 4),
+        (_, ..=128) => (64 << 10, 8),
+        (Level::Best, _) => (64 << 10, 16),
+        _ => (64 << 10, 32),
     }
 }

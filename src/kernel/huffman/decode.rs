@@ -3,7 +3,6 @@
 pub use super::cursors::Share;
 use super::cursors::{self, Table};
 use super::decode_tables::{Contexts, Levels, Multiples, Singles};
-use super::wide_decode;
 use crate::bits::BitReader;
 use crate::huffman::code::CodeTable;
 use crate::huffman::context::ContextCode;
@@ -74,11 +73,6 @@ impl TableDecoder {
         shares: &mut [Share],
         output: &mut [u8],
     ) {
-        if wide_decode::suits(self.cpu, shares.len())
-            && wide_decode::decode(self.cpu, table, payload, shares, output)
-        {
-            return;
-        }
         let (cpu, is_narrow) = (self.cpu, table.max_length() <= 11);
         if pays_for_multiples(table, output.len()) {
             let levels: &mut Levels = self.levels.get_or_insert_with(Levels::boxed);

@@ -4,7 +4,6 @@
 //! A group is as long as will nearly always fit, and one that does not is done a code at a time.
 
 use super::cursors::Share;
-use super::wide_encode;
 use crate::bits::WORD_BITS;
 use crate::huffman::code::{CodeTable, MAX_CODE_BITS};
 use crate::huffman::context::ContextCode;
@@ -160,9 +159,6 @@ impl TableEncoder {
         shares: &mut [Share],
         output: &mut Vec<u8>,
     ) {
-        if wide_encode::encode(self.cpu, table, data, shares, output) {
-            return;
-        }
         let job = Job { cpu: self.cpu, data, shares, output };
         let length_x16: u32 = table.typical_length_x16();
         // The pairs of long codes are spread over more cache, and gain less for each entry filled.

@@ -1,16 +1,8 @@
-//! The loops that write and read Huffman codes.
+//! The loops that write and read Huffman codes. `nodes` has those for a node payload, and the
+//! others are for the textbook payload: one continuous stream of codes.
 
 mod cursors;
 pub mod decode;
 mod decode_tables;
 pub mod encode;
-pub mod wide_decode;
-pub mod wide_encode;
-
-use crate::huffman::code::CodeTable;
-
-/// The length of the codes of a few bytes.
-#[inline(always)]
-fn coded_bits(table: &CodeTable, bytes: &[u8]) -> usize {
-    bytes.iter().map(|&byte| usize::from(table.lengths()[usize::from(byte)])).sum()
-}
+pub mod nodes;

@@ -20,7 +20,7 @@ pub fn pitch(length: usize) -> usize {
 /// Copies byte p of record j to `planes[p * pitch + j]`, for all whole records.
 pub fn split(cpu: Cpu, records: &[u8], stride: usize, planes: &mut [u8], pitch: usize) {
     let count = records.len() / stride;
-    assert!(count <= pitch && stride * pitch <= planes.len());
+    assert!(count <= pitch && stride.checked_mul(pitch).is_some_and(|all| all <= planes.len()));
     if stride == 1 {
         return planes[..count].copy_from_slice(records);
     }
@@ -50,7 +50,7 @@ pub fn split(cpu: Cpu, records: &[u8], stride: usize, planes: &mut [u8], pitch: 
 /// Joins planes of one length at the start of `records`. Up to 16 bytes after them may change too.
 pub fn join(cpu: Cpu, planes: &[&[u8]], records: &mut [u8]) {
     let (stride, count) = (planes.len(), planes[0].len());
-    assert!(planes.iter().all(|plane| plane.len() == count) && stride * count <= records.len());
+    assert!(planes.iter().all(|plane| plane.len() == count) && count <= records.len() / stride);
     if stride == 1 {
         return records[..count].copy_from_slice(planes[0]);
     }
@@ -138,7 +138,9 @@ fn split_squares<S: Simd, const COLUMNS: usize, const WIDTH: usize>(
                     let start = (record + index * WIDTH) * stride + column;
                     // SAFETY: all these records are below `reachable_records`.
                     *vector = unsafe {
-                        simd.load_lanes(records.as_ptr().add(start), LANE_BYTES * stride)
+                        simd.load_lanes(|lane| {
+                            records.as_ptr().add(start + lane * LANE_BYTES * stride)
+                        })
                     };
                     if WIDTH > 1 {
                         *vector = simd.shuffle(*vector, by_column);

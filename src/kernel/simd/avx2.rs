@@ -1,9 +1,11 @@
 //! [`Simd`] with AVX2.
 
-use super::shuffles::{self, ShuffleEight};
+use super::shuffles::{self, Shuffles};
+use super::ssse3::Ssse3;
 use super::{LANE_BYTES, Simd};
-use crate::kernel::{Cpu, vector};
+use crate::kernel::{Cpu, Tier};
 use std::arch::x86_64::*;
+use std::mem::transmute;
 
 #[derive(Clone, Copy)]
 pub struct Avx2(());
@@ -11,7 +13,12 @@ pub struct Avx2(());
 impl Avx2 {
     #[inline(always)]
     pub fn of(cpu: Cpu) -> Option<Self> {
-        cpu.is_tuned.then_some(Self(()))
+        (cpu.0 == Tier::Avx2).then_some(Self(()))
+    }
+
+    #[inline(always)]
+    pub fn run<Output>(self, work: impl FnOnce() -> Output) -> Output {
+        Cpu(Tier::Avx2).run(work)
     }
 }
 
@@ -29,12 +36,15 @@ impl Simd for Avx2 {
 
     #[inline(always)]
     fn load(self, bytes: &[u8]) -> __m256i {
-        vector::load(bytes.first_chunk().expect("a whole vector"))
+        // SAFETY: both types are 32 bytes for which every bit pattern is valid.
+        unsafe { transmute::<[u8; 32], __m256i>(*bytes.first_chunk().expect("a whole vector")) }
     }
 
     #[inline(always)]
     fn store(self, vector: __m256i, bytes: &mut [u8]) {
-        vector::store(vector, bytes.first_chunk_mut().expect("a whole vector"));
+        // SAFETY: as in `load`.
+        let stored = unsafe { transmute::<__m256i, [u8; 32]>(vector) };
+        *bytes.first_chunk_mut().expect("a whole vector") = stored;
     }
 
     #[inline(always)]
@@ -44,19 +54,20 @@ impl Simd for Avx2 {
 
     #[inline(always)]
     fn table(self, bytes: [u8; LANE_BYTES]) -> __m256i {
-        vector::twice(bytes)
+        // SAFETY: as in `load`.
+        unsafe { transmute::<[[u8; LANE_BYTES]; 2], __m256i>([bytes; 2]) }
     }
 
     #[inline(always)]
-    unsafe fn load_lanes(self, first: *const u8, step: usize) -> __m256i {
+    unsafe fn load_lanes(self, place_of: impl Fn(usize) -> *const u8) -> __m256i {
         // SAFETY: `self` proves AVX2, and the caller vouches for both places.
-        unsafe { _mm256_loadu2_m128i(first.add(step).cast(), first.cast()) }
+        unsafe { _mm256_loadu2_m128i(place_of(1).cast(), place_of(0).cast()) }
     }
 
     #[inline(always)]
     fn lane(self, vector: __m256i, index: usize) -> [u8; LANE_BYTES] {
-        // SAFETY: both types are 32 bytes for which every bit pattern is valid.
-        unsafe { std::mem::transmute::<__m256i, [[u8; LANE_BYTES]; 2]>(vector)[index] }
+        // SAFETY: as in `load`.
+        unsafe { transmute::<__m256i, [[u8; LANE_BYTES]; 2]>(vector)[index] }
     }
 
     #[inline(always)]
@@ -156,13 +167,47 @@ impl Simd for Avx2 {
     }
 }
 
-impl ShuffleEight for Avx2 {
+impl Shuffles for Avx2 {
+    const HAS_POPCNT: bool = true;
+
+    #[inline(always)]
+    fn xor(self, left: __m256i, right: __m256i) -> __m256i {
+        avx2!(_mm256_xor_si256(left, right))
+    }
+
+    #[inline(always)]
+    fn multiply_words(self, left: __m256i, right: __m256i) -> __m256i {
+        avx2!(_mm256_mullo_epi16(left, right))
+    }
+
+    #[inline(always)]
+    fn high_bytes(self, words: __m256i) -> __m256i {
+        avx2!(_mm256_srli_epi16::<8>(words))
+    }
+
+    #[inline(always)]
+    fn join_bits(self, bytes: __m256i, width: u8) -> __m256i {
+        avx2! {
+            let twos = _mm256_maddubs_epi16(_mm256_set1_epi16(256 << width | 1), bytes);
+            let fours = _mm256_madd_epi16(twos, _mm256_set1_epi32(0x1_0000 << (2 * width) | 1));
+            let upper = _mm256_srlv_epi64(fours, _mm256_set1_epi64x((32 - 4 * width).into()));
+            let lower_mask = _mm256_set1_epi64x((1 << (4 * width)) - 1);
+            self.or(self.and(lower_mask, fours), _mm256_andnot_si256(lower_mask, upper))
+        }
+    }
+
+    #[inline(always)]
+    fn look_up<const ROWS: usize>(self, rows: &[__m256i; ROWS], mut indices: __m256i) -> __m256i {
+        let mut found = self.splat(0);
+        for &row in rows {
+            found = self.xor(found, self.shuffle(row, indices));
+            indices = avx2!(_mm256_subs_epi8(indices, self.splat(16)));
+        }
+        found
+    }
+
     #[inline(always)]
     fn shuffle_eight(self, bytes: [u8; 8], ninth: u8, indices: [u8; 8]) -> [u8; 8] {
-        avx2! {
-            let table = _mm_set_epi64x(ninth.into(), i64::from_le_bytes(bytes));
-            let indices = _mm_cvtsi64_si128(i64::from_le_bytes(indices));
-            _mm_cvtsi128_si64(_mm_shuffle_epi8(table, indices)).to_le_bytes()
-        }
+        Ssse3::within(self).shuffle_eight(bytes, ninth, indices)
     }
 }

@@ -1,16 +1,13 @@
-//! The few vector operations that the numeric loops and the scan need, for any width.
+//! The few vector operations that the loops need, with a module for each instruction set.
 
 #[cfg(target_arch = "x86_64")]
 pub mod avx2;
-#[cfg(has_avx512)]
 pub mod avx512;
-pub mod instructions;
-pub mod model;
 #[cfg(has_neon)]
 pub mod neon;
-#[cfg(any(target_arch = "x86_64", has_neon))]
-mod shuffles;
-pub mod wide;
+pub mod shuffles;
+#[cfg(target_arch = "x86_64")]
+pub mod ssse3;
 
 /// The bytes in a *lane*. `shuffle` and `zip` work in each lane by itself.
 pub const LANE_BYTES: usize = 16;
@@ -27,6 +24,7 @@ pub const BIT_OF_PLACE: [u8; LANE_BYTES] =
 pub trait Simd: Copy {
     /// A multiple of `LANE_BYTES`.
     const BYTES: usize;
+    /// `BYTES` bytes.
     type Vector: Copy;
 
     fn load(self, bytes: &[u8]) -> Self::Vector;
@@ -35,11 +33,11 @@ pub trait Simd: Copy {
     /// The same bytes in every lane.
     fn table(self, bytes: [u8; LANE_BYTES]) -> Self::Vector;
 
-    /// Loads lane i from `first + i * step`.
+    /// Loads each lane from the place that `place_of` gives for its index.
     ///
     /// # Safety
     /// `LANE_BYTES` must be readable at each of those places.
-    unsafe fn load_lanes(self, first: *const u8, step: usize) -> Self::Vector;
+    unsafe fn load_lanes(self, place_of: impl Fn(usize) -> *const u8) -> Self::Vector;
     fn lane(self, vector: Self::Vector, index: usize) -> [u8; LANE_BYTES];
 
     fn and(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
@@ -52,7 +50,7 @@ pub trait Simd: Copy {
     fn abs(self, vector: Self::Vector) -> Self::Vector;
     /// Each byte divided by 16.
     fn high_nibbles(self, vector: Self::Vector) -> Self::Vector;
-    /// The bytes of `table` at `indices`, which are below `LANE_BYTES`.
+    /// The bytes of `table` at `indices`, which are below `LANE_BYTES`, or from 128 up for a 0.
     fn shuffle(self, table: Self::Vector, indices: Self::Vector) -> Self::Vector;
     /// For each byte, the entry at its low nibble in the table that its top bit chooses.
     ///
@@ -86,54 +84,64 @@ pub trait Simd: Copy {
 /// none. What `$vectors` calls must be `#[inline(always)]`, to be compiled for those instructions.
 macro_rules! with_simd {
     ($cpu:expr, |$simd:ident| $vectors:expr, $portable:expr) => {
-        $crate::kernel::simd::with_wide!(
+        $crate::kernel::simd::with_avx512!(
             $cpu,
             |instructions| {
-                let $simd = $crate::kernel::simd::wide::Wide(instructions);
+                let $simd = $crate::kernel::simd::avx512::Avx512(instructions);
                 $vectors
             },
-            'narrow: {
-                #[cfg(target_arch = "x86_64")]
-                if let Some($simd) = $crate::kernel::simd::avx2::Avx2::of($cpu) {
-                    break 'narrow $cpu.run(
-                        #[inline(always)]
-                        || $vectors,
-                    );
-                }
-                #[cfg(has_neon)]
-                if let Some($simd) = $crate::kernel::simd::neon::Neon::of($cpu) {
-                    break 'narrow $vectors;
-                }
-                break 'narrow $portable;
-            }
+            $crate::kernel::simd::with_shuffles!($cpu, |$simd| $vectors, $portable)
         )
     };
 }
 pub(super) use with_simd;
 
-/// Evaluates `$work` with `$wide` bound to the wide instructions of `$cpu`, or `$narrow` if it has
-/// none. What `$work` calls must be `#[inline(always)]`, to be compiled for those instructions.
-macro_rules! with_wide {
-    ($cpu:expr, |$wide:ident| $work:expr, $narrow:expr) => {
-        'wide: {
-            use $crate::kernel::simd::{self, instructions::Instructions};
-            #[cfg(has_avx512)]
-            if let Some($wide) = simd::avx512::Avx512::of($cpu) {
-                break 'wide Instructions::run(
-                    $wide,
-                    #[inline(always)]
-                    || $work,
-                );
-            }
-            if let Some($wide) = simd::model::Model::of($cpu) {
-                break 'wide Instructions::run(
-                    $wide,
-                    #[inline(always)]
-                    || $work,
-                );
-            }
-            break 'wide $narrow;
+/// Like `with_simd`, for the `Instructions` of AVX-512 alone.
+macro_rules! with_avx512 {
+    ($cpu:expr, |$avx512:ident| $work:expr, $otherwise:expr) => {{
+        use $crate::kernel::simd::avx512 as sets;
+        $crate::kernel::simd::first_available!(
+            $cpu,
+            |$avx512| $work,
+            $otherwise,
+            [has_avx512 => sets::processor::Processor, all() => sets::model::Model]
+        )
+    }};
+}
+pub(super) use with_avx512;
+
+/// Like `with_simd`, for the sets that implement `Shuffles`.
+macro_rules! with_shuffles {
+    ($cpu:expr, |$simd:ident| $work:expr, $otherwise:expr) => {
+        $crate::kernel::simd::first_available!(
+            $cpu,
+            |$simd| $work,
+            $otherwise,
+            [
+                target_arch = "x86_64" => $crate::kernel::simd::avx2::Avx2,
+                target_arch = "x86_64" => $crate::kernel::simd::ssse3::Ssse3,
+                has_neon => $crate::kernel::simd::neon::Neon
+            ]
+        )
+    };
+}
+pub(super) use with_shuffles;
+
+/// Runs `$work` with the first of the sets that the target has and that `$cpu` chooses.
+macro_rules! first_available {
+    ($cpu:expr, |$name:ident| $work:expr, $otherwise:expr, [$($target:meta => $set:ty),+]) => {
+        'chosen: {
+            $(
+                #[cfg($target)]
+                if let Some($name) = <$set>::of($cpu) {
+                    break 'chosen $name.run(
+                        #[inline(always)]
+                        || $work,
+                    );
+                }
+            )+
+            break 'chosen $otherwise;
         }
     };
 }
-pub(super) use with_wide;
+pub(super) use first_available;

@@ -1,8 +1,8 @@
 //! [`Simd`] with NEON.
 
-use super::shuffles::{self, ShuffleEight};
+use super::shuffles::{self, Shuffles};
 use super::{LANE_BYTES, Simd};
-use crate::kernel::Cpu;
+use crate::kernel::{Cpu, Tier};
 use std::arch::aarch64::*;
 use std::mem::transmute;
 
@@ -12,7 +12,13 @@ pub struct Neon(());
 impl Neon {
     #[inline(always)]
     pub fn of(cpu: Cpu) -> Option<Self> {
-        cpu.is_tuned.then_some(Self(()))
+        (cpu.0 == Tier::Shuffles).then_some(Self(()))
+    }
+
+    /// All code for this target is compiled with NEON.
+    #[inline(always)]
+    pub fn run<Output>(self, work: impl FnOnce() -> Output) -> Output {
+        work()
     }
 }
 
@@ -50,9 +56,9 @@ impl Simd for Neon {
     }
 
     #[inline(always)]
-    unsafe fn load_lanes(self, first: *const u8, _step: usize) -> uint8x16_t {
+    unsafe fn load_lanes(self, place_of: impl Fn(usize) -> *const u8) -> uint8x16_t {
         // SAFETY: the caller vouches for the one lane.
-        unsafe { vld1q_u8(first) }
+        unsafe { vld1q_u8(place_of(0)) }
     }
 
     #[inline(always)]
@@ -176,7 +182,63 @@ impl Simd for Neon {
     }
 }
 
-impl ShuffleEight for Neon {
+impl Shuffles for Neon {
+    #[inline(always)]
+    fn xor(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
+        neon!(veorq_u8(left, right))
+    }
+
+    #[inline(always)]
+    fn multiply_words(self, left: uint8x16_t, right: uint8x16_t) -> uint8x16_t {
+        neon!(vreinterpretq_u8_u16(vmulq_u16(
+            vreinterpretq_u16_u8(left),
+            vreinterpretq_u16_u8(right)
+        )))
+    }
+
+    #[inline(always)]
+    fn high_bytes(self, words: uint8x16_t) -> uint8x16_t {
+        neon!(vreinterpretq_u8_u16(vshrq_n_u16::<8>(vreinterpretq_u16_u8(words))))
+    }
+
+    #[inline(always)]
+    fn join_bits(self, bytes: uint8x16_t, width: u8) -> uint8x16_t {
+        // In each element, the upper half moves down to where the bits of the lower half end.
+        neon! {
+            let words = vreinterpretq_u16_u8(bytes);
+            let moved = vshlq_u16(words, vdupq_n_s16(i16::from(width) - 8));
+            let twos = vreinterpretq_u32_u16(vbslq_u16(vdupq_n_u16((1 << width) - 1), words, moved));
+            let moved = vshlq_u32(twos, vdupq_n_s32(2 * i32::from(width) - 16));
+            let fours = vreinterpretq_u64_u32(vbslq_u32(vdupq_n_u32((1 << (2 * width)) - 1), twos, moved));
+            let moved = vshlq_u64(fours, vdupq_n_s64(4 * i64::from(width) - 32));
+            vreinterpretq_u8_u64(vbslq_u64(vdupq_n_u64((1 << (4 * width)) - 1), fours, moved))
+        }
+    }
+
+    #[inline(always)]
+    fn rows<const ROWS: usize>(self, table: &[u8]) -> [uint8x16_t; ROWS] {
+        std::array::from_fn(|row| self.load(&table[row * LANE_BYTES..]))
+    }
+
+    #[inline(always)]
+    fn look_up<const ROWS: usize>(
+        self,
+        rows: &[uint8x16_t; ROWS],
+        indices: uint8x16_t,
+    ) -> uint8x16_t {
+        let four = |rows: &[uint8x16_t]| uint8x16x4_t(rows[0], rows[1], rows[2], rows[3]);
+        neon!(match rows[..] {
+            [row] => vqtbl1q_u8(row, indices),
+            [first, second] => vqtbl2q_u8(uint8x16x2_t(first, second), indices),
+            [_, _, _, _] => vqtbl4q_u8(four(rows), indices),
+            _ => vqtbx4q_u8(
+                vqtbl4q_u8(four(rows), indices),
+                four(&rows[4..]),
+                self.sub(indices, self.splat(64)),
+            ),
+        })
+    }
+
     #[inline(always)]
     fn shuffle_eight(self, bytes: [u8; 8], ninth: u8, indices: [u8; 8]) -> [u8; 8] {
         neon! {

@@ -19,12 +19,13 @@ mod rows;
 mod sample;
 mod search;
 
+use super::emit;
 use super::plain::PlainEncoder;
 use crate::format::block::{self, Kind};
 use crate::format::frame::Method;
 use crate::format::records::{Filter, MAX_STRIDE, RecordCoder};
 use crate::kernel::{Cpu, scan};
-use crate::options::Options;
+use crate::options::{Level, Options};
 use extent::Walker;
 use parts::PartWriter;
 use period::{Glance, Profile};
@@ -120,7 +121,8 @@ pub struct NumericEncoder {
 impl NumericEncoder {
     /// Allocates nothing yet.
     pub fn new(cpu: Cpu, options: &Options) -> Self {
-        let effort = if options.wants_best() { Effort::BEST } else { Effort::DEFAULT };
+        let effort =
+            if options.effective_level() == Level::Best { Effort::BEST } else { Effort::DEFAULT };
         let forced = options.record_size.map(|size| match size.get() {
             stride @ ..=MAX_STRIDE => (stride, None),
             // A common multiple of the likely sizes of one number, as far as it divides the size.
@@ -136,7 +138,7 @@ impl NumericEncoder {
             hint: options.item_size.map(usize::from).filter(|&size| size <= MAX_STRIDE),
             searcher: Searcher::new(cpu, effort),
             records: RecordCoder::new(cpu),
-            parts: PartWriter::new(cpu, effort),
+            parts: PartWriter::new(cpu, options, effort),
         }
     }
 
@@ -148,7 +150,18 @@ impl NumericEncoder {
         chunk: &[u8],
         output: &mut Vec<u8>,
     ) {
-        let start = output.len();
+        emit::append_or_store(chunk, output, |output| {
+            self.append_blocks(plain, method, chunk, output)
+        });
+    }
+
+    fn append_blocks(
+        &mut self,
+        plain: &mut PlainEncoder,
+        method: Method,
+        chunk: &[u8],
+        output: &mut Vec<u8>,
+    ) {
         let (mut done, mut place): (usize, usize) = (0, 0);
         let mut step = MAX_LOOK_STEP.min(chunk.len() / 2).max(MAX_UNIFORM_BYTES);
         while place + MIN_BYTES <= chunk.len() {
@@ -171,11 +184,6 @@ impl NumericEncoder {
             }
         }
         plain.append(method, &chunk[done..], output);
-        // This is what bounds the growth of any input.
-        if output.len() - start > block::HEADER_BYTES + chunk.len() {
-            output.truncate(start);
-            block::append(output, chunk.len(), |output| super::emit::write_stored(chunk, output));
-        }
     }
 
     /// The stride that the window at `place` shows, if any, and how far its numbers reach.
@@ -250,7 +258,7 @@ impl NumericEncoder {
                 if self.effort.is_thorough && filter.order > 1 && 8 * (middle - start) < plane_bytes
                 {
                     write(Filter { order: filter.order - 1, ..filter }, output);
-                    super::keep_smaller(start, middle, output);
+                    emit::keep_smaller(start, middle, output);
                 }
             });
             Kind::Records
@@ -258,7 +266,7 @@ impl NumericEncoder {
         if self.effort.is_thorough && found.is_doubtful(numbers) {
             let middle = output.len();
             plain.append(method, numbers, output);
-            super::keep_smaller(start, middle, output);
+            emit::keep_smaller(start, middle, output);
         }
         true
     }

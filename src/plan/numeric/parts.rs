@@ -6,11 +6,12 @@ use crate::buffer::Buffer;
 use crate::format::block::Kind;
 use crate::format::parts::{self, MAX_SPARSE_DEPTH};
 use crate::huffman::histogram::{self, Histogram};
-use crate::kernel::huffman::encode::TableEncoder;
 use crate::kernel::numeric::differences::MAX_ORDER;
 use crate::kernel::numeric::{sparse, tally};
 use crate::kernel::{Cpu, scan};
+use crate::options::Options;
 use crate::plan::cluster::Clusterer;
+use crate::plan::codes::CodeWriter;
 use crate::plan::emit;
 use std::ops::Range;
 
@@ -43,21 +44,21 @@ pub struct PartWriter {
 struct Coder {
     cpu: Cpu,
     effort: Effort,
-    tables: TableEncoder,
+    codes: CodeWriter,
     clusterer: Clusterer,
 }
 
 impl PartWriter {
-    pub fn new(cpu: Cpu, effort: Effort) -> Self {
-        let (tables, clusterer) = (TableEncoder::new(cpu), Clusterer::new(cpu));
-        Self { coder: Coder { cpu, effort, tables, clusterer }, room: Buffer::default() }
+    pub fn new(cpu: Cpu, options: &Options, effort: Effort) -> Self {
+        let (codes, clusterer) = (CodeWriter::new(cpu, options), Clusterer::new(cpu));
+        Self { coder: Coder { cpu, effort, codes, clusterer }, room: Buffer::default() }
     }
 
     pub fn write(&mut self, data: &[u8], output: &mut Vec<u8>) {
         // Differences often leave nothing of a plane but its first bytes, which had none before them.
         if let Some((first, rest)) = data.split_at_checked(MAX_ORDER.into())
             && rest.len() >= MIN_RUN_BYTES
-            && scan::leading_run(rest, rest[0]) == rest.len()
+            && emit::is_run(rest)
         {
             let rest = if first.iter().all(|&byte| byte == rest[0]) { data } else { rest };
             if rest.len() < data.len() {
@@ -159,13 +160,9 @@ impl Coder {
     ) {
         let data = &data[piece.range.clone()];
         parts::append(output, data.len(), |output| {
-            let start = output.len();
-            let kind = self.body(data, piece, room, depth_left, output);
-            if output.len() - start <= data.len() {
-                return kind;
-            }
-            output.truncate(start);
-            emit::write_stored(data, output)
+            emit::write_or_store(data, output, |output| {
+                self.body(data, piece, room, depth_left, output)
+            })
         });
     }
 
@@ -178,7 +175,7 @@ impl Coder {
         output: &mut Vec<u8>,
     ) -> Kind {
         let price = piece.price;
-        if price.symbols == 1 && scan::leading_run(data, data[0]) == data.len() {
+        if price.symbols == 1 && emit::is_run(data) {
             return emit::write_run(data, output);
         }
         let common = piece.counts.iter().position(|&count| u64::from(count) == price.most);
@@ -201,7 +198,7 @@ impl Coder {
             piece.counts.iter_mut().for_each(|count| *count *= 4);
             scan::add_missed_bytes(self.cpu, data, &mut piece.counts);
         }
-        emit::write_packed(&mut self.tables, &piece.counts, data, output)
+        self.codes.write_packed(&piece.counts, data, output)
     }
 
     fn is_sparse(&self, data: &[u8], piece: &Piece, common: u8, depth_left: u8) -> bool {
@@ -241,9 +238,9 @@ impl Coder {
         }
         let end = output.len();
         parts::append(output, data.len(), |output| {
-            emit::write_contexts(&mut self.tables, &clusters, data, output)
+            self.codes.write_contexts(&clusters, data, output)
         });
-        crate::plan::keep_smaller(start, end, output);
+        emit::keep_smaller(start, end, output);
     }
 }
 

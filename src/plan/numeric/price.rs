@@ -1,8 +1,9 @@
 //! What a string of bytes would cost as a part, from its counts.
 
 use crate::huffman::histogram::Histogram;
+use crate::huffman::logarithm::{LOG_FRACTION_BITS, weighted_log};
 use crate::kernel::Cpu;
-use crate::plan::cost::{self, Estimate, LOG_FRACTION_BITS};
+use crate::plan::cost::Estimate;
 
 /// Rates are in bits to this many bytes.
 pub const RATE_BYTES: u64 = 1024;
@@ -82,7 +83,7 @@ impl Price {
 
 /// The entropy, in bits, of a choice that went one way `first` times and the other `second` times.
 pub fn choice_bits(first: u64, second: u64) -> u64 {
-    let weighted = |count: u64| count * u64::from(cost::log2(count as u32));
+    let weighted = |count: u64| weighted_log(count as u32);
     weighted(first + second).saturating_sub(weighted(first) + weighted(second)) >> LOG_FRACTION_BITS
 }
 

@@ -1,7 +1,7 @@
-//! [`Instructions`] in plain, safe Rust, so that tests can run the wide loops on any processor.
+//! [`Instructions`] in plain, safe Rust, so that tests can run the AVX-512 loops on any processor.
 
 use super::instructions::{Bytes, Instructions, VECTOR_BYTES};
-use crate::kernel::{Cpu, Width};
+use crate::kernel::{Cpu, Tier};
 use std::array::from_fn;
 
 /// The model, which is slow.
@@ -15,7 +15,13 @@ impl Model {
     /// `None` unless `cpu` runs the model.
     #[inline(always)]
     pub fn of(cpu: Cpu) -> Option<Self> {
-        (Self::IS_BUILT_IN && cpu.width == Width::Model).then_some(Self)
+        (Self::IS_BUILT_IN && cpu.0 == Tier::Model).then_some(Self)
+    }
+
+    /// Runs `work` as a function of its own, as the processor does.
+    #[inline(never)]
+    pub fn run<Output>(self, work: impl FnOnce() -> Output) -> Output {
+        work()
     }
 }
 
@@ -38,8 +44,8 @@ fn combine<const BITS: u32>(left: Bytes, right: Bytes, value: impl Fn(u64, u64) 
     build::<BITS>(|index| value(element::<BITS>(&left, index), element::<BITS>(&right, index)))
 }
 
-fn mask_of(elements: usize, mut is_set: impl FnMut(usize) -> bool) -> u64 {
-    (0..elements).fold(0, |mask, index| mask | u64::from(is_set(index)) << index)
+fn mask_of(mut is_set: impl FnMut(usize) -> bool) -> u64 {
+    (0..VECTOR_BYTES).fold(0, |mask, index| mask | u64::from(is_set(index)) << index)
 }
 
 fn set_places(mask: u64) -> impl Iterator<Item = usize> {
@@ -48,11 +54,6 @@ fn set_places(mask: u64) -> impl Iterator<Item = usize> {
 
 impl Instructions for Model {
     type Vector = Bytes;
-
-    #[inline(never)]
-    fn run<Output>(self, work: impl FnOnce() -> Output) -> Output {
-        work()
-    }
 
     fn load(self, bytes: Bytes) -> Bytes {
         bytes
@@ -68,15 +69,6 @@ impl Instructions for Model {
 
     fn splat_quarter(self, bytes: [u8; 16]) -> Bytes {
         from_fn(|place| bytes[place % 16])
-    }
-
-    fn gather(self, source: &[u8], places: Bytes) -> (Bytes, u8) {
-        let word_at = |index: usize| -> Option<u64> {
-            let place = usize::try_from(element::<64>(&places, index)).ok()?;
-            Some(u64::from_le_bytes(*source.get(place..)?.first_chunk()?))
-        };
-        let outside: u64 = mask_of(8, |index| word_at(index).is_none());
-        (build::<64>(|index| word_at(index).unwrap_or(0)), outside as u8)
     }
 
     fn and(self, left: Bytes, right: Bytes) -> Bytes {
@@ -126,29 +118,20 @@ impl Instructions for Model {
         combine::<BITS>(vector, by, |value, by| if by < BITS.into() { value >> by } else { 0 })
     }
 
-    fn shift_in(self, high: Bytes, low: Bytes, by: Bytes) -> Bytes {
-        build::<16>(|index| {
-            let joined: u64 = element::<16>(&high, index) << 16 | element::<16>(&low, index);
-            joined << (element::<16>(&by, index) % 16) >> 16
-        })
-    }
-
     fn bit_fields(self, vector: Bytes, starts: Bytes) -> Bytes {
         from_fn(|place| element::<64>(&vector, place / 8).rotate_right(starts[place].into()) as u8)
     }
 
-    fn greater<const BITS: u32>(self, left: Bytes, right: Bytes) -> u64 {
-        mask_of(8 * VECTOR_BYTES / BITS as usize, |index| {
-            element::<BITS>(&left, index) > element::<BITS>(&right, index)
-        })
+    fn greater(self, left: Bytes, right: Bytes) -> u64 {
+        mask_of(|place| left[place] > right[place])
     }
 
     fn differing(self, left: Bytes, right: Bytes) -> u64 {
-        mask_of(VECTOR_BYTES, |place| left[place] != right[place])
+        mask_of(|place| left[place] != right[place])
     }
 
     fn top_bits(self, vector: Bytes) -> u64 {
-        mask_of(VECTOR_BYTES, |place| vector[place] >= 128)
+        mask_of(|place| vector[place] >= 128)
     }
 
     fn select<const BITS: u32>(self, mask: u64, set: Bytes, clear: Bytes) -> Bytes {
@@ -172,13 +155,6 @@ impl Instructions for Model {
         indices.map(|index| table.as_flattened()[usize::from(index % 128)])
     }
 
-    fn slide(self, before: Bytes, vector: Bytes) -> Bytes {
-        build::<64>(|index| match index {
-            0 => element::<64>(&before, 7),
-            _ => element::<64>(&vector, index - 1),
-        })
-    }
-
     fn zip<const BITS: u32>(self, even: Bytes, odd: Bytes) -> [Bytes; 2] {
         let per_quarter = 128 / BITS as usize;
         from_fn(|half| {
@@ -190,7 +166,7 @@ impl Instructions for Model {
     }
 
     fn compress(self, mask: u64, vector: Bytes) -> Bytes {
-        let mut kept: Bytes = [0; VECTOR_BYTES];
+        let mut kept = vector;
         kept.iter_mut().zip(set_places(mask)).for_each(|(byte, place)| *byte = vector[place]);
         kept
     }

@@ -4,30 +4,37 @@
 #![allow(clippy::incompatible_msrv)]
 
 use super::instructions::{Bytes, Instructions};
-use crate::kernel::{Cpu, Width};
+use crate::kernel::{Cpu, Tier};
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
 /// Proof of AVX-512 F, BW, DQ, VL, VBMI and VBMI2.
 #[derive(Clone, Copy)]
-pub struct Avx512(());
+pub struct Processor(());
 
-impl Avx512 {
+impl Processor {
     /// `None` unless `cpu` runs these instructions.
     #[inline(always)]
     pub fn of(cpu: Cpu) -> Option<Self> {
-        (cpu.width == Width::Avx512).then_some(Self(()))
+        (cpu.0 == Tier::Avx512).then_some(Self(()))
+    }
+
+    /// Runs `work`, compiled for these instructions as far as it is marked `#[inline(always)]`.
+    #[inline(always)]
+    pub fn run<Output>(self, work: impl FnOnce() -> Output) -> Output {
+        // SAFETY: `self` proves each feature that `run_avx512` enables.
+        unsafe { run_avx512(work) }
     }
 }
 
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,movbe,popcnt")]
 #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vbmi2")]
 #[inline(never)]
-fn run_wide<Output>(work: impl FnOnce() -> Output) -> Output {
+fn run_avx512<Output>(work: impl FnOnce() -> Output) -> Output {
     work()
 }
 
-/// Calls intrinsics that touch no memory, in a method of `Avx512`. With arms, it chooses by `BITS`.
+/// Calls intrinsics that touch no memory, in a method of `Processor`. With arms, it chooses by `BITS`.
 macro_rules! avx512 {
     ($($bits:literal => $arm:expr),+ $(,)?) => {{
         const { assert!(matches!(BITS, $($bits)|+)) };
@@ -37,19 +44,13 @@ macro_rules! avx512 {
         })
     }};
     ($code:expr) => {{
-        // SAFETY: an `Avx512` comes only from a `Cpu` that has the instructions.
+        // SAFETY: a `Processor` comes only from a `Cpu` that has the instructions.
         unsafe { $code }
     }};
 }
 
-impl Instructions for Avx512 {
+impl Instructions for Processor {
     type Vector = __m512i;
-
-    #[inline(always)]
-    fn run<Output>(self, work: impl FnOnce() -> Output) -> Output {
-        // SAFETY: `self` proves each feature that `run_wide` enables.
-        unsafe { run_wide(work) }
-    }
 
     #[inline(always)]
     fn load(self, bytes: Bytes) -> __m512i {
@@ -77,16 +78,6 @@ impl Instructions for Avx512 {
     fn splat_quarter(self, bytes: [u8; 16]) -> __m512i {
         // SAFETY: `self` proves the instruction, and it reads the 16 bytes of the array.
         unsafe { _mm512_broadcast_i32x4(_mm_loadu_si128(bytes.as_ptr().cast())) }
-    }
-
-    #[inline(always)]
-    fn gather(self, source: &[u8], places: __m512i) -> (__m512i, u8) {
-        let end = self.splat::<64>(source.len().saturating_sub(7) as u64);
-        let inside = self.greater::<64>(end, places) as u8;
-        let (zero, base) = (self.splat::<64>(0), source.as_ptr().cast());
-        // SAFETY: `self` proves the instruction. It reads only at the places of `inside`, from each
-        // of which `source` has 8 bytes.
-        (unsafe { _mm512_mask_i64gather_epi64::<1>(zero, inside, places, base) }, !inside)
     }
 
     #[inline(always)]
@@ -163,23 +154,13 @@ impl Instructions for Avx512 {
     }
 
     #[inline(always)]
-    fn shift_in(self, high: __m512i, low: __m512i, by: __m512i) -> __m512i {
-        avx512!(_mm512_shldv_epi16(high, low, by))
-    }
-
-    #[inline(always)]
     fn bit_fields(self, vector: __m512i, starts: __m512i) -> __m512i {
         avx512!(_mm512_multishift_epi64_epi8(starts, vector))
     }
 
     #[inline(always)]
-    fn greater<const BITS: u32>(self, left: __m512i, right: __m512i) -> u64 {
-        avx512! {
-            8 => _mm512_cmpgt_epu8_mask(left, right),
-            16 => _mm512_cmpgt_epu16_mask(left, right).into(),
-            32 => _mm512_cmpgt_epu32_mask(left, right).into(),
-            64 => _mm512_cmpgt_epu64_mask(left, right).into(),
-        }
+    fn greater(self, left: __m512i, right: __m512i) -> u64 {
+        avx512!(_mm512_cmpgt_epu8_mask(left, right))
     }
 
     #[inline(always)]
@@ -218,11 +199,6 @@ impl Instructions for Avx512 {
     }
 
     #[inline(always)]
-    fn slide(self, before: __m512i, vector: __m512i) -> __m512i {
-        avx512!(_mm512_alignr_epi64::<7>(vector, before))
-    }
-
-    #[inline(always)]
     fn zip<const BITS: u32>(self, even: __m512i, odd: __m512i) -> [__m512i; 2] {
         avx512! {
             8 => [_mm512_unpacklo_epi8(even, odd), _mm512_unpackhi_epi8(even, odd)],
@@ -234,7 +210,8 @@ impl Instructions for Avx512 {
 
     #[inline(always)]
     fn compress(self, mask: u64, vector: __m512i) -> __m512i {
-        avx512!(_mm512_maskz_compress_epi8(mask, vector))
+        // On Zen 4, the form that fills with zeros waits for the old value of its target.
+        avx512!(_mm512_mask_compress_epi8(vector, mask, vector))
     }
 
     #[inline(always)]

@@ -1,4 +1,4 @@
-//! The AVX-512 instructions that the wide loops use.
+//! The AVX-512 instructions that the loops use.
 
 /// The bytes of a vector.
 pub const VECTOR_BYTES: usize = 64;
@@ -29,9 +29,6 @@ pub trait Instructions: Copy {
     /// 64 bytes.
     type Vector: Copy;
 
-    /// Runs `work`, compiled for these instructions as far as it is marked `#[inline(always)]`.
-    fn run<Output>(self, work: impl FnOnce() -> Output) -> Output;
-
     /// `vmovdqu8`.
     fn load(self, bytes: Bytes) -> Self::Vector;
     /// `vmovdqu8`.
@@ -40,9 +37,6 @@ pub trait Instructions: Copy {
     fn splat<const BITS: u32>(self, value: u64) -> Self::Vector;
     /// `vbroadcasti32x4`: the same bytes in each quarter.
     fn splat_quarter(self, bytes: [u8; 16]) -> Self::Vector;
-    /// `vpgatherqq`: the 8 bytes of `source` at each of eight `places`, and the mask of those that
-    /// do not lie within it. They give 0.
-    fn gather(self, source: &[u8], places: Self::Vector) -> (Self::Vector, u8);
 
     /// `vpand`.
     fn and(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
@@ -67,14 +61,12 @@ pub trait Instructions: Copy {
     fn shift_left<const BITS: u32>(self, vector: Self::Vector, by: Self::Vector) -> Self::Vector;
     /// `vpsrlv`, likewise.
     fn shift_right<const BITS: u32>(self, vector: Self::Vector, by: Self::Vector) -> Self::Vector;
-    /// `vpshldvw`: shifts the top bits of `low` into `high`, by counts modulo 16.
-    fn shift_in(self, high: Self::Vector, low: Self::Vector, by: Self::Vector) -> Self::Vector;
     /// `vpmultishiftqb`: for each byte of `starts`, the 8 bits that start there in the same 64 bits
     /// of `vector`. Both the start and the bits wrap around.
     fn bit_fields(self, vector: Self::Vector, starts: Self::Vector) -> Self::Vector;
 
-    /// `vpcmpu`: where `left` is the greater.
-    fn greater<const BITS: u32>(self, left: Self::Vector, right: Self::Vector) -> u64;
+    /// `vpcmpub`: where the byte of `left` is the greater.
+    fn greater(self, left: Self::Vector, right: Self::Vector) -> u64;
     /// `vpcmpub`: where the bytes differ.
     fn differing(self, left: Self::Vector, right: Self::Vector) -> u64;
     /// `vpmovb2m`: the top bit of each byte.
@@ -93,12 +85,10 @@ pub trait Instructions: Copy {
     fn permute(self, table: Self::Vector, indices: Self::Vector) -> Self::Vector;
     /// `vpermi2b`: the bytes at indices modulo 128.
     fn permute_two(self, table: [Self::Vector; 2], indices: Self::Vector) -> Self::Vector;
-    /// `valignq`: the last 64 bits of `before`, and then all of `vector` but its last.
-    fn slide(self, before: Self::Vector, vector: Self::Vector) -> Self::Vector;
     /// `vpunpckl` and `vpunpckh`: elements of `even` and `odd` in turn, from the first half of each
     /// quarter, and from the second.
     fn zip<const BITS: u32>(self, even: Self::Vector, odd: Self::Vector) -> [Self::Vector; 2];
-    /// `vpcompressb`: the bytes that `mask` selects, and then zeros.
+    /// `vpcompressb`: the bytes that `mask` selects, and then what `vector` has in the other places.
     fn compress(self, mask: u64, vector: Self::Vector) -> Self::Vector;
     /// `vpexpandb`: the first bytes of `vector` where `mask` is set, and those of `fill` elsewhere.
     fn expand(self, mask: u64, vector: Self::Vector, fill: Self::Vector) -> Self::Vector;
@@ -106,36 +96,30 @@ pub trait Instructions: Copy {
 
 /// Each 64 bits of `vector`.
 #[inline(always)]
-pub fn words<W: Instructions>(wide: W, vector: W::Vector) -> [u64; 8] {
-    let bytes: Bytes = wide.bytes(vector);
+pub fn words<I: Instructions>(avx512: I, vector: I::Vector) -> [u64; 8] {
+    let bytes: Bytes = avx512.bytes(vector);
     std::array::from_fn(|index| u64::from_le_bytes(bytes.as_chunks().0[index]))
 }
 
-/// The inverse of `words`.
-#[inline(always)]
-pub fn from_words<W: Instructions>(wide: W, words: [u64; 8]) -> W::Vector {
-    wide.load(words.map(u64::to_le_bytes).as_flattened().try_into().expect("64 bytes"))
-}
-
 /// 256 bytes in four registers.
-pub struct ByteTable<W: Instructions>([[W::Vector; 2]; 2]);
+pub struct ByteTable<I: Instructions>([[I::Vector; 2]; 2]);
 
-impl<W: Instructions> ByteTable<W> {
+impl<I: Instructions> ByteTable<I> {
     /// Loads `table`.
     #[inline(always)]
-    pub fn new(wide: W, table: &[u8; 256]) -> Self {
+    pub fn new(avx512: I, table: &[u8; 256]) -> Self {
         let parts: &[Bytes] = table.as_chunks().0;
         Self([
-            [wide.load(parts[0]), wide.load(parts[1])],
-            [wide.load(parts[2]), wide.load(parts[3])],
+            [avx512.load(parts[0]), avx512.load(parts[1])],
+            [avx512.load(parts[2]), avx512.load(parts[3])],
         ])
     }
 
     /// The entry for each byte of `indices`.
     #[inline(always)]
-    pub fn look_up(&self, wide: W, indices: W::Vector) -> W::Vector {
+    pub fn look_up(&self, avx512: I, indices: I::Vector) -> I::Vector {
         let [low, high] = self.0;
-        let (low, high) = (wide.permute_two(low, indices), wide.permute_two(high, indices));
-        wide.select::<8>(wide.top_bits(indices), high, low)
+        let (low, high) = (avx512.permute_two(low, indices), avx512.permute_two(high, indices));
+        avx512.select::<8>(avx512.top_bits(indices), high, low)
     }
 }

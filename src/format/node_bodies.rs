@@ -1,0 +1,92 @@
+//! Sections 4.12 and 4.13: a tree or its code lengths, and then a node payload.
+
+use super::fields::Fields;
+use super::packed_lengths::{self, BitFields};
+use super::{node_payload, static_body};
+use crate::bits::BitWriter;
+use crate::buffer::Buffer;
+use crate::error::{Damage, Error};
+use crate::huffman::code::Lengths;
+use crate::huffman::groups::{GroupTree, MAX_LENGTH};
+use crate::huffman::tree::Tree;
+use crate::kernel::Cpu;
+
+/// Writes and reads both kinds of body, and keeps its memory from one to the next.
+pub struct NodeCoder {
+    cpu: Cpu,
+    tree: Option<Box<GroupTree>>,
+    scratch: Buffer,
+}
+
+impl NodeCoder {
+    /// Allocates nothing yet.
+    pub fn new(cpu: Cpu) -> Self {
+        Self { cpu, tree: None, scratch: Buffer::default() }
+    }
+
+    /// Appends a tree body with any `tree` that has each byte of `data`.
+    pub fn write_tree(&mut self, tree: &Tree, data: &[u8], output: &mut Vec<u8>) {
+        let groups = self.tree.get_or_insert_default();
+        groups.set_nodes(tree.nodes(), |&node| node).expect("a tree is valid");
+        static_body::write_bare_header(data.len() as u32, tree, output);
+        node_payload::write(self.cpu, groups, &mut self.scratch, data, output);
+    }
+
+    /// Appends a tree body with the tree that `write_lengths` would derive.
+    pub fn write_derived_tree(&mut self, lengths: &Lengths, data: &[u8], output: &mut Vec<u8>) {
+        let groups = self.tree.get_or_insert_default();
+        groups.set_all_lengths(lengths).expect("a complete code");
+        static_body::write_bare_header(data.len() as u32, &groups.to_tree(), output);
+        node_payload::write(self.cpu, groups, &mut self.scratch, data, output);
+    }
+
+    /// Appends a lengths body. They must make a complete code, with each byte of `data`.
+    pub fn write_lengths(&mut self, lengths: &Lengths, data: &[u8], output: &mut Vec<u8>) {
+        let groups = self.tree.get_or_insert_default();
+        self.cpu.run(
+            #[inline(always)]
+            || {
+                groups.set_all_lengths(lengths).expect("a complete code");
+                let (has_code, writer) = (lengths.map(|it| it.min(1)), &mut BitWriter::new(output));
+                packed_lengths::write_alphabet(&has_code, writer);
+                packed_lengths::write_tables(MAX_LENGTH, &has_code, [lengths].into_iter(), writer);
+            },
+        );
+        node_payload::write(self.cpu, groups, &mut self.scratch, data, output);
+    }
+
+    pub(super) fn read_tree(
+        &mut self,
+        fields: &mut Fields,
+        output: &mut [u8],
+    ) -> Result<(), Error> {
+        let groups = self.tree.get_or_insert_default();
+        let stored = static_body::read_bare_header(fields, output.len())?;
+        if groups.set_nodes(stored.nodes, static_body::parse_node).is_none() {
+            return Err(stored.tree().expect_err("both walks take the same trees"));
+        }
+        node_payload::read(self.cpu, groups, &mut self.scratch, fields, output)
+    }
+
+    pub(super) fn read_lengths(
+        &mut self,
+        fields: &mut Fields,
+        output: &mut [u8],
+    ) -> Result<(), Error> {
+        let groups = self.tree.get_or_insert_default();
+        let table_bits: usize = self.cpu.run(
+            #[inline(always)]
+            || {
+                let (mut bits, [mut room, mut lengths]) = (BitFields::new(fields), [[0; 256]; 2]);
+                let alphabet = bits.alphabet(&mut room)?;
+                let lengths = &mut lengths[..alphabet.len()];
+                let length_code = bits.length_code(MAX_LENGTH)?;
+                let offset: u64 = bits.table(&length_code, lengths)?;
+                groups.set_lengths(alphabet, lengths).ok_or(Damage::TableCode.at(offset))?;
+                bits.finish()
+            },
+        )?;
+        fields.skip_padded(table_bits)?;
+        node_payload::read(self.cpu, groups, &mut self.scratch, fields, output)
+    }
+}

@@ -1,0 +1,227 @@
+//! Code lengths that weigh size against the time of a node payload.
+//!
+//! That time goes by the forks that the bytes pass, so a few wide groups are worth some bits. The
+//! bytes are sorted, commonest first, and a beam search cuts that list into groups. It gives each
+//! its depth as it goes, so it sees what it costs to round to whole bits.
+
+use super::code::Lengths;
+use super::groups::MAX_LENGTH;
+use super::histogram::Histogram;
+use super::logarithm::{LOG_FRACTION_BITS, log2};
+use super::occurring::{Occurring, rising_order};
+use std::array::from_fn;
+
+/// Costs are in this fraction of a bit.
+pub const COST_UNIT: u32 = 1 << COST_FRACTION_BITS;
+/// The widest beam. On text, 4 ways come within a hundredth of a point of 64.
+pub const MAX_BEAM: usize = 4;
+
+const COST_FRACTION_BITS: u32 = 10;
+/// Counts are scaled down to weights that add up to about 2 to this power, so that costs fit 32 bits.
+const TOTAL_WEIGHT_BITS: u32 = 16;
+/// A byte that has no group yet is expected to pass this many more forks. With fewer, the search
+/// keeps putting off the wide groups.
+const EXPECTED_FORKS: u32 = 3;
+/// All codes together. One of `MAX_LENGTH` bits takes 1.
+const CODE_SPACE: u32 = 1 << MAX_LENGTH;
+/// The widths that are tried. A group of all 256 bytes would save nothing.
+const WIDTHS: usize = 8;
+/// Each width is tried at two depths.
+const MOVES: usize = 2 * WIDTHS;
+const NO_MOVE: u32 = u32::MAX;
+
+/// What time is worth, in `COST_UNIT`s.
+#[derive(Clone, Copy, Debug)]
+pub struct Tradeoff {
+    /// For each byte at each fork that it passes: at most half a bit.
+    pub fork_cost: u32,
+    /// For each group: at most 1000 bits.
+    pub group_cost: u32,
+    /// For each leaf of a byte that does not occur, which fills up a group: at most 100 bits.
+    pub filler_cost: u32,
+    /// How many ways to cut the list are followed at once: 1 to `MAX_BEAM`.
+    pub beam: usize,
+}
+
+/// The lengths for `length` bytes of data, of which `counts` are a sample with at least two
+/// different ones. Bytes that do not occur may get a length too.
+#[inline(always)]
+pub fn lengths(counts: &Histogram, length: usize, tradeoff: Tradeoff) -> Lengths {
+    let bytes: Occurring<u32, 256> = Occurring::of(counts);
+    let order: [u8; 256] = rising_order(&bytes.values[..bytes.size]);
+    let search = Search::new(&bytes.values[..bytes.size], &order, length, tradeoff);
+    let mut best = search.best_way();
+    best.use_all_space();
+
+    let mut lengths: Lengths = [0; 256];
+    let mut rest: &[u8] = &order[..bytes.size];
+    let mut fillers = (0..256).filter(|&byte| counts[byte] == 0);
+    for (length, count) in (0..).zip(best.leaves.map(usize::from)) {
+        let commonest: &[u8];
+        (rest, commonest) = rest.split_at(rest.len().saturating_sub(count));
+        for &index in commonest {
+            lengths[usize::from(bytes.symbols[usize::from(index)])] = length;
+        }
+        fillers.by_ref().take(count - commonest.len()).for_each(|byte| lengths[byte] = length);
+    }
+    lengths
+}
+
+/// The first groups of a code.
+#[derive(Clone, Copy)]
+struct Way {
+    cost: u32,
+    /// The places in the sorted list that have a group.
+    taken: usize,
+    /// What is left of `CODE_SPACE`: at least 1 for each byte that has no group.
+    space: u32,
+    /// The number of leaves of each length.
+    leaves: [u16; 16],
+}
+
+impl Way {
+    const START: Self = Self { cost: 0, taken: 0, space: CODE_SPACE, leaves: [0; 16] };
+
+    /// Lifts groups until the code is complete. What is left is a multiple of the deepest one's share.
+    #[inline(always)]
+    fn use_all_space(&mut self) {
+        while self.space > 0 {
+            for length in 2..self.leaves.len() {
+                let share = CODE_SPACE >> length;
+                let narrowest = self.leaves[length] & self.leaves[length].wrapping_neg();
+                if u32::from(narrowest) * share <= self.space {
+                    self.space -= u32::from(narrowest) * share;
+                    self.leaves[length] -= narrowest;
+                    self.leaves[length - 1] += narrowest;
+                }
+            }
+        }
+    }
+}
+
+/// The next groups that one way can take: each width at the lesser depth, and then at the greater.
+#[derive(Clone, Copy, Default)]
+struct Moves {
+    costs: [u32; MOVES],
+    lesser_depths: [u32; WIDTHS],
+}
+
+struct Search {
+    /// Its fixed costs are on the scale of the weights.
+    tradeoff: Tradeoff,
+    /// The bytes that occur.
+    size: usize,
+    /// For each place in the sorted list: the sum of the weights from there on,
+    rest: [u32; 256 + 128],
+    /// and of each of them times its logarithm.
+    rest_logs: [u32; 256 + 128],
+}
+
+/// `weight` times its logarithm, as a cost.
+#[inline(always)]
+fn weighted_log(weight: u32) -> u32 {
+    weight.wrapping_mul(log2(weight) >> (LOG_FRACTION_BITS - COST_FRACTION_BITS))
+}
+
+impl Search {
+    #[inline(always)]
+    fn new(counts: &[u32], rising_order: &[u8; 256], length: usize, tradeoff: Tradeoff) -> Self {
+        let shift = (counts.iter().sum::<u32>().ilog2() + 1).saturating_sub(TOTAL_WEIGHT_BITS);
+        let [mut weights, mut logs]: [[u32; 256]; 2] = [[0; 256]; 2];
+        for ((weight, log), count) in weights.iter_mut().zip(&mut logs).zip(counts) {
+            *weight = (count >> shift).max(1);
+            *log = weighted_log(*weight);
+        }
+        let mut search =
+            Self { tradeoff, size: counts.len(), rest: [0; 256 + 128], rest_logs: [0; 256 + 128] };
+        let (mut total, mut total_logs): (u32, u32) = (0, 0);
+        for (place, &index) in (0..counts.len()).rev().zip(rising_order) {
+            total += weights[usize::from(index)];
+            total_logs += logs[usize::from(index)];
+            (search.rest[place], search.rest_logs[place]) = (total, total_logs);
+        }
+        let length = (length as u64).max(total.into());
+        for cost in [&mut search.tradeoff.group_cost, &mut search.tradeoff.filler_cost] {
+            *cost = (u64::from(*cost) * u64::from(total) / length) as u32;
+        }
+        search
+    }
+
+    #[inline(always)]
+    fn best_way(&self) -> Way {
+        let (mut beam, mut beam_size) = ([Way::START; MAX_BEAM], 1);
+        let mut finished = Way { cost: NO_MOVE, ..Way::START };
+        let mut moves = [Moves::default(); MAX_BEAM];
+        // The cost of each move with a guess at the groups after it, above the number of the move.
+        let mut outlooks = [[NO_MOVE; MOVES]; MAX_BEAM];
+        while beam_size > 0 {
+            let (parents, outlooks) = (beam, &mut outlooks[..beam_size]);
+            for (index, outlooks) in outlooks.iter_mut().enumerate() {
+                (moves[index], *outlooks) = self.moves(&parents[index], index * MOVES);
+            }
+            beam_size = 0;
+            while beam_size < self.tradeoff.beam
+                && let outlook =
+                    outlooks.as_flattened().iter().fold(NO_MOVE, |least, &it| least.min(it))
+                && outlook < finished.cost
+            {
+                let number = outlook as usize % (MAX_BEAM * MOVES);
+                let (parent, choice, width) = (number / MOVES, number % MOVES, number % WIDTHS);
+                let depth = moves[parent].lesser_depths[width] as usize + choice / WIDTHS;
+                outlooks[parent][choice] = NO_MOVE;
+                let mut way = Way { cost: moves[parent].costs[choice], ..parents[parent] };
+                (way.taken, way.space) =
+                    (way.taken + (1 << width), way.space - (CODE_SPACE >> depth));
+                way.leaves[depth + width] += 1 << width;
+                let is_same = |other: &Way| (other.taken, other.space) == (way.taken, way.space);
+                if way.taken >= self.size {
+                    finished = way;
+                    break;
+                } else if !beam[..beam_size].iter().any(is_same) {
+                    (beam[beam_size], beam_size) = (way, beam_size + 1);
+                }
+            }
+        }
+        finished
+    }
+
+    /// The moves of `way`, and their outlooks, numbered from `first_number`. A group of one byte always
+    /// fits. The widths go side by side with no branch, so those that do not fit compute nonsense.
+    #[inline(always)]
+    fn moves(&self, way: &Way, first_number: usize) -> (Moves, [u32; MOVES]) {
+        let Tradeoff { fork_cost, group_cost, filler_cost, .. } = self.tradeoff;
+        let (level_cost, max_length) = (COST_UNIT + fork_cost, u32::from(MAX_LENGTH));
+        let (taken, size, rest) = (way.taken % 256, self.size as u32, self.rest[way.taken % 256]);
+        let lefts: [u32; WIDTHS] = from_fn(|width| self.rest[taken + (1 << width)]);
+        let left_logs: [u32; WIDTHS] = from_fn(|width| self.rest_logs[taken + (1 << width)]);
+        let depth_of_one = log2(rest) + log2(CODE_SPACE) - log2(way.space);
+        let (mut moves, mut outlooks) = (Moves::default(), [NO_MOVE; MOVES]);
+        for width in 0..WIDTHS {
+            let (left, end) = (lefts[width], taken as u32 + (1 << width));
+            let (weight, deepest) = (rest - left, max_length - width as u32);
+            let ideal = depth_of_one.saturating_sub(log2(weight)) >> LOG_FRACTION_BITS;
+            let most_space = way.space - size.saturating_sub(end);
+            let least = max_length.wrapping_sub(log2(most_space) >> LOG_FRACTION_BITS);
+            let lesser_depth = ideal.min(deepest).max(least);
+            moves.lesser_depths[width] = lesser_depth;
+
+            let fixed = way.cost + group_cost + filler_cost * end.saturating_sub(size);
+            let entropy = weighted_log(left).saturating_sub(left_logs[width]);
+            let guess = entropy + left.min(1) * group_cost + left * EXPECTED_FORKS * fork_cost;
+            for step in 0..2 {
+                let (depth, choice) = (lesser_depth + step as u32, step * WIDTHS + width);
+                let cost = fixed + weight * (width as u32 * COST_UNIT + depth * level_cost);
+                let space = way.space.wrapping_sub(CODE_SPACE >> depth).clamp(1, CODE_SPACE);
+                let depth_cost =
+                    (level_cost * (log2(CODE_SPACE) - log2(space))) >> LOG_FRACTION_BITS;
+                let outlook = cost + guess + left * depth_cost;
+                let numbered =
+                    outlook & !(MAX_BEAM * MOVES - 1) as u32 | (first_number + choice) as u32;
+                moves.costs[choice] = cost;
+                outlooks[choice] =
+                    if (end <= 256) & (depth <= deepest) { numbered } else { NO_MOVE };
+            }
+        }
+        (moves, outlooks)
+    }
+}

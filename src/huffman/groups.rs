@@ -1,0 +1,244 @@
+//! A tree as a node payload sees it: *groups*, the largest subtrees whose leaves lie at one depth,
+//! under *forks*.
+
+use super::code::Lengths;
+use super::occurring::Occurring;
+use super::tree::{MAX_NODES, Node, Shape, Tree};
+
+/// The longest code that packed lengths can give such a tree.
+pub const MAX_LENGTH: u8 = 15;
+
+/// A fork or a group. A leaf's *rank* is its place among all leaves, from left to right.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Branch {
+    /// Its left child is the next branch.
+    Fork {
+        /// The index of its right child.
+        right: u16,
+        /// The highest rank on its left.
+        last_left: u8,
+    },
+    /// 2 to the power of `width` leaves.
+    Group {
+        /// The bits in an index.
+        width: u8,
+        /// The rank of the first leaf.
+        first_rank: u8,
+        /// Where `GroupTree::leaves_from` finds them.
+        first_leaf: u8,
+    },
+}
+
+/// A valid tree. Its branches stand in preorder.
+pub struct GroupTree {
+    branches: [Branch; MAX_NODES],
+    branch_count: usize,
+    /// Twice as long as it need be, so that the leaves of any group start a whole table.
+    leaves: [u8; 512],
+    leaf_count: usize,
+}
+
+impl Default for GroupTree {
+    /// A lone leaf for the byte 0.
+    fn default() -> Self {
+        let branches = [Branch::Group { width: 0, first_rank: 0, first_leaf: 0 }; MAX_NODES];
+        Self { branches, branch_count: 1, leaves: [0; 512], leaf_count: 1 }
+    }
+}
+
+impl GroupTree {
+    /// The branches, the root first.
+    pub fn branches(&self) -> &[Branch] {
+        &self.branches[..self.branch_count]
+    }
+
+    /// The bytes of a group's leaves, and then others that mean nothing.
+    pub fn leaves_from(&self, first_leaf: u8) -> &[u8; 256] {
+        self.leaves[first_leaf.into()..].first_chunk().expect("twice the length")
+    }
+
+    /// The rank of each byte that has a leaf.
+    pub fn ranks(&self) -> [u8; 256] {
+        let mut ranks = [0; 256];
+        for &branch in self.branches() {
+            if let Branch::Group { width, first_rank, first_leaf } = branch {
+                for (index, &byte) in self.leaves_from(first_leaf)[..1 << width].iter().enumerate()
+                {
+                    ranks[usize::from(byte)] = first_rank + index as u8;
+                }
+            }
+        }
+        ranks
+    }
+
+    /// The same tree, node by node.
+    pub fn to_tree(&self) -> Tree {
+        // A branch, and within a group a subtree: its first leaf, and how far it is from the top.
+        Tree::unfold((0, 0, 0), |(index, leaf, depth): (usize, usize, u8)| {
+            match self.branches[index] {
+                Branch::Fork { right, .. } => Shape::Fork((index + 1, 0, 0), (right.into(), 0, 0)),
+                Branch::Group { width, first_leaf, .. } if depth == width => {
+                    Shape::Leaf(self.leaves_from(first_leaf)[leaf])
+                }
+                Branch::Group { width, .. } => {
+                    let half: usize = 1 << (width - depth - 1);
+                    Shape::Fork((index, leaf, depth + 1), (index, leaf + half, depth + 1))
+                }
+            }
+        })
+    }
+
+    /// Like `set_lengths`, with a length for every byte.
+    #[inline(always)]
+    pub fn set_all_lengths(&mut self, lengths: &Lengths) -> Option<()> {
+        let bytes: Occurring<u8, 256> = Occurring::of(lengths);
+        self.set_lengths(&bytes.symbols[..bytes.size], &bytes.values[..bytes.size])
+    }
+
+    /// Becomes the tree with the fewest groups in which `alphabet`, whose bytes rise, has these
+    /// `lengths` of 0 to `MAX_LENGTH`. Fails, and stays as it is, unless they make a complete code.
+    #[inline(always)]
+    pub fn set_lengths(&mut self, alphabet: &[u8], lengths: &[u8]) -> Option<()> {
+        let (mut counts, mut places): ([u32; 16], [u8; 256]) = ([0; 16], [0; 256]);
+        for (place, &length) in places.iter_mut().zip(lengths) {
+            *place = counts[usize::from(length % 16)] as u8;
+            counts[usize::from(length % 16)] += 1;
+        }
+        let mut layout = Layout { counts, starts: [0; 16], widths_at: [0; 16] };
+        let (mut leaf_count, mut space): (u32, u32) = (0, 0);
+        for (start, &count) in layout.starts.iter_mut().zip(&counts).skip(1) {
+            *start = leaf_count;
+            (leaf_count, space) = (leaf_count + count, 2 * space + count);
+        }
+        if space != 1 << MAX_LENGTH {
+            return None;
+        }
+        // Bytes with no code come last, which spares a branch.
+        layout.starts[0] = leaf_count;
+        for ((&byte, &length), &place) in alphabet.iter().zip(lengths).zip(&places) {
+            self.leaves
+                [(layout.starts[usize::from(length % 16)] as usize + usize::from(place)) % 512] =
+                byte;
+        }
+        for (length, mut widths) in counts.into_iter().enumerate().skip(1) {
+            while widths != 0 {
+                layout.widths_at[length - widths.trailing_zeros() as usize] |=
+                    widths & widths.wrapping_neg();
+                widths &= widths - 1;
+            }
+        }
+        (self.branch_count, self.leaf_count) = (0, 0);
+        self.add_derived(&mut layout, 0);
+        Some(())
+    }
+
+    /// Adds the subtree at `depth` that starts with the next group of `layout`.
+    fn add_derived(&mut self, layout: &mut Layout, depth: usize) {
+        let index = self.branch_count;
+        self.branch_count += 1;
+        self.branches[index] = match layout.take_group(depth) {
+            Some((width, first_leaf)) => {
+                let first_rank = self.leaf_count as u8;
+                self.leaf_count += 1 << width;
+                Branch::Group { width, first_rank, first_leaf }
+            }
+            None => {
+                self.add_derived(layout, depth + 1);
+                let fork = self.fork_before_next();
+                self.add_derived(layout, depth + 1);
+                fork
+            }
+        };
+    }
+
+    /// The fork whose left child has just been added.
+    fn fork_before_next(&self) -> Branch {
+        Branch::Fork { right: self.branch_count as u16, last_left: (self.leaf_count - 1) as u8 }
+    }
+
+    /// Becomes the tree of `nodes`, which need not have been checked. Unless they are a valid tree,
+    /// it fails and becomes a lone leaf.
+    ///
+    /// If the walk met a node twice, it would meet a leaf twice or never end. So where the leaves
+    /// differ and it has met as many nodes as there are, it has met each of them once.
+    pub fn set_nodes<Stored>(
+        &mut self,
+        nodes: &[Stored],
+        parse: impl Fn(&Stored) -> Node,
+    ) -> Option<()> {
+        let node_at = |index: i16| nodes.get(index as usize).map(&parse);
+        let mut walk =
+            Walk { node_at, nodes_left: nodes.len().min(MAX_NODES), has_leaf: [false; 256] };
+        (self.branch_count, self.leaf_count) = (0, 0);
+        let is_valid =
+            self.add_stored(&mut walk, 0).is_some() && 2 * self.leaf_count - 1 == nodes.len();
+        if !is_valid {
+            *self = Self::default();
+        }
+        is_valid.then_some(())
+    }
+
+    /// Adds the subtree of the stored node at `stored`.
+    fn add_stored(
+        &mut self,
+        walk: &mut Walk<impl Fn(i16) -> Option<Node>>,
+        stored: i16,
+    ) -> Option<()> {
+        walk.nodes_left = walk.nodes_left.checked_sub(1)?;
+        let (node, index, rank) =
+            ((walk.node_at)(stored)?, self.branch_count, self.leaf_count as u8);
+        let group = |width: u8| Branch::Group { width, first_rank: rank, first_leaf: rank };
+        self.branch_count += 1;
+        if node == Node::leaf(node.value) {
+            if std::mem::replace(&mut walk.has_leaf[usize::from(node.value)], true) {
+                return None;
+            }
+            (self.branches[index], self.leaves[usize::from(rank)]) = (group(0), node.value);
+            self.leaf_count += 1;
+            return Some(());
+        }
+        self.add_stored(walk, node.left)?;
+        self.branches[index] = self.fork_before_next();
+        self.add_stored(walk, node.right)?;
+        // Two siblings of one width are a wider group.
+        if let [Branch::Group { width, .. }, Branch::Group { width: other, .. }] =
+            self.branches[index + 1..self.branch_count]
+            && width == other
+        {
+            (self.branches[index], self.branch_count) = (group(width + 1), index + 1);
+        }
+        Some(())
+    }
+}
+
+/// The groups that code lengths give, to be taken from left to right.
+struct Layout {
+    /// For each length: its bytes, and where they start among the leaves.
+    counts: [u32; 16],
+    starts: [u32; 16],
+    /// For each depth, a bit for each width that has a group there.
+    widths_at: [u32; 16],
+}
+
+impl Layout {
+    /// The width and the first leaf of the next group, if it lies at `depth`.
+    #[inline(always)]
+    fn take_group(&mut self, depth: usize) -> Option<(u8, u8)> {
+        let widths = &mut self.widths_at[depth];
+        if *widths == 0 {
+            return None;
+        }
+        let width = widths.trailing_zeros() as usize;
+        *widths &= *widths - 1;
+        // The wider groups of this length have the bytes before its own.
+        let before = self.counts[depth + width] >> (width + 1) << (width + 1);
+        Some((width as u8, (self.starts[depth + width] + before) as u8))
+    }
+}
+
+/// The state of `set_nodes`.
+struct Walk<NodeAt> {
+    node_at: NodeAt,
+    nodes_left: usize,
+    has_leaf: [bool; 256],
+}
