@@ -61,6 +61,21 @@ fn holes_change_no_byte() {
 }
 
 #[test]
+fn a_writer_that_shares_the_output_loses_nothing_to_a_hole() {
+    if !has("strace") {
+        return;
+    }
+    let sandbox = Sandbox::new().with("zeros.hz", pack(&[0; 8192])).with("text", [b'x'; 9000]);
+    // hufz is held up each time that it has asked for the offset or moved it, and tee writes on.
+    let hufz = traced("-e inject=lseek:delay_exit=100000 hufz -dc zeros.hz");
+    let tee = "until [ -e done ]; do tee -a copy <text; sleep 0.01; done";
+    sandbox.sh(&format!("{{ ({hufz}; touch done) & {tee}; wait; }} >f")).bytes();
+    let output = sandbox.read("f");
+    let zeros = output.iter().filter(|&&byte| byte == 0).count();
+    assert_eq!([zeros, output.len() - zeros], [8192, sandbox.read("copy").len()]);
+}
+
+#[test]
 fn where_no_hole_can_be_made_the_zeros_are_written() {
     let data = patchwork();
     let sandbox = Sandbox::new().with("f.hz", pack(&data));

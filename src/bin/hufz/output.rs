@@ -188,7 +188,7 @@ impl Write for Output {
             Sink::File { pending, .. } => pending.as_fd(),
         };
         let count: usize = if self.leaves_holes {
-            sparse::write_all(descriptor, data).map(|()| data.len())?
+            sparse::write_all(descriptor, data, !self.is_file()).map(|()| data.len())?
         } else {
             Descriptor(descriptor).write(data)?
         };

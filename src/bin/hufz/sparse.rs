@@ -18,17 +18,22 @@ pub fn can_have_holes(file: BorrowedFd) -> bool {
 
 /// Writes all of `data` to a file that `can_have_holes`. The file has its full length afterwards,
 /// so nothing is owed if the run ends here. Where a hole cannot be made, the zeros are written.
-pub fn write_all(file: BorrowedFd, data: &[u8]) -> io::Result<()> {
+///
+/// Where the file `is_shared`, another process may write and move the offset at any moment. Seeking
+/// from the current offset and writing are safe then, but setting the length could cut off its bytes.
+pub fn write_all(file: BorrowedFd, data: &[u8], is_shared: bool) -> io::Result<()> {
     let mut written: usize = 0;
     // Within a hole there lies an aligned half page, whatever the offset. Most data has none.
     let may_have_hole = data.chunks_exact(PAGE_BYTES / 2).any(is_zero);
     if let Some(offset) = may_have_hole.then(|| offset_past_old_bytes(file)).flatten() {
         while let Some(hole) = next_hole(data, written, offset) {
             Descriptor(file).write_all(&data[written..hole.start])?;
-            let is_skipped = (hole.end < data.len()
-                || rustix::fs::ftruncate(file, offset + hole.end as u64).is_ok())
-                && rustix::fs::seek(file, SeekFrom::Current(hole.len() as i64)).is_ok();
-            written = if is_skipped { hole.end } else { hole.start };
+            // A seek alone makes no file longer, so a hole that comes last needs a length or a byte.
+            let is_followed = hole.end < data.len()
+                || (!is_shared && rustix::fs::ftruncate(file, offset + hole.end as u64).is_ok());
+            let length: usize = hole.len() - usize::from(!is_followed);
+            let is_skipped = rustix::fs::seek(file, SeekFrom::Current(length as i64)).is_ok();
+            written = hole.start + if is_skipped { length } else { 0 };
             if !is_skipped {
                 break;
             }
