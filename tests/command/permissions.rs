@@ -79,3 +79,30 @@ fn the_mode_survives_a_change_of_owner() {
         assert_eq!(state, format!("{mode} 54321 54321\n"));
     }
 }
+
+#[test]
+fn with_no_input_file_an_output_is_no_more_open_than_the_file_it_replaces() {
+    let mut cases = vec![
+        ("chmod 600 old", "600"),
+        ("chmod 640 old", "640"),
+        ("chmod 4777 old", "644"),
+        ("chmod 600 old; mv old real; ln -s real old", "600"),
+    ];
+    if can("give a file to a group", "touch f; chgrp 54321 f") {
+        cases.push(("chmod 640 old; chgrp 54321 old", "600"));
+        cases.push(("chmod 604 old; chgrp 54321 old", "600"));
+        cases.push(("chmod 644 old; chgrp 54321 old", "644"));
+    }
+    if has_access_lists() {
+        cases.push(("chmod 600 old; setfacl -m u:1234:r old", "600"));
+        cases.push(("chmod 644 old; setfacl -m u:1234:- old", "600"));
+        cases.push(("chmod 640 old; setfacl -dm u:1234:r .", "600"));
+    }
+    for (script, mode) in cases {
+        for line in ["hufz -fo old <f", "hufz <f | hufz -dfo old /dev/stdin"] {
+            let sandbox = prepared(&format!("touch old; {script}"));
+            let state = sandbox.sh(&format!("umask 022; {line}; stat -Lc %a old; hufz -dcf old"));
+            assert_eq!(state.text(), format!("{mode}\ntext"), "{script}; {line}");
+        }
+    }
+}

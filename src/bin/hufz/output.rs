@@ -2,7 +2,7 @@
 
 use crate::finish_output::{EXISTS, FinishedFile, Identity};
 use crate::input::Input;
-use crate::metadata::FileMetadata;
+use crate::metadata::{self, FileMetadata};
 use crate::pipe::Flow;
 use crate::report::Problem;
 use crate::settings::Settings;
@@ -105,15 +105,20 @@ impl Output {
                 return Err(Problem::error(&input.name, SAME_FILE));
             }
         }
-        let replaced: Option<Identity> = match entry {
+        let old: Option<Metadata> = match entry {
             Err(error) if error.kind() == io::ErrorKind::NotFound => None,
             Err(error) => return Err(Problem::of(&name)(error)),
             Ok(_) if !settings.is_forced => return Err(Problem::warning(&name, EXISTS)),
-            Ok(old) if old.is_file() || old.is_symlink() => Some((old.dev(), old.ino())),
+            Ok(old) if old.is_file() || old.is_symlink() => Some(old),
             Ok(_) => return Err(Problem::error(&name, "is not a regular file; not overwritten")),
         };
-        let mode = Mode::from_raw_mode(if inherits { 0o600 } else { 0o666 });
-        let pending = PendingFile::create(path, mode).map_err(Problem::of(&name))?;
+        let replaced: Option<Identity> = old.as_ref().map(|old| (old.dev(), old.ino()));
+        let pending: PendingFile = match old.filter(Metadata::is_file) {
+            _ if inherits => PendingFile::create(path, Mode::from_raw_mode(0o600)),
+            Some(old) => metadata::create_no_more_open(path, &old),
+            None => PendingFile::create(path, Mode::from_raw_mode(0o666)),
+        }
+        .map_err(Problem::of(&name))?;
         let commit = Commit {
             overwrites: settings.is_forced,
             // Wherever this file takes the place of data, a crash must not lose both.
