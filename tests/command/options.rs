@@ -67,6 +67,16 @@ fn the_environment_sets_the_default_number_of_threads() {
 }
 
 #[test]
+fn an_unknown_name_for_the_loops_is_warned_of() {
+    let sandbox = Sandbox::new().with("f", "text");
+    let output = sandbox.sh("HUFZ_CPU=avx-2 hufz -c f").complains(0, "HUFZ_CPU is 'avx-2'");
+    assert_eq!(sandbox.sh("HUFZ_CPU=avx-2 hufz -qc f").bytes(), output);
+    for name in ["", "portable", "ssse3", "avx2", "avx512", "neon"] {
+        assert_eq!(sandbox.sh(&format!("HUFZ_CPU={name} hufz -c f")).bytes(), output);
+    }
+}
+
+#[test]
 fn other_names_imply_options() {
     let sandbox = Sandbox::new().with("f.hz", pack(b"text"));
     assert_eq!(sandbox.sh(&format!("ln -s {HUFZ} hzcat; ./hzcat f.hz")).text(), "text");

@@ -2,7 +2,7 @@
 
 use crate::arguments::{self, LEVELS};
 use crate::names::DEFAULT_SUFFIX;
-use crate::shared::message::escape;
+use crate::shared::message::{self, escape};
 use clap::ArgMatches;
 use clap::error::ErrorKind;
 use clap_complete::Shell;
@@ -20,6 +20,8 @@ const MAX_DEFAULT_THREADS: usize = 16;
 const MAX_THREADS: usize = 64;
 /// The address space that a thread can take: its jobs at their largest, and an arena of `malloc`.
 const ADDRESS_BYTES_PER_THREAD: u64 = 160 << 20;
+/// What the library takes in `HUFZ_CPU`, on one processor or another.
+const CPU_NAMES: [&str; 5] = ["portable", "ssse3", "avx2", "avx512", "neon"];
 
 pub enum Request {
     Run(Box<Settings>),
@@ -155,6 +157,20 @@ impl Settings {
             leaves_holes: mode == Mode::Decompress && !has("no-sparse"),
             requested_threads,
             threads: OnceLock::new(),
+        }
+    }
+
+    /// The library passes over a value of `HUFZ_CPU` that it does not know. That changes no output,
+    /// so it does not change the exit status either.
+    pub fn warn_of_unknown_cpu(&self) {
+        if let Some(value) = std::env::var_os("HUFZ_CPU").filter(|value| !value.is_empty())
+            && !CPU_NAMES.iter().any(|&name| value == name)
+            && self.verbosity != Verbosity::Quiet
+        {
+            let (value, names) = (escape(value), CPU_NAMES.join(", "));
+            message::complain(format_args!(
+                "HUFZ_CPU is '{value}', which is none of {names}; ignored"
+            ));
         }
     }
 

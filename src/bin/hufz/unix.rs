@@ -36,7 +36,10 @@ unsafe extern "C" fn main(count: c_int, values: *const *const c_char) -> c_int {
     // SAFETY: these are the arguments of `main`.
     let arguments: Vec<OsString> = unsafe { shared::start::begin(count, values) };
     c_int::from(match Request::parse(arguments) {
-        Ok(Request::Run(settings)) => walk::run(&settings).exit_code(),
+        Ok(Request::Run(settings)) => {
+            settings.warn_of_unknown_cpu();
+            walk::run(&settings).exit_code()
+        }
         Ok(Request::Completions(shell)) => message::answer(manual::completions(shell)),
         Ok(Request::Man) => message::answer(manual::man_page()),
         Err(error) => message::usage(&error),
