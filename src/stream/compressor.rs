@@ -120,6 +120,9 @@ impl Compressor {
     /// # Errors
     /// The first error of either side, `WouldBlock` and `TimedOut` included. The output then has no
     /// end record, so it cannot pass for complete.
+    ///
+    /// # Panics
+    /// If either side does, on any thread. That side is not called again, and no end record follows.
     pub fn compress_stream<R: Read + Send>(
         &mut self,
         input: impl Into<Source<R>>,

@@ -7,8 +7,14 @@ use crate::error::{Error, StreamError};
 use crate::format::body::BodyDecoder;
 use crate::kernel::Cpu;
 use std::fmt;
-use std::io::{Read, Write};
+use std::hint::black_box;
+use std::io::{self, Cursor, Read, Write};
 use std::ops::{Bound, RangeBounds};
+
+/// This much is allocated on the word of headers that no check has confirmed yet.
+const TRUSTED_BYTES: usize = 64 << 20;
+/// Beyond that, so is this multiple of the stream's length: what codes of one bit would give.
+const TRUSTED_EXPANSION: usize = 8;
 
 /// Decompresses one stream after another, on one thread or several.
 ///
@@ -49,16 +55,25 @@ impl Decompressor {
     /// # Errors
     /// [`Error::OutputLimit`] if there is more data than that, or the fault in the stream.
     pub fn decompress(&mut self, packed: &[u8], limit: usize) -> Result<Vec<u8>, Error> {
-        // Threads need all the room at once. Where the headers forbid that, one finds the error.
-        if self.threads > 1
-            && let Ok(length) = decompressed_len(packed)
-            && length <= limit.min(isize::MAX as usize) as u64
-        {
-            let mut data = vec![0; length as usize];
-            return self.decompress_into(packed, &mut data).map(|_| data);
-        }
         let mut data = Vec::new();
-        slice_decode::serial(&mut self.bodies, packed, limit, &mut data).map(|_| data)
+        // Where the headers show a fault or too much data, one thread finds the first error.
+        let claim = (self.threads > 1).then(|| decompressed_len(packed).ok()).flatten();
+        match claim.filter(|&length| length <= limit as u64).map(|length| length as usize) {
+            None => {
+                slice_decode::serial(&mut self.bodies, packed, limit, &mut data)?;
+            }
+            Some(length) if may_allocate(length, packed.len()) => {
+                data = vec![0; length];
+                self.decompress_into(packed, &mut data)?;
+            }
+            // This costs a copy, but the room grows only with the data that has been verified.
+            Some(_) => {
+                self.decompress_stream(Source::seekable(Cursor::new(packed)), &mut data).map_err(
+                    |error| io::Error::from(error).downcast::<Error>().expect("memory has no I/O"),
+                )?;
+            }
+        }
+        Ok(data)
     }
 
     /// Like [`decompress_into`](crate::decompress_into): fills the start of `output`, and returns
@@ -116,6 +131,14 @@ impl Decompressor {
         };
         parallel_decode::decompress(input.into(), output, start..end.max(start), self.threads)
     }
+}
+
+/// Whether to take all the room that the headers of a stream claim, before any block is verified.
+fn may_allocate(claimed_bytes: usize, stream_bytes: usize) -> bool {
+    // `vec!` has no form that can fail, and no other leaves the zeroing to the system.
+    let is_available = || black_box(&mut Vec::<u8>::new()).try_reserve_exact(claimed_bytes).is_ok();
+    claimed_bytes <= TRUSTED_BYTES
+        || (claimed_bytes / TRUSTED_EXPANSION <= stream_bytes && is_available())
 }
 
 impl Default for Decompressor {

@@ -4,15 +4,16 @@
 //! has a few jobs of its own. That keeps their buffers in one core's cache, and bounds the memory
 //! however slow the output is.
 
+use std::any::Any;
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Scope};
 
 /// A thread can start its next job while its last one waits in line.
 const JOBS_PER_THREAD: usize = 2;
-const STACK_BYTES: usize = 512 << 10;
 /// Far more than memory or a disk can keep busy.
 const MAX_THREADS: usize = 1024;
 
@@ -47,6 +48,8 @@ struct Board<Job, Error> {
     finished: BTreeMap<u64, (Job, usize)>,
     next_to_write: u64,
     fault: Option<Error>,
+    /// The payload of the first panic.
+    panic: Option<Box<dyn Any + Send>>,
 }
 
 struct Pipeline<'a, Job, Error, Read, NewWorker, Write> {
@@ -60,6 +63,9 @@ struct Pipeline<'a, Job, Error, Read, NewWorker, Write> {
 
 /// Reads, works and writes until the input ends or a stage fails. All jobs before a fault are
 /// written. `stop` is set when writing fails, for a `read` that waits to see.
+///
+/// A panic is a fault too. Neither `read` nor `write` is called after its own, and the payload goes
+/// on to the caller from whichever thread.
 pub(super) fn run<Job: Default + Send, Error: Send, Worker: FnMut(&mut Job)>(
     threads: usize,
     stop: &AtomicBool,
@@ -79,29 +85,24 @@ pub(super) fn run<Job: Default + Send, Error: Send, Worker: FnMut(&mut Job)>(
             finished: BTreeMap::new(),
             next_to_write: 0,
             fault: None,
+            panic: None,
         }),
         job_freed: Condvar::new(),
         stop,
     };
     thread::scope(|scope: &Scope| pipeline.serve(scope, threads_to_start));
+    if let Some(payload) = lock(&pipeline.board).panic.take() {
+        panic::resume_unwind(payload);
+    }
     match (lock(&pipeline.board).fault.take(), lock(&pipeline.intake).outcome.take()) {
         (Some(fault), _) => Err(fault),
         (None, outcome) => outcome.unwrap_or(Ok(())),
     }
 }
 
-/// A panic stops all threads and goes on to the caller, so poison has nothing to add.
+/// Ignores poison: a panic stops all threads, and goes on to the caller.
 fn lock<Value>(mutex: &Mutex<Value>) -> MutexGuard<'_, Value> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// Runs its closure also when the thread unwinds.
-struct OnExit<Action: Fn()>(Action);
-
-impl<Action: Fn()> Drop for OnExit<Action> {
-    fn drop(&mut self) {
-        self.0();
-    }
 }
 
 impl<Job, Error, Read, NewWorker, Worker, Write> Pipeline<'_, Job, Error, Read, NewWorker, Write>
@@ -114,15 +115,24 @@ where
     Write: FnMut(&mut Job) -> Result<(), Error> + Send,
 {
     fn serve<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>, thread: usize) {
+        let outcome = panic::catch_unwind(AssertUnwindSafe(|| self.do_jobs(scope, thread)));
+        let mut board: MutexGuard<Board<Job, Error>> = lock(&self.board);
+        if let Err(payload) = outcome {
+            board.panic.get_or_insert(payload);
+        }
         // A thread leaves only when no more can be read, so the others need not wait for a job.
-        let _release_others = OnExit(|| self.halt(&lock(&self.board)));
+        self.halt(&board);
+    }
+
+    fn do_jobs<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>, thread: usize) {
         let mut work: Worker = (self.new_worker)();
         while let Some(mut job) = self.take_spare(thread) {
             let Some((number, new_thread)) = self.feed(&mut job) else { return };
             if let Some(new_thread) = new_thread {
-                // If the system refuses a thread, those that run do its share.
-                let builder = thread::Builder::new().stack_size(STACK_BYTES);
-                let _ = builder.spawn_scoped(scope, move || self.serve(scope, new_thread));
+                // The caller's reader and writer run on it, so it has the usual stack. If the
+                // system refuses a thread, those that run do its share.
+                let serve = move || self.serve(scope, new_thread);
+                let _ = thread::Builder::new().spawn_scoped(scope, serve);
             }
             work(&mut job);
             self.hand_in(number, job, thread);
@@ -148,7 +158,8 @@ where
 
     /// Reads into `job`, and returns its number and the index of any thread to start.
     fn feed(&self, job: &mut Job) -> Option<(u64, Option<usize>)> {
-        let mut intake: MutexGuard<Intake<Read, Error>> = lock(&self.intake);
+        // Poison means that `read` has panicked. Asked again, it might say that the input has ended.
+        let mut intake: MutexGuard<Intake<Read, Error>> = self.intake.lock().ok()?;
         if intake.outcome.is_some() {
             return None;
         }

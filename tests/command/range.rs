@@ -56,9 +56,9 @@ fn only_the_blocks_in_the_range_are_read_and_they_are_verified() {
     let sandbox = Sandbox::new().with("f.hz", &stream[..7 * MIB]);
     assert_eq!(sandbox.sh("hufz -d --range 5M:1K f.hz").bytes(), data[5 * MIB..][..1024]);
     assert!(sandbox.sh("hufz -d --range 9:1 f.hz").complains(1, "fails its CRC").is_empty());
-    sandbox
-        .sh("hufz -t --range 7M:1 f.hz")
-        .complains(1, &format!("end of input at byte {}", 7 * MIB));
+    for line in ["hufz -t --range 7M:1 f.hz", "hufz -t --range 9G: <f.hz", "hufz -l f.hz"] {
+        sandbox.sh(line).complains(1, &format!("end of input at byte {}", 7 * MIB));
+    }
 
     // A shell's count includes that of the children it has waited for.
     let counts = sandbox.sh("hufz -d --range 5M:1K f.hz >/dev/null; cat /proc/$$/io").text();

@@ -1,8 +1,12 @@
 //! The contexts on several threads, and the sizes that are known beforehand.
 
 use crate::support::{MIB, awkward_inputs, every_option, medley, noise, prose, random};
+use hufz::__private::format::block::{self, Chain, Kind};
+use hufz::__private::format::frame::{self, Method};
 use hufz::{Algorithm, Compressor, Decompressor, Error, Options, Source, StreamError, Summary};
-use std::io::{Cursor, ErrorKind};
+use std::io::{self, Cursor, ErrorKind, Read, Write};
+use std::panic::{self, AssertUnwindSafe};
+use std::thread::{self, ThreadId};
 
 #[test]
 fn threads_change_no_byte() {
@@ -47,6 +51,101 @@ fn threads_change_no_error() {
         let mut decompressor = Decompressor::new().threads(3);
         assert_eq!(decompressor.decompress_into(&stream, room), Err(error.clone()));
         assert_eq!(decompressor.decompress(&stream, room.len()).err(), Some(error));
+    }
+}
+
+/// A frame of run blocks of 4 MiB, each with `body`. Unless `is_sealed`, their checks are wrong.
+fn frame_of_runs(count: usize, body: &[u8], is_sealed: bool) -> Vec<u8> {
+    let mut stream = Method::Static.header().to_vec();
+    for _ in 0..count {
+        block::append(&mut stream, 4 * MIB, |room| room.write(body).map(|_| Kind::Run).unwrap());
+    }
+    if is_sealed {
+        Chain::new(Method::Static).seal(&mut stream[frame::HEADER_BYTES..]);
+    }
+    frame::write_end(count as u64 * 4 * MIB as u64, 0, &mut stream);
+    stream
+}
+
+#[test]
+fn threads_take_no_memory_for_what_headers_only_claim() {
+    for stream in [frame_of_runs(100_000, b"x", false), frame_of_runs(100_000, b"xx", true)] {
+        let error = hufz::decompress(&stream, usize::MAX).unwrap_err();
+        assert_eq!(Decompressor::new().threads(2).decompress(&stream, usize::MAX), Err(error));
+    }
+    let data = vec![7; 65 * MIB];
+    let stream = hufz::compress(&data, &Options::new());
+    assert!(Decompressor::new().threads(2).decompress(&stream, data.len()).unwrap() == data);
+}
+
+/// A reader and a writer that only call a closure.
+struct Calling<Call>(Call);
+
+impl<Call: FnMut(usize) -> usize> Read for Calling<Call> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        Ok(self.0(buffer.len()))
+    }
+}
+
+impl<Call: FnMut(usize) -> usize> Write for Calling<Call> {
+    fn write(&mut self, data: &[u8]) -> io::Result<usize> {
+        Ok(self.0(data.len()))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+#[test]
+fn a_panic_ends_all_calls_and_reaches_the_caller() {
+    for (fatal_call, is_reader) in (1..=12).flat_map(|call| [(call, true), (call, false)]) {
+        let (mut calls, mut output) = (0, Vec::new());
+        let faulty = Calling(|length| {
+            calls += 1;
+            if calls == fatal_call {
+                panic::resume_unwind(Box::new(fatal_call));
+            }
+            if calls < fatal_call { length } else { 0 }
+        });
+        let mut compressor = Compressor::new(&Options::new()).threads(4);
+        let outcome = panic::catch_unwind(AssertUnwindSafe(|| match is_reader {
+            true => compressor.compress_stream(faulty, &mut output),
+            false => compressor.compress_stream(io::repeat(0), faulty),
+        }));
+        assert_eq!(outcome.unwrap_err().downcast_ref(), Some(&fatal_call));
+        assert_eq!(calls, fatal_call);
+        assert!(matches!(hufz::decompressed_len(&output), Err(Error::Truncated { .. })));
+    }
+}
+
+#[test]
+fn a_reader_has_the_usual_stack_on_every_thread() {
+    let caller: ThreadId = thread::current().id();
+    let mut has_met_another = false;
+    let reader = Calling(|length| {
+        std::hint::black_box(&mut [0_u8; MIB * 3 / 4]);
+        has_met_another |= thread::current().id() != caller;
+        if has_met_another { 0 } else { length }
+    });
+    let mut output = Vec::new();
+    Compressor::new(&Options::new()).threads(2).compress_stream(reader, &mut output).unwrap();
+    assert!(hufz::decompressed_len(&output).unwrap() >= MIB as u64);
+}
+
+#[test]
+fn a_range_past_a_cut_names_the_length_of_the_input() {
+    for algorithm in [Algorithm::Auto, Algorithm::Adaptive] {
+        let stream = hufz::compress(&prose(MIB + 90_000), &Options::new().algorithm(algorithm));
+        for length in [9, 99, stream.len() - 20_000, stream.len() - 5] {
+            // The stream need not start where its file does.
+            let mut file = Cursor::new([&[1; 777], &stream[..length]].concat());
+            file.set_position(777);
+            let mut decompressor = Decompressor::new().threads(2);
+            let outcome = decompressor.decompress_range(Source::seekable(file), 9 << 20.., vec![]);
+            let error: Error = io::Error::from(outcome.unwrap_err()).downcast().unwrap();
+            assert!(matches!(error, Error::Truncated { offset, .. } if offset == length as u64));
+        }
     }
 }
 
