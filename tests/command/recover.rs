@@ -22,12 +22,30 @@ fn what_is_lost_is_listed_and_zeroed_and_both_files_stay() {
     stream[MIB..][..4096].fill(0);
     data[..3 * MIB].fill(0);
     let sandbox = Sandbox::new().with("f.hz", &stream);
-    let lines = ["lost 0:3145728, written as zeros", "3145728 bytes recovered; 3145728 lost"];
+    let lines = [
+        "lost 0:3145728, written as zeros, and perhaps more there",
+        "3145728 bytes recovered; 3145728 lost, and perhaps more",
+    ];
     reports(sandbox.sh("hufz -d --recover f.hz"), 1, &lines);
     assert!(sandbox.read("f") == data && sandbox.read("f.hz") == stream);
     assert!(reports(sandbox.sh("cat f.hz | hufz -dq --recover"), 1, &lines) == data);
     assert!(reports(sandbox.sh("hufz -t --recover f.hz"), 1, &lines).is_empty());
     assert_eq!(sandbox.names(), "f f.hz");
+}
+
+#[test]
+fn each_loss_is_given_with_its_place() {
+    let (first, second) = (pack(b"first"), pack(&noise(5 * MIB)));
+    let mut stream = [&first[..], &second].concat();
+    // From the CRC of the first frame to beyond the first header of the second.
+    stream[first.len() - 2..][..99].fill(0);
+    stream[4 * MIB + MIB / 2] ^= 1;
+    let lines = [
+        "byte 5 of the output may be wrong; lost 5:2097152, written as zeros, and perhaps more there",
+        "lost 4194309:1048576, written as zeros",
+        "2097157 bytes recovered; 3145728 lost, and perhaps more",
+    ];
+    reports(Sandbox::new().with("f.hz", stream).sh("hufz -t --recover f.hz"), 1, &lines);
 }
 
 #[test]
@@ -43,6 +61,8 @@ fn the_status_tells_whether_data_was_lost() {
     let lines = ["no data lost", "damaged, but all data was recovered"];
     reports(sandbox.sh("hufz -d --recover header.hz"), 2, &lines);
     assert!(sandbox.read("sound") == data && sandbox.read("header") == data);
+    let repeated = sandbox.sh("(cat sound.hz; tail -c 4096 sound.hz) | hufz -d --recover");
+    assert!(reports(repeated, 2, &lines) == data);
 
     let lines = ["may be missing at byte 1048576 of the output", "0 lost, and perhaps more"];
     reports(sandbox.sh("hufz -d --recover cut.hz"), 1, &lines);

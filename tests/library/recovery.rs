@@ -16,9 +16,37 @@ fn frame_of(data: &[u8], options: &Options) -> (Vec<u8>, Vec<usize>) {
         encoder.write_all(piece).and_then(|()| encoder.flush()).unwrap();
     }
     let stream = encoder.finish().unwrap();
-    let headers = crate::blocks(&stream).into_iter().map(|(block, _)| block.offset as usize);
-    let starts = headers.chain([stream.len() - 13]).collect();
+    let starts = record_starts(&stream);
     (stream, starts)
+}
+
+/// Where the block headers and the end record of one frame start.
+pub fn record_starts(frame: &[u8]) -> Vec<usize> {
+    let headers = crate::blocks(frame).into_iter().map(|(block, _)| block.offset as usize);
+    headers.chain([frame.len() - frame::END_BYTES]).collect()
+}
+
+/// A frame of stored blocks, in which any stream within `data` stands byte for byte.
+pub fn stored_frame(data: &[u8], block_bytes: usize) -> Vec<u8> {
+    let (mut stream, mut chain) = (Method::Static.header().to_vec(), Chain::new(Method::Static));
+    for piece in data.chunks(block_bytes) {
+        block::append(&mut stream, piece.len(), |body| {
+            body.write_all(piece).map(|()| Kind::Stored).unwrap()
+        });
+    }
+    chain.seal(&mut stream[frame::HEADER_BYTES..]);
+    frame::write_end(chain.position, crc32fast::hash(data), &mut stream);
+    stream
+}
+
+/// Archives, each after a name and padded with zeros, as tar lays them out.
+pub fn tar_of(archives: impl IntoIterator<Item = Vec<u8>>) -> Vec<u8> {
+    let mut tar = Vec::new();
+    for part in archives.into_iter().flat_map(|archive| [b"name.hz".to_vec(), archive]) {
+        tar.extend(part);
+        tar.resize(tar.len().next_multiple_of(512), 0);
+    }
+    tar
 }
 
 fn recover(stream: &[u8]) -> (Vec<u8>, Vec<Loss>) {
@@ -40,12 +68,16 @@ fn lost_ranges(stream: &[u8], data: &[u8]) -> Vec<Range<usize>> {
 }
 
 /// `stream` with `range` replaced by `bytes`.
-fn edited(stream: &[u8], range: Range<usize>, bytes: &[u8]) -> Vec<u8> {
+pub fn edited(stream: &[u8], range: Range<usize>, bytes: &[u8]) -> Vec<u8> {
     [&stream[..range.start], bytes, &stream[range.end..]].concat()
 }
 
-fn zeroed(stream: &[u8], range: Range<usize>) -> Vec<u8> {
+pub fn zeroed(stream: &[u8], range: Range<usize>) -> Vec<u8> {
     edited(stream, range.clone(), &vec![0; range.len()])
+}
+
+pub fn doubled(stream: &[u8], range: Range<usize>) -> Vec<u8> {
+    [&stream[..range.end], &stream[range.start..]].concat()
 }
 
 #[test]
@@ -60,32 +92,39 @@ fn each_kind_of_damage_costs_only_what_cannot_be_verified() {
         let (stream, at) = frame_of(&data, &Options::new().algorithm(algorithm));
         assert_eq!(lost_ranges(&stream, &data), []);
         let flipped = |place: usize| edited(&stream, place..place + 1, &[stream[place] ^ 0x21]);
-        let cases = [
+        let exact = [
             ("a body", flipped(at[3] + 99), 3..4),
             ("two bodies", zeroed(&flipped(at[3] + 99), at[4] + 50..at[4] + 90), 3..5),
+            ("the last body", flipped(at[9] + 99), 9..10),
             ("bytes lost in a body", edited(&stream, at[3] + 50..at[3] + 999, &[]), 3..4),
             ("bytes put into a body", edited(&stream, at[3] + 50..at[3] + 50, &noise(7000)), 3..4),
             ("bytes put between blocks", edited(&stream, at[3]..at[3], &noise(300)), 3..3),
-            ("repeated blocks", edited(&stream, at[6]..at[6], &stream[at[2] + 5..at[6]]), 6..6),
+            ("bytes put before the end", edited(&stream, at[10]..at[10], &noise(300)), 10..10),
+            ("repeated blocks", doubled(&stream, at[2] + 5..at[6]), 6..6),
             ("a kind", flipped(at[3]), 3..4),
-            ("a decoded length", flipped(at[3] + 1), 3..4),
             ("a stored length", flipped(at[3] + 5), 3..4),
             ("a check", flipped(at[3] + 8), 3..3),
+            ("the magic", flipped(1), 0..0),
+            ("another algorithm", edited(&stream, 5..6, &[2]), 0..0),
+            ("the total length", flipped(at[10] + 2), 10..10),
+        ];
+        // Nothing shows that what follows these is of the same frame.
+        let unsure = [
+            ("a decoded length", flipped(at[3] + 1), 3..4),
             ("a header", zeroed(&stream, at[3]..at[3] + 11), 3..5),
             ("a sector", zeroed(&stream, at[3] - 2000..at[3] + 2096), 2..5),
             ("lost blocks", edited(&stream, at[2]..at[5], &[]), 2..6),
             ("confirmed by the end", zeroed(&stream, at[7]..at[7] + 99), 7..9),
             ("the last header", zeroed(&stream, at[9]..at[9] + 99), 9..10),
-            ("the magic", flipped(1), 0..0),
-            ("another algorithm", edited(&stream, 5..6, &[2]), 0..0),
             ("the first sector", zeroed(&stream, 0..4096), 0..2),
             ("a lost start", stream[at[4] + 9..].to_vec(), 0..6),
-            ("the total length", flipped(at[10] + 2), 10..10),
         ];
-        for (name, damaged, blocks) in cases {
-            let expected = blocks.start * BLOCK..blocks.end * BLOCK;
-            assert_eq!(lost_ranges(&damaged, &data), [expected], "{name}, {algorithm:?}");
-            assert!(recover(&damaged).1[0].is_exact, "{name}, {algorithm:?}");
+        for (cases, is_exact) in [(&exact[..], true), (&unsure, false)] {
+            for (name, damaged, blocks) in cases {
+                let expected = blocks.start * BLOCK..blocks.end * BLOCK;
+                assert_eq!(lost_ranges(damaged, &data), [expected], "{name}, {algorithm:?}");
+                assert_eq!(recover(damaged).1[0].is_exact, is_exact, "{name}, {algorithm:?}");
+            }
         }
         let twice = zeroed(&zeroed(&stream, at[1]..at[1] + 99), at[6]..at[6] + 99);
         assert_eq!(lost_ranges(&twice, &data), [BLOCK..3 * BLOCK, 6 * BLOCK..8 * BLOCK]);
@@ -112,6 +151,76 @@ fn an_unknown_loss_is_not_called_exact() {
     assert!(matches!(cause, Error::Damaged { damage: Damage::DataCrc, .. }));
 }
 
+/// Frames of `length` bytes each, no two alike, and their data.
+fn joined_frames(count: usize, length: usize) -> (Vec<u8>, Vec<u8>) {
+    let data = noise(count * length);
+    (data.chunks(length).flat_map(|piece| stored_frame(piece, BLOCK)).collect(), data)
+}
+
+#[test]
+fn damage_that_may_hide_the_border_of_a_frame_is_not_called_exact() {
+    let (stream, data) = joined_frames(4, 2000);
+    let cases = [zeroed(&stream, 0..4096), edited(&stream, 1000..2500, &[])];
+    for damaged in cases {
+        let (output, losses) = recover(&damaged);
+        assert!(output.len() < data.len() && output.ends_with(&data[6000..]));
+        assert!(matches!(losses[..], [Loss { is_exact: false, .. }]), "{losses:?}");
+    }
+}
+
+#[test]
+fn the_data_of_an_inner_archive_is_not_called_exact() {
+    let inner = stored_frame(&noise(60 * BLOCK), BLOCK);
+    let stream = stored_frame(&tar_of([inner]), 25 * BLOCK);
+    for cut in [26 * BLOCK, 37 * BLOCK, 52 * BLOCK] {
+        assert!(!recover(&stream[cut..]).1[0].is_exact, "{cut}");
+    }
+}
+
+#[track_caller]
+fn assert_nothing_is_lost(stream: &[u8], data: &[u8]) {
+    let (output, losses) = recover(stream);
+    assert!(output == data, "{losses:?}");
+    assert!(matches!(&losses[..], [loss] if loss.is_exact && loss.zeros.is_empty()), "{losses:?}");
+}
+
+#[test]
+fn a_long_range_that_was_sent_twice_is_written_once() {
+    let data = noise(11 * MIB);
+    let stream = stored_frame(&data, MIB);
+    assert_nothing_is_lost(&doubled(&stream, 3 * MIB / 2..19 * MIB / 2), &data);
+    assert_nothing_is_lost(&doubled(&stream, stream.len() - 4096..stream.len()), &data);
+}
+
+#[test]
+fn a_repeat_may_span_frames_and_hold_other_archives() {
+    let adaptive = frame_of(&prose(8 * BLOCK), &Options::new().algorithm(Algorithm::Adaptive)).0;
+    let tar = tar_of(noise(80_000).chunks(700).map(|piece| stored_frame(piece, 200)));
+    let samples = [
+        joined_frames(40, 2000),
+        joined_frames(3, 25_000),
+        (adaptive, prose(8 * BLOCK)),
+        (stored_frame(&tar, BLOCK), tar),
+    ];
+    for (stream, data) in samples {
+        let length = stream.len();
+        for range in [length / 7..length * 6 / 7, length / 7..length, length - 1500..length] {
+            assert_nothing_is_lost(&doubled(&stream, range), &data);
+        }
+    }
+}
+
+#[test]
+fn a_damaged_frame_that_equals_an_earlier_one_is_no_repeat() {
+    let data = prose(8 * BLOCK);
+    let (frame, at) = frame_of(&data, &Options::new());
+    for (start, blocks) in [(0, 8..10), (at[0], 8..10), (at[3], 11..13)] {
+        let stream = [&frame[..], &zeroed(&frame, start..start + 99), &frame].concat();
+        let expected = blocks.start * BLOCK..blocks.end * BLOCK;
+        assert_eq!(lost_ranges(&stream, &data.repeat(3)), [expected]);
+    }
+}
+
 #[test]
 fn an_adaptive_frame_is_lost_from_the_damage_to_its_end() {
     let data = prose(8 * BLOCK);
@@ -130,16 +239,7 @@ fn a_stream_within_stored_data_is_not_taken_for_the_data() {
     for (payload, index) in payloads.iter().flat_map(|payload| [(payload, 0), (payload, 2)]) {
         let mut data = noise(8 * BLOCK);
         data[index * BLOCK + 3000..][..payload.len()].copy_from_slice(payload);
-        let (mut stream, mut chain) =
-            (Method::Static.header().to_vec(), Chain::new(Method::Static));
-        for piece in data.chunks(BLOCK) {
-            block::append(&mut stream, BLOCK, |body| {
-                body.write_all(piece).map(|()| Kind::Stored).unwrap()
-            });
-        }
-        chain.seal(&mut stream[6..]);
-        frame::write_end(chain.position, crc32fast::hash(&data), &mut stream);
-
+        let stream = stored_frame(&data, BLOCK);
         let header = 6 + index * (11 + BLOCK);
         assert_eq!(lost_ranges(&zeroed(&stream, header - 6..header + 99), &data).len(), 1);
         for damage in [header..header + 99, header + 50..header + 99] {
@@ -164,27 +264,55 @@ impl Write for Counter {
     }
 }
 
-/// Blocks of one byte each at `position`, and the end record, with all before them missing.
-fn tail_at(position: u64) -> Vec<u8> {
+/// `count` run blocks from `position` on, and the end record, with all before them missing.
+fn tail_at(method: Method, position: u64, count: usize, block_bytes: usize) -> Vec<u8> {
     let mut tail = Vec::new();
-    for _ in 0..5 {
-        block::append(&mut tail, 1, |body| body.write_all(b"x").map(|()| Kind::Run).unwrap());
+    for _ in 0..count {
+        block::append(&mut tail, block_bytes, |body| {
+            body.write_all(b"x").map(|()| Kind::Run).unwrap()
+        });
     }
-    let mut chain = Chain { position, previous_check: 7, method: Method::Static };
+    let mut chain = Chain { position, previous_check: 7, method };
     chain.seal(&mut tail);
     frame::write_end(chain.position, 1, &mut tail);
     tail
 }
 
+/// The length of the output, and where it has zeros in place of data.
+fn measure(stream: &[u8]) -> (u64, Vec<Range<u64>>) {
+    let (mut counter, mut zeros) = (Counter(0), Vec::new());
+    hufz::recover(stream, &mut counter, |loss| zeros.push(loss.zeros)).unwrap();
+    (counter.0, zeros)
+}
+
 #[test]
 fn a_far_position_is_found_and_a_forged_one_asks_for_no_endless_zeros() {
     let [far, forged] = [3_000_000_001, 1 << 60].map(|position| {
-        let stream = [&Method::Static.header()[..], &tail_at(position)].concat();
-        let mut counter = Counter(0);
-        hufz::recover(&stream[..], &mut counter, drop).map(|()| counter.0).unwrap()
+        let tail = tail_at(Method::Static, position, 5, 1);
+        measure(&[&Method::Static.header()[..], &tail].concat()).0
     });
     assert_eq!(far, 3_000_000_006);
     assert!(forged < 5 << 30);
+}
+
+#[test]
+fn of_two_methods_that_solve_the_checks_the_one_that_goes_on_is_kept() {
+    const FLUSH_BYTES: u64 = 64 << 10;
+    for method in [Method::Static, Method::Context] {
+        for position in (20_000..20_016).map(|blocks| blocks * FLUSH_BYTES) {
+            let (length, zeros) = measure(&tail_at(method, position, 20, FLUSH_BYTES as usize));
+            assert_eq!(zeros, vec![0..position + FLUSH_BYTES; 1], "{method}");
+            assert_eq!(length, position + 20 * FLUSH_BYTES);
+        }
+    }
+}
+
+#[test]
+fn a_sector_of_run_blocks_costs_each_of_them_and_the_next() {
+    let stream = [&Method::Static.header()[..], &tail_at(Method::Static, 0, 400, MIB)].concat();
+    // Blocks of 12 bytes: the sector ends within the one at 341 MiB.
+    let (length, zeros) = measure(&zeroed(&stream, 0..4096 + 6));
+    assert_eq!((length, zeros), (400 << 20, vec![0..343 << 20; 1]));
 }
 
 #[test]
@@ -224,7 +352,7 @@ fn worst_sector_loss(data: &[u8], count: usize) -> usize {
 }
 
 #[test]
-fn a_damaged_sector_costs_at_most_three_blocks() {
+fn a_damaged_sector_among_long_blocks_costs_at_most_three() {
     assert!(worst_sector_loss(&[medley(), prose(4 * MIB)].concat(), 4) <= 3 * MIB);
 }
 

@@ -54,14 +54,17 @@ pub fn run(
 /// Places in the output are written as `--range` takes them.
 fn describe(name: &str, Loss { cause, zeros, is_exact, .. }: &Loss) -> Problem {
     let (start, length) = (zeros.start, zeros.end - zeros.start);
-    let effect = match (length, is_exact) {
-        (0, true) => return Problem::warning(name, format_args!("{cause}; no data lost")),
-        _ if matches!(cause, Error::Damaged { damage: Damage::DataCrc, .. }) => {
-            format!("the frame that ends at byte {start} of the output may be wrong")
-        }
-        (0, false) => format!("an unknown amount may be missing at byte {start} of the output"),
-        (_, true) => format!("lost {start}:{length}, written as zeros"),
-        (_, false) => format!("lost {start}:{length}, written as zeros, and perhaps more there"),
+    let is_frame_suspect = matches!(cause, Error::Damaged { damage: Damage::DataCrc, .. });
+    let mut text = cause.to_string();
+    if is_frame_suspect {
+        text += &format!("; the frame that ends at byte {start} of the output may be wrong");
+    }
+    text += &match (length, is_exact) {
+        (0, true) => return Problem::warning(name, text + "; no data lost"),
+        (0, false) if is_frame_suspect => ", and perhaps data is missing there".into(),
+        (0, false) => format!("; an unknown amount may be missing at byte {start} of the output"),
+        (_, true) => format!("; lost {start}:{length}, written as zeros"),
+        (_, false) => format!("; lost {start}:{length}, written as zeros, and perhaps more there"),
     };
-    Problem::error(name, format_args!("{cause}; {effect}"))
+    Problem::error(name, text)
 }

@@ -1,5 +1,6 @@
 //! Bytes that look like a block, and the place in its frame that their CRC implies.
 
+use super::history::Fingerprint;
 use super::window::Window;
 use crate::format::block::{self, Block, Chain, Kind};
 use crate::format::fields::Fields;
@@ -46,6 +47,10 @@ impl Candidate {
     /// The offset after the body.
     pub fn end(&self) -> u64 {
         self.block.body_offset() + self.block.stored_length as u64
+    }
+
+    pub fn fingerprint(&self) -> Fingerprint {
+        Fingerprint::Block { check: self.block.check, body_crc: self.body_crc }
     }
 
     /// The methods of the frames that can hold it.

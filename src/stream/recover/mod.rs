@@ -1,6 +1,7 @@
 //! Recovery: every block of a damaged stream that can still be verified.
 
 mod candidate;
+mod history;
 mod search;
 mod window;
 
@@ -13,6 +14,7 @@ use crate::format::frame;
 use crate::kernel::Cpu;
 use candidate::Candidate;
 use crc32fast::Hasher;
+use history::{Fingerprint, History};
 use search::{Anchor, Search};
 use std::io::{Read, Write};
 use std::ops::Range;
@@ -33,9 +35,12 @@ pub struct Loss {
     pub skipped: Range<u64>,
     /// The bytes of the output that are zeros in place of data. It may be empty.
     pub zeros: Range<u64>,
-    /// Whether `zeros` is all that is wrong here, so that later data keeps its offsets.
+    /// Whether the checks show that `zeros` is all that is wrong here, so that later data keeps its
+    /// offsets.
     ///
-    /// It is `false` where an unknown amount is missing: after a cut, or between two frames. It is
+    /// It is `false` after a cut, and wherever no check ties what follows the damage to what came
+    /// before, as when a block's header is gone. `zeros` is then the best guess: more may be
+    /// missing, and what follows may be out of place or belong to an archive within the data. It is
     /// also `false` where the blocks of a frame pass their checks but its data as a whole does not.
     pub is_exact: bool,
 }
@@ -44,12 +49,13 @@ pub struct Loss {
 /// of the others, so that offsets hold. It calls `report` for each damaged stretch, in order, and
 /// never for a sound stream.
 ///
-/// It copes with overwritten, lost and inserted bytes, and with a cut. Damage within a block's body
-/// costs that block. Damage to its header usually costs the next block too. Time is linear in the
-/// input and memory is bounded, whatever the input holds.
+/// It copes with overwritten, lost, inserted and repeated bytes, and with a cut. Damage within a
+/// block's body costs that block. Damage to its header usually costs the next block too. Time is
+/// linear in the input and memory is bounded, whatever the input holds.
 ///
 /// It cannot recover the rest of an adaptive frame, or find the offsets after a gap of over 4 GiB.
-/// Damage that swallows the border between two frames can make them pass for one.
+/// It cannot see that whole frames are gone, or tell a frame from an earlier one that begins with
+/// the same data.
 ///
 /// ```
 /// let mut packed = hufz::compress(&vec![7; 3 << 20], &hufz::Options::new());
@@ -74,7 +80,8 @@ pub fn recover(
         bodies: BodyDecoder::new(Cpu::detect()),
         decoded: Buffer::default(),
         data_crc: None,
-        frames: 0,
+        has_found_frame: false,
+        history: History::default(),
         looked_ahead: 0,
         ledger: Ledger { output, report, written_bytes: 0, zero_bytes: 0, open_loss: None },
     };
@@ -133,8 +140,8 @@ struct Recovery<R, W, Report> {
     decoded: Buffer,
     /// Of the frame's data so far, unless some is missing.
     data_crc: Option<Hasher>,
-    /// The frames that have begun so far.
-    frames: u64,
+    has_found_frame: bool,
+    history: History,
     looked_ahead: u64,
     ledger: Ledger<W, Report>,
 }
@@ -158,11 +165,12 @@ impl<R: Read, W: Write, Report: FnMut(Loss)> Recovery<R, W, Report> {
 
     fn take(&mut self, record: Record, place: Place, after: Place) -> Result<(), StreamError> {
         match record {
-            Record::Start(_) => self.begin_frame(),
+            Record::Start(_) => self.begin_frame(place.offset),
             Record::Block(block) => return self.take_block(&block, after),
             Record::End(end) => {
-                if let Some(Err(cause)) = self.data_crc.take().map(|crc| end.verify(crc.finalize()))
-                {
+                let data_crc: u32 = self.data_crc.take().map_or(end.data_crc, Hasher::finalize);
+                self.end_frame(place, data_crc);
+                if let Err(cause) = end.verify(data_crc) {
                     self.ledger.blame(cause, place.offset);
                     return self.ledger.lose(after.offset, 0, false);
                 }
@@ -171,13 +179,27 @@ impl<R: Read, W: Write, Report: FnMut(Loss)> Recovery<R, W, Report> {
         Ok(())
     }
 
-    fn begin_frame(&mut self) {
-        self.frames += 1;
+    fn begin_frame(&mut self, offset: u64) {
+        self.has_found_frame = true;
+        self.history.frame_border = offset;
         self.data_crc = Some(Hasher::new());
+    }
+
+    /// The end record stands at `place`.
+    fn end_frame(&mut self, place: Place, data_crc: u32) {
+        // All empty frames are alike, so they tell nothing.
+        if let Some(Chain { position: total_length @ 1.., .. }) = place.frame {
+            self.history.add(Fingerprint::End { total_length, data_crc }, place.offset);
+        }
+        self.history.frame_border = place.offset + frame::END_BYTES as u64;
     }
 
     /// `block` has been verified, so its length can be trusted even if its body is of no use.
     fn take_block(&mut self, block: &Block, after: Place) -> Result<(), StreamError> {
+        let body_crc = self.window.crc(block.body_offset(), block.stored_length);
+        let body_crc: u32 = body_crc.expect("a verified block is whole");
+        let check: u32 = block.expected_check(body_crc);
+        self.history.add(Fingerprint::Block { check, body_crc }, block.offset);
         if after.is_entry() || self.data_crc.is_some() {
             let body = self.window.get(block.body_offset(), block.stored_length);
             let decoded = self.decoded.first_mut(block.decoded_length);
@@ -203,11 +225,11 @@ impl<R: Read, W: Write, Report: FnMut(Loss)> Recovery<R, W, Report> {
         if let Some(after) = self.after_damaged_end(place) {
             return self.ledger.lose(after.offset, 0, true).map(|()| Some(after));
         }
-        let allowance = place.offset.saturating_mul(MAX_EXPANSION).saturating_add(FREE_ZERO_BYTES);
-        let max_gap = allowance.saturating_sub(self.ledger.zero_bytes);
-        match Search::new(&mut self.window, place, max_gap, &mut self.looked_ahead).run() {
+        let data_crc: Option<u32> = self.data_crc.clone().map(Hasher::finalize);
+        let Self { window, history, looked_ahead, .. } = self;
+        match Search::new(window, history, place, data_crc, looked_ahead).run() {
             Some(anchor) => self.resume(place, anchor).map(|()| Some(anchor.place())),
-            None if self.frames == 0 => {
+            None if !self.has_found_frame => {
                 self.ledger.open_loss = None;
                 Err(StreamError::Input(cause.into()))
             }
@@ -217,21 +239,18 @@ impl<R: Read, W: Write, Report: FnMut(Loss)> Recovery<R, W, Report> {
 
     fn resume(&mut self, place: Place, anchor: Anchor) -> Result<(), StreamError> {
         let missing_bytes = anchor.missing_bytes(place.frame);
-        let is_same_frame = anchor.gap_after(place.frame).is_some();
-        // Unless a check ties the two places, whole frames may have stood between them.
-        let seems_alone = if is_same_frame {
-            self.frames == 1
-        } else {
-            place.offset == 0 && anchor.frame.is_some()
-        };
-        let is_exact = (anchor.is_tied && (is_same_frame || place.frame.is_none()))
-            || (seems_alone && search::can_fill(missing_bytes, anchor.offset - place.offset));
-        if anchor.frame.is_some() && !is_same_frame {
-            self.begin_frame();
+        match anchor.frame {
+            None => self.history.frame_border = anchor.offset,
+            Some(_) if anchor.gap_after(place.frame).is_none() => self.begin_frame(anchor.offset),
+            Some(_) => {}
         }
         let is_at_start = anchor.frame.is_none_or(|chain| chain.position == 0);
         self.data_crc.take_if(|_| missing_bytes > 0 || !(anchor.is_tied || is_at_start));
-        self.ledger.lose(anchor.offset, missing_bytes, is_exact)
+        let allowance = place.offset.saturating_mul(MAX_EXPANSION).saturating_add(FREE_ZERO_BYTES);
+        if missing_bytes > allowance.saturating_sub(self.ledger.zero_bytes) {
+            return self.ledger.lose(anchor.offset, 0, false);
+        }
+        self.ledger.lose(anchor.offset, missing_bytes, anchor.is_tied)
     }
 
     /// The block at `place` is sound if the next one fits with the check that it should have had.
@@ -250,10 +269,9 @@ impl<R: Read, W: Write, Report: FnMut(Loss)> Recovery<R, W, Report> {
             self.window.get(place.offset, frame::END_BYTES).first_chunk()?;
         let is_end =
             place.frame.is_some() && data_crc != 0 && record.ends_with(&data_crc.to_le_bytes());
-        is_end.then_some(Place {
-            offset: place.offset + frame::END_BYTES as u64,
-            frame: None,
-            ..place
+        is_end.then(|| {
+            self.end_frame(place, data_crc);
+            Place { offset: place.offset + frame::END_BYTES as u64, frame: None, ..place }
         })
     }
 }

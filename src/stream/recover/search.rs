@@ -3,31 +3,43 @@
 //! A block's check covers its position and the previous block's check. Where the damaged block's
 //! header is whole, both are known. Otherwise the first whole block after the damage gives only its
 //! check. The second is solved for its position, and the third or the end record confirms that.
+//!
+//! Only the first way ties the two sides of the damage together. After the second, the blocks are
+//! sound, but they may be of a later frame, or of a stream within the data. Choosing among such
+//! places is guesswork, and the loss says so.
 
 use super::candidate::Candidate;
+use super::history::{Fingerprint, History};
 use super::window::{Step, Window};
 use crate::format::block::{self, Block, Chain, Kind};
 use crate::format::fields::little_endian;
 use crate::format::frame;
 use crate::stream::place::{Place, Record};
+use std::cmp::Reverse;
 use std::io::Read;
 
 /// How far ahead the search looks for a better place than the one it has: past any stored block.
 const HORIZON_BYTES: u64 = block::MAX_DECODED_BYTES as u64 * 5 / 4;
 /// The most damaged blocks in a row that are hopped over by their headers.
 const MAX_HOPS: usize = 8;
+/// The sound records in a row that a solved position takes if its gap is a surprise. Two blocks with
+/// the same damage can confirm each other.
+const MIN_WITNESSES: usize = 3;
+/// A position that was solved for the wrong method or high half differs from the right one in about
+/// every other bit. It fails once a block changes one of those, long before this many records.
+const MAX_WITNESSES: usize = 16;
 /// The headers that a few MiB of stored blocks can be expected to have.
 const MAX_HEADERS_BYTES: u64 = 32 * block::HEADER_BYTES as u64;
 /// A gap in the data is no surprise up to this, plus 8 times the bytes of stream that were skipped.
 const LIKELY_GAP_BYTES: u64 = 16 << 20;
 
-/// A place at which `Window::step` succeeds.
+/// A place from which to go on.
 #[derive(Clone, Copy)]
 pub struct Anchor {
     pub offset: u64,
     /// `None` before a frame header.
     pub frame: Option<Chain>,
-    /// Whether a check or a length from before the damage proves it to be in the damaged frame.
+    /// Whether a check from before the damage proves that no frame began or ended unseen in between.
     pub is_tied: bool,
 }
 
@@ -50,23 +62,36 @@ impl Anchor {
     }
 }
 
+/// What a record gives the search.
+enum Finding {
+    Anchor(Anchor),
+    /// It has been passed before, so a range of the stream is repeated. It ends at this offset.
+    Repeat(u64),
+}
+
 /// Whether so much data can account for so much stream. Coding hardly ever grows data by more.
-pub fn can_fill(data_bytes: u64, stream_bytes: u64) -> bool {
+fn can_fill(data_bytes: u64, stream_bytes: u64) -> bool {
     data_bytes.saturating_add(512) >= stream_bytes - stream_bytes / 16
 }
 
 pub struct Search<'a, R> {
     window: &'a mut Window<R>,
+    history: &'a History,
     /// The last sound place.
     origin: Place,
+    /// Of the frame's data up to there, unless some is missing.
+    data_crc: Option<u32>,
     /// The header there, if it reads as that of a block.
     damaged: Option<Block>,
-    /// What stands where that header has its check.
+    /// What stands where that header has its `decoded_length`.
+    damaged_length: u64,
+    /// What stands where it has its check.
     damaged_check: u32,
     /// The origin's chain, and those that the headers after it lead to.
     known: Vec<Chain>,
-    /// No anchor may imply more missing bytes.
-    max_gap: u64,
+    /// Whether a repeated record has been passed. A frame header may then be repeated too, which only
+    /// its first block can tell.
+    is_in_repeat: bool,
     /// All searches add the bytes that they look at beyond an anchor, so that this can be bounded.
     looked_ahead: &'a mut u64,
 }
@@ -74,14 +99,25 @@ pub struct Search<'a, R> {
 impl<'a, R: Read> Search<'a, R> {
     pub fn new(
         window: &'a mut Window<R>,
+        history: &'a History,
         origin: Place,
-        max_gap: u64,
+        data_crc: Option<u32>,
         looked_ahead: &'a mut u64,
     ) -> Self {
-        let header = window.get(origin.offset, block::HEADER_BYTES);
-        let damaged_check = header.last_chunk().map_or(0, |&check| u32::from_le_bytes(check));
-        let known = origin.frame.into_iter().collect();
-        Self { window, origin, damaged: None, damaged_check, known, max_gap, looked_ahead }
+        let header: [u8; block::HEADER_BYTES] =
+            window.get(origin.offset, block::HEADER_BYTES).try_into().unwrap_or_default();
+        Self {
+            window,
+            history,
+            origin,
+            data_crc,
+            damaged: None,
+            damaged_length: little_endian(&header[1..4]),
+            damaged_check: little_endian(&header[7..]) as u32,
+            known: origin.frame.into_iter().collect(),
+            is_in_repeat: false,
+            looked_ahead,
+        }
     }
 
     /// `None` if nothing in the rest of the stream can be trusted.
@@ -92,9 +128,15 @@ impl<'a, R: Read> Search<'a, R> {
         let mut offset = self.origin.offset;
         while !self.window.get(offset, 1).is_empty() {
             self.window.release(offset);
-            offset = match self.anchor_from(offset).map(|anchor| self.vet(anchor)) {
-                Some(Ok(anchor)) => return Some(anchor),
-                Some(Err(later_offset)) => later_offset,
+            offset = match self.examine(offset) {
+                Some(Finding::Anchor(anchor)) => match self.vet(anchor) {
+                    Ok(anchor) => return Some(anchor),
+                    Err(later_offset) => later_offset,
+                },
+                Some(Finding::Repeat(end)) => {
+                    self.is_in_repeat = true;
+                    end
+                }
                 None => offset + 1,
             };
         }
@@ -116,13 +158,14 @@ impl<'a, R: Read> Search<'a, R> {
         None
     }
 
-    /// The anchor that a record at `offset` gives: its own place, or the one after it.
-    fn anchor_from(&mut self, offset: u64) -> Option<Anchor> {
+    /// What a record at `offset` gives. An anchor is its own place, or the one after it.
+    fn examine(&mut self, offset: u64) -> Option<Finding> {
         match *self.window.get(offset, 1).first()? {
             frame::END_KIND => self.end_record(offset),
             byte if byte == frame::MAGIC[0] => {
                 let anchor = Anchor { offset, frame: None, is_tied: false };
-                self.window.hop(anchor.place()).is_ok().then_some(anchor)
+                let is_start = !self.is_in_repeat && self.window.hop(anchor.place()).is_ok();
+                is_start.then_some(Finding::Anchor(anchor))
             }
             _ => {
                 let candidate = Candidate::at(self.window, offset)?;
@@ -131,20 +174,54 @@ impl<'a, R: Read> Search<'a, R> {
         }
     }
 
-    fn block(&mut self, candidate: Candidate) -> Option<Anchor> {
+    fn block(&mut self, candidate: Candidate) -> Option<Finding> {
         let offset = candidate.block.offset;
-        let first_places = candidate.methods().map(Chain::new);
-        if let Some(chain) =
-            self.known.iter().copied().chain(first_places).find(|&it| candidate.fits(it))
+        let mut places = self.known.iter().copied().chain(candidate.methods().map(Chain::new));
+        let anchor = places.find(|&chain| candidate.fits(chain)).map(|chain| {
+            let is_tied = chain.position > 0 || self.is_first_after_origin(candidate);
+            Anchor { offset, frame: Some(chain), is_tied }
+        });
+        if !anchor.is_some_and(|anchor| anchor.is_tied)
+            && self.is_repeat(candidate.fingerprint(), offset)
         {
-            // Any frame's first block fits at position 0.
-            let is_tied =
-                chain.position > 0 || offset - self.origin.offset <= frame::HEADER_BYTES as u64;
-            return Some(Anchor { offset, frame: Some(chain), is_tied });
+            return Some(Finding::Repeat(candidate.end()));
         }
+        anchor.or_else(|| self.solve(candidate)).map(Finding::Anchor)
+    }
+
+    /// Any frame's first block fits at position 0. That of the origin's frame stands just after its
+    /// frame header, or has the check that was seen there.
+    fn is_first_after_origin(&self, candidate: Candidate) -> bool {
+        let distance: u64 = candidate.block.offset - self.origin.offset;
+        match self.origin.frame {
+            None => distance == frame::HEADER_BYTES as u64,
+            Some(chain) => {
+                chain.position == 0
+                    && (distance == 0 || candidate.block.check == self.damaged_check)
+            }
+        }
+    }
+
+    /// Whether the record at `offset` has been passed before, and is not in a new frame of equal data.
+    fn is_repeat(&self, record: Fingerprint, offset: u64) -> bool {
+        self.history.find(record).is_some_and(|first| {
+            // Where such a frame would have started.
+            let frame_offset: u64 = first.frame_offset + (offset - first.offset);
+            match self.origin.frame {
+                _ if self.is_in_repeat => true,
+                None => frame_offset < self.history.frame_border,
+                Some(chain) => chain.position > 0 || frame_offset != self.history.frame_border,
+            }
+        })
+    }
+
+    /// Finds the position of `candidate` if it follows the damaged block, or else that of the next.
+    fn solve(&mut self, candidate: Candidate) -> Option<Anchor> {
         let next = Candidate::at(self.window, candidate.end());
         if let Some(anchor) = self.locate(candidate, self.damaged_check, next) {
-            return Some(Anchor { is_tied: self.damaged_check != 0, ..anchor });
+            // Otherwise the check may be that of a block from elsewhere, moved up by a loss.
+            let has_its_length = anchor.gap_after(self.origin.frame) == Some(self.damaged_length);
+            return Some(Anchor { is_tied: self.damaged_check != 0 && has_its_length, ..anchor });
         }
         let third = Candidate::at(self.window, next?.end());
         self.locate(next?, candidate.block.check, third)
@@ -157,42 +234,40 @@ impl<'a, R: Read> Search<'a, R> {
         previous_check: u32,
         next: Option<Candidate>,
     ) -> Option<Anchor> {
-        let total_length = self.total_length_at(candidate.end());
+        let offset = candidate.block.offset;
+        let anchor_at = |chain| Anchor { offset, frame: Some(chain), is_tied: false };
+        let places_at = |position| {
+            candidate.methods().map(move |method| Chain { method, position, previous_check })
+        };
+        let Some(next) = next else {
+            let (total_length, _) = self.window.end_record(candidate.end())?;
+            let position = total_length.checked_sub(candidate.block.decoded_length as u64)?;
+            return places_at(position).find(|&chain| candidate.fits(chain)).map(anchor_at);
+        };
+        // A wrong method or high half can pass for a few blocks, but only the right one goes on.
         let high_half = self.origin.frame.map_or(0, |chain| chain.position >> 32);
-        let mut best: Option<Anchor> = None;
-        for method in candidate.methods() {
-            let at = |position| Chain { method, position, previous_check };
-            let anchor = |chain| Anchor {
-                offset: candidate.block.offset,
-                frame: Some(chain),
-                is_tied: false,
-            };
-            let Some(next) = next else {
-                let chain = at(total_length?.checked_sub(candidate.block.decoded_length as u64)?);
-                best = best.or(candidate.fits(chain).then_some(anchor(chain)));
-                continue;
-            };
-            // A wrong method or high half can pass too, but gives a position at random.
-            for high_half in
-                [high_half, high_half + 1].into_iter().chain((high_half > 0).then_some(0))
-            {
-                let chain = candidate.solve(at(high_half << 32));
-                let after = candidate.after(chain);
-                // So can two blocks with the same damage, so a surprise needs one more witness.
-                if next.fits(after)
-                    && best.is_none_or(|best| self.gap(anchor(chain)) < self.gap(best))
-                    && (self.is_likely(anchor(chain)) || self.is_sound_after(next, after))
-                {
-                    best = Some(anchor(chain));
-                }
-            }
-        }
-        best.filter(|&anchor| self.gap(anchor) <= self.max_gap)
+        let high_halves =
+            [high_half, high_half + 1].into_iter().chain((high_half > 0).then_some(0));
+        let solutions = (high_halves.flat_map(|high_half| places_at(high_half << 32)))
+            .map(|guess| candidate.solve(guess))
+            .filter(|&chain| next.fits(candidate.after(chain)));
+        let (witnesses, anchor) = (solutions.map(anchor_at))
+            .map(|anchor| (self.witnesses(anchor), Reverse(self.gap(anchor)), anchor))
+            .max_by_key(|&(witnesses, gap, _)| (witnesses, gap))
+            .map(|(witnesses, _, anchor)| (witnesses, anchor))?;
+        (self.is_likely(anchor) || witnesses >= MIN_WITNESSES).then_some(anchor)
     }
 
-    fn is_sound_after(&mut self, candidate: Candidate, place: Chain) -> bool {
-        let frame = Some(candidate.after(place));
-        self.window.step(Place { offset: candidate.end(), position: 0, frame }).is_ok()
+    /// The sound records in a row from `anchor` on.
+    fn witnesses(&mut self, anchor: Anchor) -> usize {
+        let (mut place, mut count) = (anchor.place(), 0);
+        while count < MAX_WITNESSES
+            && (count < MIN_WITNESSES || place.offset < anchor.offset + HORIZON_BYTES)
+            && let Ok((Step::Record(_), after)) = self.window.step(place)
+        {
+            (place, count) = (after, count + 1);
+        }
+        count
     }
 
     fn gap(&self, anchor: Anchor) -> u64 {
@@ -203,25 +278,25 @@ impl<'a, R: Read> Search<'a, R> {
         self.gap(anchor) <= LIKELY_GAP_BYTES + 8 * (anchor.offset - self.origin.offset)
     }
 
-    fn total_length_at(&mut self, offset: u64) -> Option<u64> {
-        let record: &[u8; frame::END_BYTES] =
-            self.window.get(offset, frame::END_BYTES).first_chunk()?;
-        (record[0] == frame::END_KIND).then(|| little_endian(&record[1..9]))
-    }
-
-    /// No check covers an end record, so it has to look right in every way. It gives no data, only
-    /// the length of what is missing.
-    fn end_record(&mut self, offset: u64) -> Option<Anchor> {
-        let position = self.total_length_at(offset).filter(|&length| length > 0)?;
+    /// An end record gives no data, only the length of what is missing. No check covers it, so one
+    /// that is not known has to look right in every way.
+    fn end_record(&mut self, offset: u64) -> Option<Finding> {
+        let (total_length @ 1.., data_crc) = self.window.end_record(offset)? else { return None };
+        let end: u64 = offset + frame::END_BYTES as u64;
+        let is_tied = self.data_crc == Some(data_crc)
+            && self.origin.frame.is_some_and(|chain| chain.position == total_length);
+        let record = Fingerprint::End { total_length, data_crc };
+        if !is_tied && self.is_repeat(record, offset) {
+            let has_caught_up = self.origin.frame.is_none() && self.history.latest == Some(record);
+            let after = Anchor { offset: end, frame: None, is_tied: true };
+            return Some(if has_caught_up { Finding::Anchor(after) } else { Finding::Repeat(end) });
+        }
         let method = self.origin.frame.map_or(frame::Method::Static, |chain| chain.method);
-        let is_tied = self.known.iter().any(|chain| chain.position == position);
-        let anchor =
-            Anchor { offset, frame: Some(Chain { method, position, previous_check: 0 }), is_tied };
-        let is_plausible = self.is_likely(anchor)
-            && self.gap(anchor) <= self.max_gap
-            && self.window.get(offset + 9, 4) != [0; 4]
-            && self.window.is_frame_border(offset + frame::END_BYTES as u64);
-        is_plausible.then_some(anchor)
+        let chain = Chain { method, position: total_length, previous_check: 0 };
+        let anchor = Anchor { offset, frame: Some(chain), is_tied };
+        let is_plausible =
+            self.is_likely(anchor) && data_crc != 0 && self.window.is_frame_border(end);
+        (is_tied || is_plausible).then_some(Finding::Anchor(anchor))
     }
 
     /// A stored block can hold another hufz stream, whose blocks are sound but are not our data.
@@ -235,9 +310,17 @@ impl<'a, R: Read> Search<'a, R> {
         let (run_end, mut offset) = (reached.offset, reached.offset);
         let mut verdict = self.if_outside_damaged_body(anchor, run_end);
         while verdict.is_ok() && offset < horizon && !self.window.get(offset, 1).is_empty() {
-            let Some(later) = self.anchor_from(offset) else {
-                offset += 1;
-                continue;
+            let later = match self.examine(offset) {
+                Some(Finding::Anchor(later)) => later,
+                // What comes before a repeated record was in a repeated body.
+                Some(Finding::Repeat(_)) => {
+                    verdict = Err(offset);
+                    break;
+                }
+                None => {
+                    offset += 1;
+                    continue;
+                }
             };
             if later.is_tied || self.is_beyond_inner_stream(later, run_end - anchor.offset, reached)
             {
@@ -288,17 +371,12 @@ impl<'a, R: Read> Search<'a, R> {
         }
     }
 
-    /// Steps on from `anchor` while the stream is sound. It also stops where a repeated stretch of
-    /// the damaged frame has caught up with the origin.
+    /// Steps on from `anchor` while the stream is sound.
     fn follow(&mut self, anchor: Anchor, horizon: u64) -> Place {
-        let mut origin = self.origin.frame.filter(|chain| chain.position > 0);
         let mut place = anchor.place();
         while place.offset < horizon
-            && (origin.is_none() || place.frame != origin)
             && let Ok((Step::Record(_) | Step::Padding, after)) = self.window.step(place)
         {
-            // A later frame may begin with the same data, and is no repeat.
-            origin.take_if(|_| place.frame.is_none());
             place = after;
         }
         place

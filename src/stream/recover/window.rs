@@ -1,6 +1,7 @@
 //! The part of a damaged stream that recovery is looking at.
 
 use crate::error::Error;
+use crate::format::fields::little_endian;
 use crate::format::frame;
 use crate::stream::place::{Place, Record};
 use crate::stream::uninterrupted;
@@ -132,6 +133,13 @@ impl<R: Read> Window<R> {
             block.verify_crc(crc.ok_or(Error::Truncated { offset: self.end() })?)?;
         }
         Ok((Step::Record(record), after))
+    }
+
+    /// The `total_length` and `data_crc` at `offset`, if an end record may start there.
+    pub fn end_record(&mut self, offset: u64) -> Option<(u64, u32)> {
+        let record: &[u8; frame::END_BYTES] = self.get(offset, frame::END_BYTES).first_chunk()?;
+        (record[0] == frame::END_KIND)
+            .then(|| (little_endian(&record[1..9]), little_endian(&record[9..]) as u32))
     }
 
     /// Whether a frame can have ended at `offset`: after any zeros comes another, or nothing.
