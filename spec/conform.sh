@@ -5,9 +5,9 @@ set -u
 
 usage() {
     cat <<END
-usage: $0 [--edition 1|2] [--encoder] [--quick] [--] COMMAND [ARG...]
+usage: $0 [--edition 1|2|3] [--encoder] [--quick] [--] COMMAND [ARG...]
 COMMAND reads standard input and writes standard output.
-  --edition N  judge it by that edition of the format (default: 2)
+  --edition N  judge it by that edition of the format (default: 3)
   --encoder    it is an encoder, not a decoder
   --quick      leave out the vectors in large/
 END
@@ -18,7 +18,7 @@ give_up() {
     exit 2
 }
 
-edition=2
+edition=3
 role=decoder
 quick=false
 while [ "$#" -gt 0 ]; do
@@ -34,7 +34,7 @@ while [ "$#" -gt 0 ]; do
     esac
     shift
 done
-[ "$edition" = 1 ] || [ "$edition" = 2 ] || give_up "--edition takes 1 or 2"
+case $edition in 1 | 2 | 3) ;; *) give_up "--edition takes 1, 2 or 3" ;; esac
 if [ "$#" -eq 0 ]; then
     usage >&2
     exit 2

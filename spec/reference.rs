@@ -2,7 +2,7 @@
 //!
 //! It is written to be read: it takes one bit at a time, and keeps all of its input in memory.
 //! `rustc -O reference.rs` builds a filter from standard input to standard output. Given
-//! `--edition 1`, that filter knows only the first edition.
+//! `--edition 1` or `--edition 2`, that filter knows no later edition.
 
 #![forbid(unsafe_code)]
 
@@ -43,10 +43,13 @@ pub enum Rule {
     TotalLength = 28,
     DataCrc = 29,
     NoRecord = 30,
-    PlaneOrder = 31,
+    PlaneIndex = 31,
     Filter = 32,
     Rotation = 33,
     PartLength = 34,
+    Map = 35,
+    DictionarySize = 36,
+    MissingEntry = 37,
 }
 
 fn require(holds: bool, rule: Rule) -> Result<(), Rule> {
@@ -54,6 +57,10 @@ fn require(holds: bool, rule: Rule) -> Result<(), Rule> {
 }
 
 // Section 1: conventions.
+
+fn little_endian(bytes: &[u8]) -> u64 {
+    bytes.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte))
+}
 
 /// Reads a stream or a body. A field of whole bytes only ever follows a byte boundary.
 struct Reader<'a> {
@@ -80,7 +87,7 @@ impl<'a> Reader<'a> {
     }
 
     fn little_endian(&mut self, size: usize) -> Result<u64, Rule> {
-        Ok(self.bytes(size)?.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte)))
+        Ok(little_endian(self.bytes(size)?))
     }
 
     /// Unlike in DEFLATE, the most significant bit of a byte comes first.
@@ -132,7 +139,7 @@ fn crc32(so_far: u32, bytes: &[u8]) -> u32 {
 
 // Sections 2 and 3: streams, frames and blocks.
 
-const LATEST_EDITION: u8 = 2;
+const LATEST_EDITION: u8 = 3;
 const MAGIC: [u8; 4] = [0xC8, 0x55, 0x46, 0x5A];
 const MAX_DECODED_LENGTH: usize = 4_194_304;
 const MAX_STORED_LENGTH: usize = 8_388_608;
@@ -146,6 +153,9 @@ const FGK: u8 = 6;
 const CONTEXT: u8 = 7;
 const RECORDS: u8 = 9;
 const SPARSE: u8 = 10;
+const TREE: u8 = 11;
+const LENGTHS: u8 = 12;
+const MAP: u8 = 13;
 const END_RECORD: u8 = 255;
 
 /// Appends the data of `stream` to `output`. After an error, `output` has gained only the blocks
@@ -185,10 +195,10 @@ fn decode_frame(
     }
     require(stream.byte()? == 1, Rule::UnknownVersion)?;
     let kinds: &[u8] = match stream.byte()? {
-        1 => &[STORED, RUN, STATIC, PLANES, RECORDS],
+        1 => &[STORED, RUN, STATIC, PLANES, RECORDS, TREE, LENGTHS, MAP],
         2 => &[ADAPTIVE],
         4 => &[FGK],
-        8 => &[STORED, RUN, CONTEXT, PLANES, RECORDS],
+        8 => &[STORED, RUN, CONTEXT, PLANES, RECORDS, TREE, LENGTHS, MAP],
         _ => return Err(Rule::UnknownAlgorithm),
     };
     let mut frame = Frame { edition, kinds, adaptive_tree: Tree::adaptive() };
@@ -225,7 +235,12 @@ fn decode_frame(
 }
 
 fn is_known(kind: u8, edition: u8) -> bool {
-    matches!(kind, STORED..=CONTEXT) || edition >= 2 && matches!(kind, RECORDS | SPARSE)
+    match kind {
+        STORED..=CONTEXT => true,
+        RECORDS | SPARSE => edition >= 2,
+        TREE | LENGTHS | MAP => edition >= 3,
+        _ => false,
+    }
 }
 
 // Section 4: bodies.
@@ -247,7 +262,10 @@ impl Frame {
             ADAPTIVE => decode_adaptive(body, length, &mut self.adaptive_tree)?,
             FGK => decode_fgk(body, length)?,
             CONTEXT => decode_context(body, length)?,
-            RECORDS => decode_records(body, length)?,
+            RECORDS => decode_records(body, length, self.edition)?,
+            TREE => decode_tree(body, length)?,
+            LENGTHS => decode_lengths(body, length)?,
+            MAP => decode_map(body, length, self.edition)?,
             _ => return Err(Rule::UnknownKind),
         };
         body.finish()?;
@@ -264,7 +282,7 @@ impl Frame {
             require(is_known(kind, self.edition), Rule::UnknownKind)?;
             require(self.kinds.contains(&kind), Rule::MisplacedKind)?;
             // Planes do not nest, which also bounds the recursion.
-            require(kind != PLANES && kind != RECORDS, Rule::MisplacedKind)?;
+            require(kind != PLANES && kind != RECORDS && kind != MAP, Rule::MisplacedKind)?;
             let stored_length = body.little_endian(3)? as usize;
             let plane_length = (length + stride - 1 - plane) / stride;
             let plane_data = self.decode_body(kind, body.bytes(stored_length)?, plane_length)?;
@@ -285,9 +303,7 @@ struct StaticNode {
 
 fn decode_static(body: &mut Reader, length: usize) -> Result<Vec<u8>, Rule> {
     let entry_points = read_entry_points(body)?;
-    require(body.little_endian(4)? == length as u64, Rule::SymbolCount)?;
-    let nodes = read_nodes(body)?;
-    check_tree(&nodes)?;
+    let nodes = read_tree(body, length)?;
     decode_shares(body, length, &entry_points, |body, _| {
         // Test before reading: a root that is a leaf takes no bits.
         let mut node = &nodes[0];
@@ -296,6 +312,14 @@ fn decode_static(body: &mut Reader, length: usize) -> Result<Vec<u8>, Rule> {
         }
         Ok(node.value)
     })
+}
+
+/// Reads the fields from `symbol_count` to the last `node`, which section 4.12 has too.
+fn read_tree(body: &mut Reader, length: usize) -> Result<Vec<StaticNode>, Rule> {
+    require(body.little_endian(4)? == length as u64, Rule::SymbolCount)?;
+    let nodes = read_nodes(body)?;
+    check_tree(&nodes)?;
+    Ok(nodes)
 }
 
 fn read_nodes(body: &mut Reader) -> Result<Vec<StaticNode>, Rule> {
@@ -507,33 +531,25 @@ impl Tree {
 
 // Section 4.7: context.
 
-const MAX_CODE_LENGTH: usize = 12;
+const MAX_CONTEXT_CODE_LENGTH: usize = 12;
+/// Only the tables of section 4.13 reach this.
+const MAX_CODE_LENGTH: usize = 15;
 
 fn decode_context(body: &mut Reader, length: usize) -> Result<Vec<u8>, Rule> {
     let entry_points = read_entry_points(body)?;
     let last_table = body.bits(5)?;
-    let mut alphabet = Vec::new();
-    for byte in 0..256 {
-        if body.bit()? == 1 {
-            alphabet.push(byte);
-        }
-    }
+    let alphabet = read_alphabet(body)?;
     let index_width = usize::BITS - last_table.leading_zeros();
     let mut context_map = [0; 256];
     for &byte in &alphabet {
         context_map[byte] = body.bits(index_width)?;
         require(context_map[byte] <= last_table, Rule::TableIndex)?;
     }
-    let lengths = (0..=MAX_CODE_LENGTH).map(|_| body.bits(3)).collect::<Result<Vec<_>, _>>()?;
-    let length_code = Code::new(&lengths, Rule::LengthCode)?;
+    let length_code = read_length_code(body, MAX_CONTEXT_CODE_LENGTH)?;
     // A table that nothing uses must be complete all the same.
     let mut tables = Vec::new();
     for _ in 0..=last_table {
-        let mut lengths = [0; 256];
-        for &byte in &alphabet {
-            lengths[byte] = usize::from(length_code.read_symbol(body)?);
-        }
-        tables.push(Code::new(&lengths, Rule::TableCode)?);
+        tables.push(read_table(body, &alphabet, &length_code)?);
     }
     body.padding()?;
     decode_shares(body, length, &entry_points, |body, previous| {
@@ -542,7 +558,30 @@ fn decode_context(body: &mut Reader, length: usize) -> Result<Vec<u8>, Rule> {
     })
 }
 
-/// A complete canonical code.
+fn read_alphabet(body: &mut Reader) -> Result<Vec<usize>, Rule> {
+    let mut alphabet = Vec::new();
+    for byte in 0..256 {
+        if body.bit()? == 1 {
+            alphabet.push(byte);
+        }
+    }
+    Ok(alphabet)
+}
+
+fn read_length_code(body: &mut Reader, last_symbol: usize) -> Result<Code, Rule> {
+    let lengths = (0..=last_symbol).map(|_| body.bits(3)).collect::<Result<Vec<_>, _>>()?;
+    Code::new(&lengths, Rule::LengthCode)
+}
+
+fn read_table(body: &mut Reader, alphabet: &[usize], length_code: &Code) -> Result<Code, Rule> {
+    let mut lengths = [0; 256];
+    for &byte in alphabet {
+        lengths[byte] = usize::from(length_code.read_symbol(body)?);
+    }
+    Code::new(&lengths, Rule::TableCode)
+}
+
+/// The lengths of a complete code. `read_symbol` takes it to be canonical.
 struct Code {
     /// Each list is in rising order. The list for length 0 is empty.
     symbols_by_length: [Vec<u8>; MAX_CODE_LENGTH + 1],
@@ -579,7 +618,8 @@ const HAS_ROW: u8 = 4;
 const HAS_LOW: u8 = 8;
 const HAS_BASE: u8 = 16;
 
-fn decode_records(body: &mut Reader, length: usize) -> Result<Vec<u8>, Rule> {
+/// Stops after the last `rotation`, since within a map more fields follow.
+fn decode_records(body: &mut Reader, length: usize, edition: u8) -> Result<Vec<u8>, Rule> {
     let stride = usize::from(body.byte()?) + 1;
     let head_length = usize::from(body.byte()?);
     require(head_length + stride <= length, Rule::NoRecord)?;
@@ -589,7 +629,7 @@ fn decode_records(body: &mut Reader, length: usize) -> Result<Vec<u8>, Rule> {
 
     let mut planes = Planes { bytes: vec![vec![0; record_count]; stride], restored: Vec::new() };
     for _ in 0..stride {
-        planes.restore_one(body, record_count)?;
+        planes.restore_one(body, record_count, edition)?;
     }
     // Only now: `low` and `base` stand for planes as they are before any rotation.
     planes.rotate(body, record_count)?;
@@ -608,10 +648,10 @@ struct Planes {
 }
 
 impl Planes {
-    fn restore_one(&mut self, body: &mut Reader, count: usize) -> Result<(), Rule> {
+    fn restore_one(&mut self, body: &mut Reader, count: usize, edition: u8) -> Result<(), Rule> {
         let plane = usize::from(body.byte()?);
-        require(plane < self.bytes.len(), Rule::PlaneOrder)?;
-        require(!self.restored.contains(&plane), Rule::PlaneOrder)?;
+        require(plane < self.bytes.len(), Rule::PlaneIndex)?;
+        require(!self.restored.contains(&plane), Rule::PlaneIndex)?;
         let filter = body.byte()?;
         require(filter < 32, Rule::Filter)?;
         let mut lags = vec![1; usize::from(filter & 3)];
@@ -624,7 +664,7 @@ impl Planes {
         let low = self.read_neighbour(body, has_low, count)?;
         let base = self.read_neighbour(body, has_base, count)?;
         let base_low = self.read_neighbour(body, has_low && has_base, count)?;
-        let residual = decode_parts(body, count, MAX_SPARSE_DEPTH)?;
+        let residual = decode_parts(body, count, MAX_SPARSE_DEPTH, edition)?;
 
         // Section 4.8.1. These differences are of whole numbers: bytes would lose the borrow.
         let mut lows: Vec<i32> =
@@ -658,7 +698,7 @@ impl Planes {
             return Ok(vec![0; count]);
         }
         let neighbour = usize::from(body.byte()?);
-        require(self.restored.contains(&neighbour), Rule::PlaneOrder)?;
+        require(self.restored.contains(&neighbour), Rule::PlaneIndex)?;
         Ok(self.bytes[neighbour].clone())
     }
 
@@ -666,15 +706,15 @@ impl Planes {
     fn rotate(&mut self, body: &mut Reader, count: usize) -> Result<(), Rule> {
         let mut rotated = Vec::new();
         for _ in 0..body.byte()? {
-            let (high, low) = (usize::from(body.byte()?), usize::from(body.byte()?));
-            for index in [high, low] {
+            let (upper, lower) = (usize::from(body.byte()?), usize::from(body.byte()?));
+            for index in [upper, lower] {
                 require(index < self.bytes.len(), Rule::Rotation)?;
                 require(!rotated.contains(&index), Rule::Rotation)?;
                 rotated.push(index);
             }
             for j in 0..count {
-                let number = u16::from_be_bytes([self.bytes[high][j], self.bytes[low][j]]);
-                [self.bytes[high][j], self.bytes[low][j]] = number.rotate_right(1).to_be_bytes();
+                let number = u16::from_be_bytes([self.bytes[upper][j], self.bytes[lower][j]]);
+                [self.bytes[upper][j], self.bytes[lower][j]] = number.rotate_right(1).to_be_bytes();
             }
         }
         Ok(())
@@ -687,21 +727,27 @@ impl Planes {
 const MAX_SPARSE_DEPTH: usize = 3;
 
 /// `depth_left` is how deep sparse parts may still nest. It bounds the recursion.
-fn decode_parts(body: &mut Reader, length: usize, depth_left: usize) -> Result<Vec<u8>, Rule> {
+fn decode_parts(
+    body: &mut Reader,
+    length: usize,
+    depth_left: usize,
+    edition: u8,
+) -> Result<Vec<u8>, Rule> {
     let mut data = Vec::new();
     while data.len() < length {
-        let kind = body.byte()?;
-        require(is_known(kind, LATEST_EDITION), Rule::UnknownKind)?;
+        let part_kind = body.byte()?;
+        require(is_known(part_kind, edition), Rule::UnknownKind)?;
         let part_length = body.little_endian(3)? as usize;
         require((1..=length - data.len()).contains(&part_length), Rule::PartLength)?;
         let part_stored_length = body.little_endian(3)? as usize;
         let part = &mut Reader::new(body.bytes(part_stored_length)?, Rule::BodyTooShort);
         // The frame's algorithm has no say: a static frame has context parts, and no static ones.
-        data.extend(match kind {
+        data.extend(match part_kind {
             STORED => part.bytes(part_length)?.to_vec(),
             RUN => vec![part.byte()?; part_length],
             CONTEXT => decode_context(part, part_length)?,
-            SPARSE if depth_left > 0 => decode_sparse(part, part_length, depth_left - 1)?,
+            SPARSE if depth_left > 0 => decode_sparse(part, part_length, depth_left - 1, edition)?,
+            LENGTHS => decode_lengths(part, part_length)?,
             _ => return Err(Rule::MisplacedKind),
         });
         part.finish()?;
@@ -709,19 +755,293 @@ fn decode_parts(body: &mut Reader, length: usize, depth_left: usize) -> Result<V
     Ok(data)
 }
 
-fn decode_sparse(body: &mut Reader, length: usize, depth_left: usize) -> Result<Vec<u8>, Rule> {
+fn decode_sparse(
+    body: &mut Reader,
+    length: usize,
+    depth_left: usize,
+    edition: u8,
+) -> Result<Vec<u8>, Rule> {
     let common_byte = body.byte()?;
-    let bitmap = decode_parts(body, length.div_ceil(8), depth_left)?;
-    // Here alone, the least significant bit of a byte comes first.
-    let is_marked = |index: &usize| bitmap[index / 8] >> (index % 8) & 1 == 1;
-    let marked: Vec<usize> = (0..8 * bitmap.len()).filter(is_marked).collect();
-    require(marked.iter().all(|&index| index < length), Rule::Padding)?;
-    let values = decode_parts(body, marked.len(), depth_left)?;
+    let marked = read_bitmap(body, length, depth_left, edition)?;
+    let values = decode_parts(body, marked.len(), depth_left, edition)?;
     let mut data = vec![common_byte; length];
     for (index, value) in marked.into_iter().zip(values) {
         data[index] = value;
     }
     Ok(data)
+}
+
+/// Gives the marked positions, in rising order.
+fn read_bitmap(
+    body: &mut Reader,
+    length: usize,
+    depth_left: usize,
+    edition: u8,
+) -> Result<Vec<usize>, Rule> {
+    let bitmap = decode_parts(body, length.div_ceil(8), depth_left, edition)?;
+    let is_marked = |&index: &usize| bit_from_lowest(&bitmap, index) == 1;
+    let marked: Vec<usize> = (0..8 * bitmap.len()).filter(is_marked).collect();
+    require(marked.iter().all(|&index| index < length), Rule::Padding)?;
+    Ok(marked)
+}
+
+/// In bitmaps and node payloads alone, the least significant bit of a byte comes first.
+fn bit_from_lowest(bytes: &[u8], index: usize) -> u8 {
+    bytes[index / 8] >> (index % 8) & 1
+}
+
+// Section 4.11: the node payload.
+
+const SEGMENT_LENGTH: usize = 32_768;
+
+enum Subtree {
+    /// Holds the bytes of its leaves, from left to right.
+    Group(Vec<u8>),
+    Fork(Box<[Subtree; 2]>),
+}
+
+fn decode_node_payload(body: &mut Reader, length: usize, root: &Subtree) -> Result<Vec<u8>, Rule> {
+    let mut data = Vec::new();
+    // Segments count from the start of this body, also if it is a plane's or a part's.
+    while data.len() < length {
+        let segment_length = SEGMENT_LENGTH.min(length - data.len());
+        data.extend(read_from(body, root, segment_length)?);
+    }
+    Ok(data)
+}
+
+/// The recursion is as deep as the tree, so at most 255 calls.
+fn read_from(body: &mut Reader, subtree: &Subtree, count: usize) -> Result<Vec<u8>, Rule> {
+    // This only saves time: every field below would be empty.
+    if count == 0 {
+        return Ok(Vec::new());
+    }
+    match subtree {
+        Subtree::Group(leaves) => {
+            let indices = read_numbers(body, count, leaves.len().ilog2() as usize)?;
+            Ok(indices.iter().map(|&index| leaves[usize::from(index)]).collect())
+        }
+        Subtree::Fork(children) => {
+            // The field is there even if all bytes go the same way.
+            let sides = read_numbers(body, count, 1)?;
+            let ones = sides.iter().filter(|&&side| side == 1).count();
+            // All fields below the left child come before the first of the right child.
+            let left = read_from(body, &children[0], count - ones)?;
+            let right = read_from(body, &children[1], ones)?;
+            let mut lists = [left.into_iter(), right.into_iter()];
+            let next = |&side: &u8| lists[usize::from(side)].next().expect("they were counted");
+            Ok(sides.iter().map(next).collect())
+        }
+    }
+}
+
+/// Reads `sides` or `indices`. Each field has padding of its own, in every segment.
+fn read_numbers(body: &mut Reader, count: usize, width: usize) -> Result<Vec<u8>, Rule> {
+    let used_bits = count * width;
+    let field = body.bytes(used_bits.div_ceil(8))?;
+    let mut padding = used_bits..8 * field.len();
+    require(padding.all(|bit| bit_from_lowest(field, bit) == 0), Rule::Padding)?;
+    // The first bit of an index is its lowest, so it is the last turn on the way to the leaf.
+    let number = |i| (0..width).map(|bit| bit_from_lowest(field, i * width + bit) << bit).sum();
+    Ok((0..count).map(number).collect())
+}
+
+// Section 4.12: tree.
+
+fn decode_tree(body: &mut Reader, length: usize) -> Result<Vec<u8>, Rule> {
+    let root = find_groups(&read_tree(body, length)?, 0);
+    decode_node_payload(body, length, &root)
+}
+
+/// Only the shape counts: not the order of the nodes, nor which bytes occur.
+fn find_groups(nodes: &[StaticNode], index: usize) -> Subtree {
+    let Some(children) = nodes[index].children else {
+        return Subtree::Group(vec![nodes[index].value]);
+    };
+    match children.map(|child| find_groups(nodes, child)) {
+        // Two flat subtrees of different widths do not make a flat one.
+        [Subtree::Group(left), Subtree::Group(right)] if left.len() == right.len() => {
+            Subtree::Group([left, right].concat())
+        }
+        subtrees => Subtree::Fork(Box::new(subtrees)),
+    }
+}
+
+// Section 4.13: lengths.
+
+struct Group<'a> {
+    depth: usize,
+    leaves: &'a [u8],
+}
+
+fn decode_lengths(body: &mut Reader, length: usize) -> Result<Vec<u8>, Rule> {
+    let alphabet = read_alphabet(body)?;
+    // It has three more symbols than that of section 4.7.
+    let length_code = read_length_code(body, MAX_CODE_LENGTH)?;
+    let table = read_table(body, &alphabet, &length_code)?;
+    body.padding()?;
+    let tree = hang_groups(&mut sorted_groups(&table).as_slice(), 0);
+    decode_node_payload(body, length, &tree)
+}
+
+/// Steps 1 and 2.
+fn sorted_groups(table: &Code) -> Vec<Group<'_>> {
+    let mut groups = Vec::new();
+    for (code_length, bytes) in table.symbols_by_length.iter().enumerate() {
+        let mut rest = bytes.as_slice();
+        while !rest.is_empty() {
+            // The lowest bytes go to the widest group. A complete code has room for its width.
+            let width = rest.len().ilog2() as usize;
+            let leaves;
+            (leaves, rest) = rest.split_at(1 << width);
+            groups.push(Group { depth: code_length - width, leaves });
+        }
+    }
+    // Not by code length: a wide group of long codes can stand before a shorter code.
+    groups.sort_by_key(|group| (group.depth, group.leaves.len()));
+    groups
+}
+
+/// Steps 3 and 4. Their paths put the groups from left to right with no gap, so each takes the
+/// first free place at its depth. A complete code has just enough groups to fill the tree.
+fn hang_groups(groups: &mut &[Group], depth: usize) -> Subtree {
+    if groups[0].depth == depth {
+        let leaves = groups[0].leaves.to_vec();
+        *groups = &groups[1..];
+        return Subtree::Group(leaves);
+    }
+    Subtree::Fork(Box::new([hang_groups(groups, depth + 1), hang_groups(groups, depth + 1)]))
+}
+
+// Section 4.14: map.
+
+const DECIMAL: u8 = 1;
+const MULTIPLE: u8 = 2;
+const DICTIONARY: u8 = 3;
+const MAX_EXPONENT: u8 = 22;
+
+fn decode_map(body: &mut Reader, length: usize, edition: u8) -> Result<Vec<u8>, Rule> {
+    let map = body.byte()?;
+    require(matches!(map, DECIMAL | MULTIPLE | DICTIONARY), Rule::Map)?;
+    let value_size = usize::from(body.byte()?);
+    require(matches!(value_size, 2 | 4 | 8), Rule::Map)?;
+    require(map != DECIMAL || value_size != 2, Rule::Map)?;
+    let latent_size = usize::from(body.byte()?);
+    require(matches!(latent_size, 1 | 2 | 4 | 8), Rule::Map)?;
+    require(latent_size <= value_size, Rule::Map)?;
+    require(map != DICTIONARY || latent_size <= 2, Rule::Map)?;
+    let head_length = usize::from(body.byte()?);
+    require(head_length + value_size <= length, Rule::NoRecord)?;
+    let head = body.bytes(head_length)?;
+    let tail = body.bytes((length - head_length) % value_size)?;
+    let value_count = (length - head_length) / value_size;
+
+    let parameters = match map {
+        DECIMAL => Parameters::read_decimal(body)?,
+        DICTIONARY => Parameters::read_dictionary(body, value_count, value_size, edition)?,
+        _ => Parameters::read_multiple(body)?,
+    };
+    let latents = decode_records(body, value_count * latent_size, edition)?;
+    let mut values = vec![0; value_count * value_size];
+    // Every latent, since one under an exception must be valid too.
+    for (latent, value) in latents.chunks(latent_size).zip(values.chunks_mut(value_size)) {
+        // Latents are unsigned and little-endian, whatever `byte_order` says.
+        parameters.write_value(little_endian(latent), value)?;
+    }
+
+    let places = read_bitmap(body, value_count, MAX_SPARSE_DEPTH, edition)?;
+    // A records body cannot be empty, so it is left out.
+    if !places.is_empty() {
+        let exceptions = decode_records(body, places.len() * value_size, edition)?;
+        // Copied as bytes: `byte_order` does not apply, and a NaN keeps every bit.
+        for (place, exception) in places.iter().zip(exceptions.chunks(value_size)) {
+            values[place * value_size..][..value_size].copy_from_slice(exception);
+        }
+    }
+    Ok([head, &values, tail].concat())
+}
+
+enum Parameters {
+    Decimal { big_endian: bool, exponent: u8, offset: u64 },
+    Multiple { big_endian: bool, step: u64, offset: u64 },
+    Dictionary { last_entry: usize, entries: Vec<u8> },
+}
+
+impl Parameters {
+    /// Section 4.14.1.
+    fn read_decimal(body: &mut Reader) -> Result<Self, Rule> {
+        let big_endian = read_is_big_endian(body)?;
+        let exponent = body.byte()?;
+        require(exponent <= MAX_EXPONENT, Rule::Map)?;
+        Ok(Self::Decimal { big_endian, exponent, offset: body.little_endian(8)? })
+    }
+
+    /// Section 4.14.2.
+    fn read_multiple(body: &mut Reader) -> Result<Self, Rule> {
+        let big_endian = read_is_big_endian(body)?;
+        let step = body.little_endian(8)?;
+        Ok(Self::Multiple { big_endian, step, offset: body.little_endian(8)? })
+    }
+
+    /// Section 4.14.3.
+    fn read_dictionary(
+        body: &mut Reader,
+        value_count: usize,
+        value_size: usize,
+        edition: u8,
+    ) -> Result<Self, Rule> {
+        let last_entry = body.little_endian(2)? as usize;
+        require(last_entry < value_count, Rule::DictionarySize)?;
+        // There can be 65,536 entries, which 16 bits cannot count, even if a latent has one byte.
+        let entries = decode_records(body, (last_entry + 1) * value_size, edition)?;
+        Ok(Self::Dictionary { last_entry, entries })
+    }
+
+    /// `value` has `value_size` bytes.
+    fn write_value(&self, latent: u64, value: &mut [u8]) -> Result<(), Rule> {
+        let size = value.len();
+        match *self {
+            Self::Decimal { big_endian, exponent, offset } => {
+                let bits = decimal_bits(latent.wrapping_add(offset), exponent, size);
+                write_integer(bits, big_endian, value);
+            }
+            Self::Multiple { big_endian, step, offset } => {
+                let integer = latent.wrapping_mul(step).wrapping_add(offset);
+                write_integer(integer, big_endian, value);
+            }
+            Self::Dictionary { last_entry, ref entries } => {
+                let entry = latent as usize;
+                require(entry <= last_entry, Rule::MissingEntry)?;
+                value.copy_from_slice(&entries[entry * size..][..size]);
+            }
+        }
+        Ok(())
+    }
+}
+
+fn read_is_big_endian(body: &mut Reader) -> Result<bool, Rule> {
+    let byte_order = body.byte()?;
+    require(byte_order <= 1, Rule::Map)?;
+    Ok(byte_order == 1)
+}
+
+/// Steps 1 to 3 of section 4.14.1, from the sum of the latent and `offset`.
+fn decimal_bits(sum: u64, exponent: u8, value_size: usize) -> u64 {
+    // The low 52 bits, with their sign.
+    let n = (sum << 12) as i64 >> 12;
+    // By way of an integer, since `powi` need not be exact. 64 bits hold no more than 10^19.
+    let power_of_ten = 10u128.pow(exponent.into()) as f64;
+    let quotient = n as f64 / power_of_ten;
+    // A binary32 value is rounded twice, so it is not always the one nearest to the true quotient.
+    if value_size == 4 { u64::from((quotient as f32).to_bits()) } else { quotient.to_bits() }
+}
+
+/// Writes as many of the low bytes of `integer` as `value` has room for.
+fn write_integer(integer: u64, big_endian: bool, value: &mut [u8]) {
+    value.copy_from_slice(&integer.to_le_bytes()[..value.len()]);
+    if big_endian {
+        value.reverse();
+    }
 }
 
 /// Decodes standard input to standard output. On an error, prints one line and exits with 1.
@@ -732,8 +1052,9 @@ pub fn main() -> ExitCode {
         [] => LATEST_EDITION,
         [flag, number] if flag == "--edition" && number == "1" => 1,
         [flag, number] if flag == "--edition" && number == "2" => 2,
+        [flag, number] if flag == "--edition" && number == "3" => 3,
         _ => {
-            eprintln!("usage: reference [--edition 1|2] <STREAM >DATA");
+            eprintln!("usage: reference [--edition 1|2|3] <STREAM >DATA");
             return ExitCode::from(2);
         }
     };

@@ -1,6 +1,6 @@
 """Mistakes that an implementer might make, for flaws.py to plant in reference.rs.
 
-Besides these, flaws.py skips each `require` in turn.
+These are for sections 1 to 4.10. Besides those that are listed, flaws.py skips each `require`.
 """
 
 from typing import NamedTuple
@@ -13,6 +13,12 @@ class Flaw(NamedTuple):
     replacement: str
     # Why no stream can show the change, if none can.
     harmless: str = ""
+
+
+def unchecked(what: str, place: str, rule: str, condition: str = "true") -> Flaw:
+    """Skips the checks of `rule` during one call, for code that other bodies share."""
+    call = place[place.index("«") + 1 : place.index("?»")]
+    return Flaw(f"{what} unchecked", place, f"excusing(Rule::{rule}, {condition}, || {call})?")
 
 
 NARROWED_INTEGERS = [
@@ -34,6 +40,9 @@ NARROWED_INTEGERS = [
     Flaw("decoded_length in 22 bits", "body, «decoded_length»)", "decoded_length & 0x3F_FFFF"),
     Flaw(
         "plane_stored_length in 22 bits", "body.bytes(«stored_length»)", "stored_length & 0x3F_FFFF"
+    ),
+    Flaw(
+        "plane_stored_length in 23 bits", "body.bytes(«stored_length»)", "stored_length & 0x7F_FFFF"
     ),
     Flaw("length of a plane in 16 bits", "?, «plane_length»)", "plane_length & 0xFFFF"),
     Flaw(
@@ -99,6 +108,7 @@ NARROWED_INTEGERS = [
     Flaw(
         "head plus stride in 8 bits", "«head_length + stride» <=", "(head_length + stride) & 0xFF"
     ),
+    Flaw("row in 23 bits", "lags.push(«row»)", "row & 0x7F_FFFF"),
     Flaw("row in 16 bits", "lags.push(«row»)", "row & 0xFFFF"),
     Flaw("row in 8 bits", "lags.push(«row»)", "row & 0xFF"),
     Flaw("differences of low in 8 bits", "(«lows[j]» + 128)", "i32::from(lows[j] as i8)"),
@@ -119,10 +129,20 @@ NARROWED_INTEGERS = [
         "body.bytes(«part_stored_length»)",
         "part_stored_length & 0xFFFF",
     ),
+    Flaw(
+        "part_length in 23 bits",
+        "part_length = «body.little_endian(3)? as usize»",
+        "body.little_endian(3)? as usize & 0x7F_FFFF",
+    ),
+    Flaw(
+        "part_stored_length in 23 bits",
+        "body.bytes(«part_stored_length»)",
+        "part_stored_length & 0x7F_FFFF",
+    ),
     Flaw("number of values in 16 bits", "body, «marked.len()»", "marked.len() & 0xFFFF"),
     Flaw(
         "rotation_count is signed",
-        "for _ in 0..«body.byte()?» {\n            let (high",
+        "for _ in 0..«body.byte()?» {\n            let (upper",
         "(body.byte()? as i8).max(0) as u8",
     ),
 ]
@@ -180,8 +200,8 @@ WRONG_BOUNDS = [
     Flaw("row above M refused", "«row != 0»", "(1..=count).contains(&row)"),
     Flaw("empty part", "(«1»..=length - data.len()", "0"),
     Flaw("part within the whole string", "1..=«length - data.len()»", "length"),
-    Flaw("sparse parts two deep", "count, «MAX_SPARSE_DEPTH»", "2"),
-    Flaw("sparse parts four deep", "count, «MAX_SPARSE_DEPTH»", "4"),
+    Flaw("sparse parts two deep", " count, «MAX_SPARSE_DEPTH»", "2"),
+    Flaw("sparse parts four deep", " count, «MAX_SPARSE_DEPTH»", "4"),
     Flaw("no sparse values", "marked.len(), «depth_left»", "0"),
     Flaw("values one level too deep", "marked.len(), «depth_left»", "depth_left + 1"),
     Flaw("values at most one level deep", "marked.len(), «depth_left»", "depth_left.min(1)"),
@@ -287,19 +307,49 @@ MISREADINGS = [
     Flaw("rotation to the left", "«number.rotate_right(1)»", "number.rotate_left(1)"),
     Flaw("rotation only shifts", "«number.rotate_right(1)»", "number >> 1"),
     Flaw(
-        "only high must be new",
+        "only upper must be new",
         "«!rotated.contains(&index)»",
-        "index != high || !rotated.contains(&index)",
+        "index != upper || !rotated.contains(&index)",
     ),
     Flaw(
         "static parts",
         "«return Err(Rule::MisplacedKind)»",
-        "if kind != STATIC { return Err(Rule::MisplacedKind) } decode_static(part, part_length)?",
+        "if part_kind != STATIC { return Err(Rule::MisplacedKind) } decode_static(part, part_length)?",
     ),
     Flaw("end of a part unchecked", "«part.finish()?»", "()"),
     Flaw("bitmap from the top bit", ">> («index % 8»)", "7 - index % 8"),
     Flaw("bitmap always has a spare bit", "«length.div_ceil(8)»", "length / 8 + 1"),
     Flaw("marks past the end ignored", "0..«8 * bitmap.len()»", "length"),
+    Flaw(
+        "spare bit 7 of a sparse part ignored",
+        "0..«8 * bitmap.len()»",
+        "length.max(8 * bitmap.len() - usize::from(depth_left < MAX_SPARSE_DEPTH))",
+    ),
+    Flaw(
+        "spare bits of a nested sparse part ignored",
+        "0..«8 * bitmap.len()»",
+        "if depth_left < 2 { length } else { 8 * bitmap.len() }",
+    ),
+    Flaw(
+        "spare bits of the deepest sparse part ignored",
+        "0..«8 * bitmap.len()»",
+        "if depth_left == 0 { length } else { 8 * bitmap.len() }",
+    ),
+    Flaw(
+        "plane may repeat from index 64",
+        "«!self.restored.contains(&plane)»",
+        "plane >= 64 || !self.restored.contains(&plane)",
+    ),
+    Flaw(
+        "plane may repeat from index 128",
+        "«!self.restored.contains(&plane)»",
+        "plane >= 128 || !self.restored.contains(&plane)",
+    ),
+    Flaw(
+        "any neighbour from index 64",
+        "«self.restored.contains(&neighbour)»",
+        "(64..self.bytes.len()).contains(&neighbour) || self.restored.contains(&neighbour)",
+    ),
     Flaw("common_byte is 0", "vec![«common_byte»;", "0"),
     Flaw(
         "no value equals common_byte",
@@ -314,5 +364,5 @@ FLAWS = NARROWED_INTEGERS + WRONG_BOUNDS + MISREADINGS
 REDUNDANT_CHECKS = {
     "is_known(kind, edition)",
     "is_known(kind, self.edition)",
-    "is_known(kind, LATEST_EDITION)",
+    "is_known(part_kind, edition)",
 }
