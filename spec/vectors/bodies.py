@@ -90,6 +90,13 @@ def preorder(tree: Tree, index: int = 0) -> list[Node]:
     return [Node(0, index + 1, right_index), *left, *preorder(tree[1], right_index)]
 
 
+def tree_fields(symbol_count: int, nodes: Sequence[Node]) -> bytes:
+    fields = little_endian(symbol_count, 4) + little_endian(len(nodes), 2)
+    for node in nodes:
+        fields += bytes([node.value]) + little_endian(node.left, 2) + little_endian(node.right, 2)
+    return fields
+
+
 def static(
     data: bytes,
     entry_count: int = 0,
@@ -101,10 +108,7 @@ def static(
     nodes = preorder(tree) if nodes is None else nodes
     table = tree_codes(tree)
     codes = [table[byte] for byte in data]
-    body = entry_fields(codes, entry_count)
-    body += little_endian(len(data), 4) + little_endian(len(nodes), 2)
-    for node in nodes:
-        body += bytes([node.value]) + little_endian(node.left, 2) + little_endian(node.right, 2)
+    body = entry_fields(codes, entry_count) + tree_fields(len(data), nodes)
     return Block(Kind.STATIC, data, body + pack("".join(codes)))
 
 

@@ -3,6 +3,8 @@
 from dataclasses import replace
 
 from bodies import Writer, adaptive, context, fgk, planes, run, static, stored
+from maps import identity_map
+from node_payloads import lengths_block, tree_block
 from records import Plane, records, sparse
 from samples import interleaved
 from streams import Algorithm, Block, Kind, Vector, data_of, frame, little_endian
@@ -13,7 +15,7 @@ RULES = """
     decoded-length stored-length block-check body-too-short body-too-long padding symbol-count
     node-count child-index one-child reused-node unreachable-node duplicate-leaf entry-point stride
     misplaced-eos known-byte table-index length-code table-code total-length data-crc
-    no-record plane-order filter rotation part-length
+    no-record plane-index filter rotation part-length map dictionary-size missing-entry
 """.split()
 
 # For each kind, a way to write a valid body, and a frame that allows it.
@@ -27,6 +29,9 @@ WRITERS: dict[Kind, Writer] = {
     Kind.CONTEXT: context,
     Kind.RECORDS: lambda data: records(data, [Plane(0), Plane(1)]),
     Kind.SPARSE: sparse,
+    Kind.TREE: tree_block,
+    Kind.LENGTHS: lengths_block,
+    Kind.MAP: identity_map,
 }
 HOMES: dict[int, Algorithm] = {
     Kind.ADAPTIVE: Algorithm.ADAPTIVE,

@@ -14,11 +14,15 @@ sys.dont_write_bytecode = True
 
 from damage import RULES
 from document import check_document
+from invalid_maps import invalid_maps
+from invalid_node_payloads import invalid_node_payloads
 from invalid_records import invalid_records
 from invalid_vectors import invalid_vectors
 from large_vectors import large_vectors
 from manifest import FOLDER, MANIFEST, Entry, entry, read_manifest, write_manifest
 from streams import Vector
+from valid_maps import valid_maps
+from valid_node_payloads import valid_node_payloads
 from valid_records import valid_records
 from valid_vectors import valid_vectors
 
@@ -64,8 +68,10 @@ def released() -> list[Entry]:
 def main() -> None:
     check_document()
     entries = released()
-    entries += write_small("valid", [*valid_vectors(), *valid_records()])
-    entries += write_small("invalid", [*invalid_vectors(), *invalid_records()])
+    valid = [*valid_vectors(), *valid_records(), *valid_node_payloads(), *valid_maps()]
+    entries += write_small("valid", valid)
+    invalid = [*invalid_vectors(), *invalid_records(), *invalid_node_payloads(), *invalid_maps()]
+    entries += write_small("invalid", invalid)
     entries += write_large()
     assert len({each.path for each in entries}) == len(entries), "two vectors share a name"
     assert {each.rule for each in entries} == set(range(len(RULES) + 1)), "a rule has no vector"

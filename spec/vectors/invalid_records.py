@@ -32,6 +32,11 @@ def bad_part(rule: str, detail: str, fault: Block, algorithm: int | None = None)
     return bad_block(rule, f"part-{detail}", block, algorithm=algorithm)
 
 
+def with_spare_mark(bit: int) -> PartsWriter:
+    """Sets that bit of a bitmap's last byte, for a decoder that ignores marks past the end."""
+    return lambda marks: part(stored(flipped(marks, -1, 1 << bit)))
+
+
 def part_kind_vectors() -> Iterator[Vector]:
     for value in (0, 8, 254, 255):
         yield bad_part("unknown-kind", f"{value}", replace(stored(TEXT), kind=value))
@@ -40,7 +45,15 @@ def part_kind_vectors() -> Iterator[Vector]:
         yield bad_block("unknown-kind", f"{place}-8", block)
         block = PLACES[place](in_parts(WRITERS[Kind.STATIC]))
         yield bad_block("misplaced-kind", f"{place}-static", block)
-    for kind in (Kind.STATIC, Kind.PLANES, Kind.ADAPTIVE, Kind.FGK, Kind.RECORDS):
+    for kind in (
+        Kind.STATIC,
+        Kind.PLANES,
+        Kind.ADAPTIVE,
+        Kind.FGK,
+        Kind.RECORDS,
+        Kind.TREE,
+        Kind.MAP,
+    ):
         for algorithm in (Algorithm.STATIC, Algorithm.CONTEXT):
             detail = f"{kind.name}-in-{algorithm.name}".lower()
             yield bad_part("misplaced-kind", detail, WRITERS[kind](TEXT), algorithm)
@@ -65,10 +78,11 @@ def body_end_vectors() -> Iterator[Vector]:
         yield bad_block("body-too-short", f"records-in-{field}", cut(block, end - 1))
     fault = with_field(block, -3, 2, 1)
     yield bad_block("body-too-short", "records-missing-rotation", fault)
-    fault = with_field(one_plane(TEXT, in_parts(stored)), 8, len(TEXT) + 0x10000, 3)
-    yield bad_block("body-too-short", "part-stored-length-top-byte", fault)
+    for detail, excess in {"top-byte": 0x10000, "top-bit": 0x800000}.items():
+        fault = with_field(one_plane(TEXT, in_parts(stored)), 8, len(TEXT) + excess, 3)
+        yield bad_block("body-too-short", f"part-stored-length-{detail}", fault)
 
-    for kind in (Kind.STORED, Kind.RUN, Kind.CONTEXT, Kind.SPARSE):
+    for kind in (Kind.STORED, Kind.RUN, Kind.CONTEXT, Kind.SPARSE, Kind.LENGTHS):
         name, good = kind.name.lower(), WRITERS[kind](TEXT)
         yield bad_part("body-too-short", name, cut(good, -1))
         yield bad_part("body-too-short", f"{name}-empty", cut(good, 0))
@@ -93,11 +107,16 @@ def body_end_vectors() -> Iterator[Vector]:
 
 
 def padding_vectors() -> Iterator[Vector]:
+    inner = in_parts(partial(sparse, bitmap=with_spare_mark(6)))
     for detail, fault in {
         "first-bit": sparse(THIN, also_marked=[21]),
         "last-bit": sparse(THIN, also_marked=[23]),
-        # For a decoder that counts the marks of the N bytes alone.
-        "without-a-value": sparse(THIN, lambda marks: part(stored(flipped(marks, -1, 0x40)))),
+        "without-a-value": sparse(THIN, with_spare_mark(6)),
+        "last-bit-without-a-value": sparse(THIN, with_spare_mark(7)),
+        "only-spare-bit-without-a-value": sparse(THIN[:15], with_spare_mark(7)),
+        "inner-bitmap-without-a-value": sparse(THIN, bitmap=inner),
+        "inner-values-without-a-value": sparse(THIN, values=inner),
+        "three-deep-without-a-value": sparse(THIN, in_parts(partial(sparse, bitmap=inner))),
         "run": sparse(b"ab" * 7, in_parts(run), common=B, also_marked=[14]),
         "inner-bitmap": sparse(THIN, in_parts(partial(sparse, also_marked=[3]))),
     }.items():
@@ -150,10 +169,17 @@ def plane_vectors() -> Iterator[Vector]:
         }.items():
             cases[f"{field}-is-{detail}"] = [first, plane, Plane(2)]
     for detail, planes in cases.items():
-        yield bad_block("plane-order", detail, records(data, planes))
+        yield bad_block("plane-index", detail, records(data, planes))
+    widest = [Plane(index) for index in range(256)]
+    for detail, planes in {
+        "plane-64-twice": [*widest[:65], Plane(64)],
+        "plane-255-twice": [*widest[1:], Plane(255)],
+        "base-64-is-later": [*widest[:63], Plane(63, base=64), Plane(64)],
+    }.items():
+        yield bad_block("plane-index", detail, records(bytes(len(planes)), planes))
     good = records(data, [first, Plane(1), Plane(2)])
     stale = records(data, [Plane(0, base=2), Plane(1), Plane(2)])
-    yield bad_block("plane-order", "restored-in-earlier-block", good, stale)
+    yield bad_block("plane-index", "restored-in-earlier-block", good, stale)
 
     for flag in (32, 64, 128):
         yield bad_block("filter", f"{flag}", records(TEXT, [Plane(0, unknown_flags=flag)]))
@@ -164,15 +190,15 @@ def plane_vectors() -> Iterator[Vector]:
 
 def rotation_vectors() -> Iterator[Vector]:
     for detail, rotations in {
-        "high-is-stride": [(4, 0)],
-        "low-is-stride": [(0, 4)],
+        "upper-is-stride": [(4, 0)],
+        "lower-is-stride": [(0, 4)],
         "index-255": [(0, 1), (255, 2)],
-        "high-is-low": [(1, 1)],
+        "upper-is-lower": [(1, 1)],
         "same-pair": [(1, 0), (1, 0)],
-        "high-twice": [(1, 0), (1, 2)],
-        "low-twice": [(1, 0), (2, 0)],
-        "high-then-low": [(1, 0), (2, 1)],
-        "low-then-high": [(1, 0), (0, 2)],
+        "upper-twice": [(1, 0), (1, 2)],
+        "lower-twice": [(1, 0), (2, 0)],
+        "upper-then-lower": [(1, 0), (2, 1)],
+        "lower-then-upper": [(1, 0), (0, 2)],
     }.items():
         # No rotation changes zeros.
         block = records(bytes(12), [Plane(index) for index in range(4)], 0, rotations)
@@ -196,6 +222,8 @@ def part_length_vectors() -> Iterator[Vector]:
     for place, build in PLACES.items():
         for detail, parts in faults.items():
             yield bad_block("part-length", f"{place}-{detail}", build(parts))
+    block = one_plane(TEXT, lambda data: with_length(data, len(data) + 0x800000))
+    yield bad_block("part-length", "top-bit", block)
     block = one_plane(b"xxx", lambda _: part(run(b"x" * 0xFFFFFF)))
     yield bad_block("part-length", "all-ones", block)
 

@@ -1,4 +1,4 @@
-"""The streams in invalid/, but for faults inside a records body.
+"""The streams in invalid/, but for faults inside the bodies of later editions.
 
 Where it can, a stream is made so that a decoder which lacks the one check accepts it.
 """
@@ -58,6 +58,7 @@ TEXT = b"ABRACADABRA"
 A, B, C, D = b"ABCD"
 GOOD_BLOCK = stored(b"good\n")
 GOOD_FRAME = frame(Algorithm.STATIC, GOOD_BLOCK)
+NEVER_A_PLANE = {Kind.PLANES, Kind.RECORDS, Kind.MAP}
 BLOCK_WRITERS = {kind: write for kind, write in WRITERS.items() if kind != Kind.SPARSE}
 
 
@@ -109,18 +110,19 @@ def kind_vectors() -> Iterator[Vector]:
         yield bad_block("unknown-kind", f"{value}", GOOD_BLOCK, replace(GOOD_BLOCK, kind=value))
     for value in (0, 8, 255):
         yield bad_plane("unknown-kind", f"plane-{value}", replace(GOOD_BLOCK, kind=value))
+    in_both = {Kind.STORED, Kind.RUN, Kind.TREE, Kind.LENGTHS} | NEVER_A_PLANE
     allowed = {
-        Algorithm.STATIC: {Kind.STORED, Kind.RUN, Kind.STATIC, Kind.PLANES, Kind.RECORDS},
+        Algorithm.STATIC: in_both | {Kind.STATIC},
         Algorithm.ADAPTIVE: {Kind.ADAPTIVE},
         Algorithm.FGK: {Kind.FGK},
-        Algorithm.CONTEXT: {Kind.STORED, Kind.RUN, Kind.CONTEXT, Kind.PLANES, Kind.RECORDS},
+        Algorithm.CONTEXT: in_both | {Kind.CONTEXT},
     }
     for algorithm, kinds in allowed.items():
         for kind, write in WRITERS.items():
             detail = f"{kind.name}-in-{algorithm.name}".lower()
             if kind not in kinds:
                 yield bad_block("misplaced-kind", detail, write(TEXT), algorithm=algorithm)
-            if Kind.PLANES in kinds and kind not in kinds - {Kind.PLANES, Kind.RECORDS}:
+            if Kind.PLANES in kinds and kind not in kinds - NEVER_A_PLANE:
                 yield bad_plane("misplaced-kind", f"plane-{detail}", write(TEXT), algorithm)
 
 
@@ -181,7 +183,7 @@ def body_end_vectors() -> Iterator[Vector]:
             faults.append(("padding", replace(block, body=flipped(block.body, -1))))
         for rule, fault in faults:
             yield bad_block(rule, name, fault)
-            if kind not in (Kind.PLANES, Kind.RECORDS, Kind.ADAPTIVE, Kind.FGK):
+            if kind not in NEVER_A_PLANE | {Kind.ADAPTIVE, Kind.FGK}:
                 yield bad_plane(rule, f"plane-{name}", fault)
         if kind != Kind.RUN:
             yield bad_block("body-too-short", f"{name}-empty", cut(block, 0))
@@ -202,6 +204,8 @@ def body_end_vectors() -> Iterator[Vector]:
         "planes-missing-plane": cut(planes(b"AB", run, run), 6),
     }.items():
         yield bad_block("body-too-short", detail, block)
+    fault = with_field(planes(b"AB", run, run), 2, 0x800001, 3)
+    yield bad_block("body-too-short", "plane-stored-length-top-bit", fault)
     # The codes fill whole bytes, so no padding can pass for a symbol.
     bits = ChangingTree(Kind.ADAPTIVE).encode(b"A" * 7)
     assert len(bits) % 8 == 0

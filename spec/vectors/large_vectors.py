@@ -15,8 +15,10 @@ from bodies import (
     stored,
 )
 from damage import bad_block
+from maps import Decimal, Dictionary, Multiple, map_block
+from node_payloads import SEGMENT_LENGTH, lengths_block, tree_block
 from records import Plane, in_parts, nestings, number_planes, one_plane, part, records
-from samples import TEXT, interleaved, noise, repeated
+from samples import TEXT, interleaved, noise, numbers, repeated
 from streams import (
     MAX_DECODED_LENGTH,
     MAX_STORED_LENGTH,
@@ -124,6 +126,60 @@ def second_edition_vectors() -> Iterator[LargeVector]:
         yield large(f"records-{name}", Algorithm.STATIC, block)
 
 
+def tree_of_size(stored_length: int) -> Block:
+    """A tree body of exactly this length, under the deepest tree."""
+    # Eight bytes from the deepest group add a byte to each of 255 fields, and eight zeros to one.
+    tree = chain_tree(range(256))
+    count, rest = divmod(stored_length - len(tree_block(b"", tree).body), 255)
+    block = tree_block(b"\xfe\xff" * 4 * count + bytes(8 * rest), tree)
+    assert len(block.body) == stored_length
+    return block
+
+
+def node_payload_vectors() -> Iterator[LargeVector]:
+    length = MAX_DECODED_LENGTH
+    coded = partial(lengths_block, table=TWO_TABLES.tables[0])
+    cases = {
+        "tree-largest-lone-leaf": tree_block(b"z" * length),
+        "tree-largest-body": tree_of_size(MAX_STORED_LENGTH),
+        "lengths-largest-block": coded(repeated(b"aaabacabadaem", length)),
+        # The first plane has a segment more than the second.
+        "planes-with-segments": planes(
+            repeated(LETTERS, 4 * SEGMENT_LENGTH + 1), tree_block, coded
+        ),
+        "records-long-lengths-part": one_plane(repeated(LETTERS, 200_001), in_parts(coded)),
+    }
+    for name, block in cases.items():
+        yield large(name, Algorithm.STATIC, block)
+    # The longest `indices` of each width.
+    groups = [bytes(range(2**width)) for width in range(1, 9)]
+    blocks = [lengths_block(repeated(group, SEGMENT_LENGTH) + group) for group in groups]
+    yield large("lengths-whole-segment-of-every-width", Algorithm.STATIC, *blocks)
+
+
+def map_vectors() -> Iterator[LargeVector]:
+    count = MAX_DECODED_LENGTH // 8
+    # Each plane of these counts up or stands still, so gzip shrinks it.
+    entries = [numbers([index, 0xA55A, ~index, index], 2) for index in range(65536)]
+    by_plane = partial(records, planes=[Plane(index) for index in range(8)])
+    pairs = partial(records, planes=[Plane(0), Plane(1)])
+    prices = [0, 1999, 2**51 - 1, 2**63 + 5]
+    # More than 16 bits can count, and the last value is one of them.
+    exceptions = dict.fromkeys(range(3, 4 * count, 4), b"ex")
+    cases = {
+        "largest-decimal": map_block(Decimal(2, -7), 8, 8, prices * (count // 4)),
+        "most-values": map_block(Multiple(259, 1), 2, 1, b"abcd" * count, exceptions),
+        "most-entries": map_block(
+            Dictionary(entries, by_plane), 8, 2, range(65535, -1, -1), write_latents=pairs
+        ),
+        "largest-dictionary-block": map_block(
+            Dictionary(entries[:4]), 8, 1, [3, 1, 0, 2] * (count // 4)
+        ),
+    }
+    for name, block in cases.items():
+        yield large(f"map-{name}", Algorithm.STATIC, block)
+
+
 def invalid_vectors() -> Iterator[LargeVector]:
     too_long = MAX_STORED_LENGTH + 1
     length = MAX_DECODED_LENGTH + 1
@@ -140,4 +196,6 @@ def large_vectors() -> Iterator[LargeVector]:
     yield from frame_vectors()
     yield from first_edition_vectors()
     yield from second_edition_vectors()
+    yield from node_payload_vectors()
+    yield from map_vectors()
     yield from invalid_vectors()

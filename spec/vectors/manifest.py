@@ -1,11 +1,11 @@
 """manifest.tsv, which lists every vector. README.md describes its columns."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from hashlib import sha256
 from pathlib import Path
 from typing import NamedTuple
 
-from streams import MAGIC, Kind
+from editions import edition_of
 
 FOLDER = Path(__file__).resolve().parent
 MANIFEST = FOLDER / "manifest.tsv"
@@ -20,28 +20,8 @@ class Entry(NamedTuple):
     output_sha256: str
 
 
-def block_and_plane_kinds(stream: bytes) -> Iterator[int]:
-    """Hops through a stream, and checks nothing."""
-    at = 0
-    while stream.startswith(MAGIC, at):
-        at += 6
-        while at < len(stream) and stream[at] != 255:
-            yield stream[at]
-            end = at + 11 + int.from_bytes(stream[at + 4 : at + 7], "little")
-            if stream[at] == Kind.PLANES:
-                plane = at + 12
-                while plane < min(end, len(stream)):
-                    yield stream[plane]
-                    plane += 4 + int.from_bytes(stream[plane + 1 : plane + 4], "little")
-            at = end
-        at = stream.find(MAGIC, at + 13)
-        if at == -1:
-            return
-
-
 def entry(path: str, stream: bytes, output: Iterable[bytes]) -> Entry:
-    # It goes by the bytes, not by who wrote them: a new encoder also writes first-edition streams.
-    edition = 2 if {Kind.RECORDS, Kind.SPARSE} & set(block_and_plane_kinds(stream)) else 1
+    edition = edition_of(stream)
     folder, name = path.split("/")
     rule = int(name[:2]) if folder != "released" and name[:2].isdigit() else 0
     length, digest = 0, sha256()

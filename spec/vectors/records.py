@@ -4,7 +4,7 @@ Nothing here checks a rule, so that it can write invalid bodies too.
 """
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain, pairwise, product, repeat
@@ -36,6 +36,13 @@ def in_parts(*writers: Writer) -> PartsWriter:
 ONE_STORED_PART = in_parts(stored)
 
 
+def bitmap_of(marked: Iterable[int], length: int) -> bytes:
+    marks = bytearray((length + 7) // 8)
+    for at in marked:
+        marks[at // 8] += 2 ** (at % 8)
+    return bytes(marks)
+
+
 def sparse(
     data: bytes,
     bitmap: PartsWriter = ONE_STORED_PART,
@@ -46,11 +53,9 @@ def sparse(
     """A mark past the end has the value `common`."""
     common = Counter(data).most_common(1)[0][0] if common is None else common
     marked = sorted({at for at, byte in enumerate(data) if byte != common} | set(also_marked))
-    marks = bytearray((len(data) + 7) // 8)
-    for at in marked:
-        marks[at // 8] += 2 ** (at % 8)
+    marks = bitmap_of(marked, len(data))
     others = bytes(data[at] if at < len(data) else common for at in marked)
-    return Block(Kind.SPARSE, data, bytes([common]) + bitmap(bytes(marks)) + values(others))
+    return Block(Kind.SPARSE, data, bytes([common]) + bitmap(marks) + values(others))
 
 
 def nested_sparse(data: bytes, path: Sequence[str]) -> Block:
@@ -113,11 +118,11 @@ def records(
     tail_start = head_length + count * stride
     columns = {at: data[head_length + at : tail_start : stride] for at in range(stride)}
     zeros = bytes(count)
-    for high, low in reversed(rotations):
-        pairs = zip(columns.get(high, zeros), columns.get(low, zeros))
-        rotated = [(512 * upper + 2 * lower) % 65536 + upper // 128 for upper, lower in pairs]
-        columns[high] = bytes([number // 256 for number in rotated])
-        columns[low] = bytes([number % 256 for number in rotated])
+    for upper, lower in reversed(rotations):
+        pairs = zip(columns.get(upper, zeros), columns.get(lower, zeros))
+        rotated = [(512 * top + 2 * bottom) % 65536 + top // 128 for top, bottom in pairs]
+        columns[upper] = bytes([number // 256 for number in rotated])
+        columns[lower] = bytes([number % 256 for number in rotated])
 
     body = bytes([stride - 1, head_length]) + data[:head_length] + data[tail_start:]
     restored: dict[int, bytes] = {}

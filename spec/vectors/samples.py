@@ -20,6 +20,11 @@ def skewed(length: int, seed: str, first: int = 32) -> bytes:
     return bytes(first + (a * a * b >> 18) for a, b in pairs)
 
 
+def drawn(values: bytes, length: int, seed: str) -> bytes:
+    """Each byte is one of `values`, at random."""
+    return noise(length, seed).translate(repeated(values, 256))
+
+
 def shuffled(values: Sequence[int], seed: str) -> list[int]:
     return sorted(values, key=lambda value: noise(8, f"{seed}{value}"))
 

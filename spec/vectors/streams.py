@@ -30,6 +30,9 @@ class Kind(IntEnum):
     CONTEXT = 7
     RECORDS = 9
     SPARSE = 10
+    TREE = 11
+    LENGTHS = 12
+    MAP = 13
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The streams in valid/ that need the second edition."""
+"""The streams in valid/ with records bodies of the second edition."""
 
 import struct
 from collections.abc import Iterator, Mapping, Sequence
@@ -79,6 +79,9 @@ def difference_cases() -> Cases:
     return {
         "every-filter": [last_of_four(noise(4 * 41, f"{f}"), f, 5, [1, 2, 0]) for f in range(32)],
         "rows": [records(noise(140, "rows"), number_planes([0, 1], 0, row)) for row in rows],
+        "rows-with-top-bit": [
+            records(noise(20, "top"), [Plane(0, row=row)]) for row in (0x800000, 0x800001)
+        ],
         "row-of-300": [records(noise(1400, "300"), number_planes([0, 1], 1, 300))],
         "borrow-rounding": [records(numbers(accumulate(steps * 3), 2), number_planes([0, 1], 1))],
         "borrow-without-differences": [
