@@ -20,12 +20,25 @@ sys.dont_write_bytecode = True
 
 from flaw_list import FLAWS, REDUNDANT_CHECKS, Flaw
 from manifest import FOLDER, Entry, read_manifest
+from map_flaws import MAP_FLAWS
+from node_payload_flaws import NODE_PAYLOAD_FLAWS
 
 HARNESS = """
 fn flaw(number: usize) -> bool {
     static CHOSEN: std::sync::LazyLock<Option<usize>> =
         std::sync::LazyLock::new(|| std::env::var("FLAW").ok()?.parse().ok());
     *CHOSEN == Some(number)
+}
+
+use std::cell::Cell;
+thread_local!(static EXCUSED: Cell<Option<Rule>> = Cell::new(None));
+
+// If `condition` holds, `require` lets `rule` be broken during `call`.
+fn excusing<T>(rule: Rule, condition: bool, call: impl FnOnce() -> T) -> T {
+    let before = EXCUSED.replace(condition.then_some(rule).or(EXCUSED.get()));
+    let outcome = call();
+    EXCUSED.set(before);
+    outcome
 }
 
 // Given no paths, it is the usual filter. Else it tries each vector, after printing its path, and
@@ -75,6 +88,7 @@ def planted(source: str, flaws: Sequence[Flaw]) -> str:
         insertions += [(start, -len(expression), opening), (start + len(expression), 0, " })")]
     for at, _, text in sorted(insertions, reverse=True):
         source = source[:at] + text + source[at:]
+    source = source.replace("if holds {", "if holds || EXCUSED.get() == Some(rule) {")
     return source.replace("fn main()", "fn filter_main()") + HARNESS
 
 
@@ -120,7 +134,7 @@ def first_failure(decoder: Path, flaw: int | None, vectors: Sequence[Entry]) -> 
 
 def main() -> None:
     source = (FOLDER.parent / "reference.rs").read_text(encoding="utf-8")
-    flaws = [*FLAWS, *skipped_checks(source)]
+    flaws = [*FLAWS, *NODE_PAYLOAD_FLAWS, *MAP_FLAWS, *skipped_checks(source)]
     if sys.argv[1:] == ["--check"]:
         with TemporaryDirectory() as scratch:
             build(planted(source, flaws), Path(scratch), "metadata")
