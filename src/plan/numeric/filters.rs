@@ -1,6 +1,6 @@
 //! Chooses the filter of one plane. Roughness ranks the many trials, and counts judge the best.
 
-use super::price::{RATE_BYTES, STORED_RATE};
+use super::rates::{RATE_BYTES, STORED_RATE};
 use super::sample::{Sample, Trial};
 use crate::huffman::histogram::Histogram;
 use crate::kernel::numeric::differences::MAX_ORDER;
@@ -67,27 +67,27 @@ impl Ranking<'_> {
 
 /// `raw` holds the counts of the plane as it is.
 pub fn choose(sample: &mut Sample, plane: usize, raw: &Histogram) -> Choices {
-    let (raw_price, total) = (sample.price(raw), sample.total_records());
-    let none = Choice { trial: Trial::default(), bits: raw_price.bits(total) };
-    let is_noise = raw_price.table_rate > STORED_RATE * 15 / 16;
+    let (raw_rates, total) = (sample.rates(raw), sample.total_records());
+    let none = Choice { trial: Trial::default(), bits: raw_rates.bits(total) };
+    let is_noise = raw_rates.table_rate > STORED_RATE * 15 / 16;
     let mut choices =
         Choices { ranked: [none; 3], raw_bits: none.bits, is_noise, ..Choices::default() };
-    if raw_price.symbols == 1 {
+    if raw_rates.symbols == 1 {
         return choices;
     }
     let ranked = rank(sample, plane);
     choices.roughness = ranked[0].1 / sample.judged_bytes() as u32;
-    // A filter takes time, and the sample may flatter it.
+    // A filter takes time, and the sample may favour it by chance.
     let pays = |choice: &Choice| choice.bits + none.bits / 64 + 64 < none.bits;
     choices.ranked =
         judge(sample, plane, ranked).map(|choice| if pays(&choice) { choice } else { none });
     if choices.ranked[0].trial != none.trial {
         return choices;
     }
-    if sample.stride() > 1 && raw_price.table_rate < STORED_RATE * 3 / 4 {
+    if sample.stride() > 1 && raw_rates.table_rate < STORED_RATE * 3 / 4 {
         let gain = |side: i8| {
             let counts = sample.rotated_counts(plane, side);
-            (raw_price.table_rate.saturating_sub(sample.price(&counts).table_rate), side)
+            (raw_rates.table_rate.saturating_sub(sample.rates(&counts).table_rate), side)
         };
         let (rate, side) = [-1, 1].map(gain).into_iter().fold((0, 0), Ord::max);
         choices.rotation =

@@ -6,7 +6,7 @@
 //! | How far does it reach? | `extent` |
 //! | Which stride and row are best for that stretch? | `search`, `rows` |
 //! | Which filter for each plane? | `filters`, on a `sample`, and then `links` |
-//! | Which parts for each residual? | `parts`, by their `price`; under `--best`, with contexts in `bands` |
+//! | Which parts for each residual? | `parts`, by their `rates`; under `--best`, with contexts in `bands` |
 
 mod bands;
 mod extent;
@@ -14,7 +14,7 @@ mod filters;
 mod links;
 mod parts;
 mod period;
-mod price;
+mod rates;
 mod rows;
 mod sample;
 mod search;
@@ -28,7 +28,7 @@ use crate::kernel::{Cpu, scan};
 use crate::options::{Level, Options};
 use extent::Walker;
 use parts::PartWriter;
-use period::{Glance, Profile};
+use period::{Profile, TextProbe};
 use search::Searcher;
 use std::ops::Range;
 
@@ -43,7 +43,7 @@ const MAX_LOOK_STEP: usize = 64 << 10;
 /// Up to this length, data is taken to be of one type.
 const MAX_UNIFORM_BYTES: usize = 16 << 10;
 /// A run this long is left to the plain encoder, which needs only a block header for it.
-const MIN_RUN_BYTES: usize = 16 << 10;
+const MIN_RUN_BLOCK_BYTES: usize = 16 << 10;
 
 /// How hard to search.
 #[derive(Clone, Copy)]
@@ -79,7 +79,7 @@ impl Effort {
         piece_bytes: 12 << 10,
         sample_ratio: 12,
         part_bits: 8 * 120,
-        min_gain_rate: price::STORED_RATE / 40,
+        min_gain_rate: rates::STORED_RATE / 40,
         is_thorough: false,
     };
     const BEST: Self = Self {
@@ -92,7 +92,7 @@ impl Effort {
         piece_bytes: 2 << 10,
         sample_ratio: 1,
         part_bits: 8 * 16,
-        min_gain_rate: price::STORED_RATE / 512,
+        min_gain_rate: rates::STORED_RATE / 512,
         is_thorough: true,
     };
 }
@@ -166,7 +166,7 @@ impl NumericEncoder {
         let mut step = MAX_LOOK_STEP.min(chunk.len() / 2).max(MAX_UNIFORM_BYTES);
         while place + MIN_BYTES <= chunk.len() {
             let run_bytes = scan::leading_run(&chunk[place..], chunk[place]);
-            if run_bytes >= MIN_RUN_BYTES.min(chunk.len()) {
+            if run_bytes >= MIN_RUN_BLOCK_BYTES.min(chunk.len()) {
                 (place, step) = (place + run_bytes, WINDOW_BYTES);
                 continue;
             }
@@ -194,7 +194,7 @@ impl NumericEncoder {
             let seen = || {
                 let profile =
                     self.look(data, (data.len() / 64).next_power_of_two().clamp(32, USUAL_LAGS))?;
-                profile.stride().filter(|&stride| profile.promises_much(stride))
+                profile.stride().filter(|&stride| profile.looks_numeric(stride))
             };
             return Some((forced.or_else(seen).or(self.hint)?, 0..data.len()));
         }
@@ -216,9 +216,9 @@ impl NumericEncoder {
 
     /// The profile of `window`, unless it is text.
     fn look(&self, window: &[u8], lags: usize) -> Option<Profile> {
-        let glance = Glance::at(window);
+        let probe = TextProbe::at(window);
         let profile = || Profile::of(self.cpu, window, lags, lags.min(USUAL_LAGS) / 8);
-        (!glance.is_words()).then(profile).filter(|profile| !glance.is_text(profile))
+        (!probe.has_words()).then(profile).filter(|profile| !probe.is_text(profile))
     }
 
     /// Appends `before` as plain data and then `numbers` as records, if those pay.
@@ -263,7 +263,7 @@ impl NumericEncoder {
             });
             Kind::Records
         });
-        if self.effort.is_thorough && found.is_doubtful(numbers) {
+        if self.effort.is_thorough && found.may_prefer_contexts(numbers) {
             let middle = output.len();
             plain.append(method, numbers, output);
             emit::keep_smaller(start, middle, output);

@@ -1,6 +1,6 @@
 //! Cuts a residual into parts where its statistics change, and writes each as the cheapest kind.
 
-use super::price::{self, Price, RATE_BYTES, STORED_RATE};
+use super::rates::{self, RATE_BYTES, Rates, STORED_RATE};
 use super::{Effort, bands, period};
 use crate::buffer::Buffer;
 use crate::format::block::Kind;
@@ -18,12 +18,13 @@ use std::ops::Range;
 /// A table is built from no fewer counted bytes.
 const MIN_COUNTED_BYTES: usize = 1536;
 /// While the statistics hold, pieces grow up to this many times their length.
-const MAX_STRETCH: usize = 8;
+const MAX_GROWTH: usize = 8;
 /// A sparse part has two more headers,
 const SPARSE_HEADER_BITS: u64 = 8 * (2 * parts::HEADER_BYTES as u64 + 1);
 /// and one more table, unless so few bytes are marked that they are stored.
 const SPARSE_TABLE_BITS: u64 = 8 * 48;
-const MIN_RUN_BYTES: usize = 16;
+/// A shorter run saves less than the header of a second part takes.
+const MIN_RUN_PART_BYTES: usize = 16;
 /// Below this, a second table seldom pays.
 const MIN_CONTEXT_BYTES: usize = 2048;
 const MIN_CLUSTERED_BYTES: usize = 16 << 10;
@@ -32,7 +33,7 @@ const MIN_CLUSTERED_BYTES: usize = 16 << 10;
 struct Piece {
     range: Range<usize>,
     counts: Histogram,
-    price: Price,
+    rates: Rates,
 }
 
 /// Appends strings of parts, and keeps its memory from one to the next.
@@ -57,7 +58,7 @@ impl PartWriter {
     pub fn write(&mut self, data: &[u8], output: &mut Vec<u8>) {
         // Differences often leave nothing of a plane but its first bytes, which had none before them.
         if let Some((first, rest)) = data.split_at_checked(MAX_ORDER.into())
-            && rest.len() >= MIN_RUN_BYTES
+            && rest.len() >= MIN_RUN_PART_BYTES
             && emit::is_run(rest)
         {
             let rest = if first.iter().all(|&byte| byte == rest[0]) { data } else { rest };
@@ -78,24 +79,24 @@ impl Coder {
     fn string(&mut self, data: &[u8], room: &mut [u8], depth_left: u8, output: &mut Vec<u8>) {
         let start = output.len();
         let mut open: Option<Piece> = None;
-        let (mut done, mut stretch): (usize, usize) = (0, 1);
+        let (mut done, mut growth): (usize, usize) = (0, 1);
         while done < data.len() {
-            let piece = self.piece(data, done, stretch);
+            let piece = self.piece(data, done, growth);
             let end = piece.range.end;
             if let Some(open) = &mut open
                 && self.join(open, &piece)
             {
-                let max_stretch =
-                    if self.needs_no_table(open) { MAX_STRETCH } else { MAX_STRETCH / 2 };
-                (done, stretch) = (end, max_stretch.min(2 * stretch));
-            } else if stretch > 1 {
-                stretch = 1;
+                let max_growth =
+                    if self.needs_no_table(open) { MAX_GROWTH } else { MAX_GROWTH / 2 };
+                (done, growth) = (end, max_growth.min(2 * growth));
+            } else if growth > 1 {
+                growth = 1;
             } else {
                 if let Some(open) = &mut open {
                     self.part(data, open, room, depth_left, output);
                 }
-                (done, stretch) =
-                    (end, if self.needs_no_table(&piece) { MAX_STRETCH / 2 } else { 1 });
+                (done, growth) =
+                    (end, if self.needs_no_table(&piece) { MAX_GROWTH / 2 } else { 1 });
                 open = Some(piece);
             }
         }
@@ -108,25 +109,25 @@ impl Coder {
     }
 
     /// Counts the next piece. The last takes what would be too short for another.
-    fn piece(&self, data: &[u8], start: usize, stretch: usize) -> Piece {
-        let wanted = stretch * self.effort.piece_bytes;
+    fn piece(&self, data: &[u8], start: usize, growth: usize) -> Piece {
+        let wanted = growth * self.effort.piece_bytes;
         let end =
             if data.len() - start < wanted + wanted / 2 { data.len() } else { start + wanted };
         // A longer piece gets no more counting, unless all is to be counted and a table may come of it.
-        let is_exact = self.effort.sample_ratio == 1 && stretch < MAX_STRETCH;
-        let ratio = if is_exact { 1 } else { stretch * self.effort.sample_ratio };
+        let is_exact = self.effort.sample_ratio == 1 && growth < MAX_GROWTH;
+        let ratio = if is_exact { 1 } else { growth * self.effort.sample_ratio };
         let ratio = ratio.min(data.len() / MIN_COUNTED_BYTES);
         let counts = tally::sample(&data[start..end], ratio.min((end - start) / 512).max(1));
-        Piece { range: start..end, price: Price::of(self.cpu, &counts, end - start), counts }
+        Piece { range: start..end, rates: Rates::of(self.cpu, &counts, end - start), counts }
     }
 
     /// Whether the piece will be stored, or be sparse and counted anew.
     fn needs_no_table(&self, piece: &Piece) -> bool {
-        self.is_noise(piece) || 32 * piece.price.most > 31 * piece.price.counted
+        self.is_noise(piece) || 32 * piece.rates.most > 31 * piece.rates.counted
     }
 
     fn is_noise(&self, piece: &Piece) -> bool {
-        piece.price.table_rate > STORED_RATE - self.effort.min_gain_rate
+        piece.rates.table_rate > STORED_RATE - self.effort.min_gain_rate
     }
 
     /// Adds `next` to `open`, unless they are better apart.
@@ -138,14 +139,14 @@ impl Coder {
         let mut counts = open.counts;
         histogram::add(&mut counts, &next.counts);
         let range = open.range.start..next.range.end;
-        let price = Price::of(self.cpu, &counts, range.len());
+        let rates = Rates::of(self.cpu, &counts, range.len());
         // The pieces may be counted at different ratios, so all are judged by what was counted.
         let share =
-            |piece: &Piece| (range.len() as u64 * piece.price.counted / price.counted) as usize;
-        let apart = open.price.bits(share(open)) + next.price.bits(share(next));
-        let is_joined = price.bits(range.len()) <= apart + self.effort.part_bits;
+            |piece: &Piece| (range.len() as u64 * piece.rates.counted / rates.counted) as usize;
+        let apart = open.rates.bits(share(open)) + next.rates.bits(share(next));
+        let is_joined = rates.bits(range.len()) <= apart + self.effort.part_bits;
         if is_joined {
-            *open = Piece { range, counts, price };
+            *open = Piece { range, counts, rates };
         }
         is_joined
     }
@@ -174,11 +175,11 @@ impl Coder {
         depth_left: u8,
         output: &mut Vec<u8>,
     ) -> Kind {
-        let price = piece.price;
-        if price.symbols == 1 && emit::is_run(data) {
+        let rates = piece.rates;
+        if rates.symbols == 1 && emit::is_run(data) {
             return emit::write_run(data, output);
         }
-        let common = piece.counts.iter().position(|&count| u64::from(count) == price.most);
+        let common = piece.counts.iter().position(|&count| u64::from(count) == rates.most);
         let common = common.expect("some byte is the commonest") as u8;
         if depth_left > 0 && self.is_sparse(data, piece, common, depth_left) {
             let (bitmap, room) = room.split_at_mut(data.len().div_ceil(8));
@@ -189,11 +190,11 @@ impl Coder {
             self.string(&values[..count], room, depth_left - 1, output);
             return Kind::Sparse;
         }
-        let coded_bits = price.table_rate * data.len() as u64 / RATE_BYTES + price.table_bits();
+        let coded_bits = rates.table_rate * data.len() as u64 / RATE_BYTES + rates.table_bits();
         if self.is_noise(piece) || coded_bits >= 8 * data.len() as u64 {
             return emit::write_stored(data, output);
         }
-        if price.counted < data.len() as u64 {
+        if rates.counted < data.len() as u64 {
             // A byte that the sample missed is rarer than one that it saw once.
             piece.counts.iter_mut().for_each(|count| *count *= 4);
             scan::add_missed_bytes(self.cpu, data, &mut piece.counts);
@@ -202,19 +203,19 @@ impl Coder {
     }
 
     fn is_sparse(&self, data: &[u8], piece: &Piece, common: u8, depth_left: u8) -> bool {
-        let price = &piece.price;
-        let marks = (price.counted - price.most) * data.len() as u64 / price.counted;
+        let rates = &piece.rates;
+        let marks = (rates.counted - rates.most) * data.len() as u64 / rates.counted;
         let overhead_bits = SPARSE_HEADER_BITS + SPARSE_TABLE_BITS.min(8 * marks);
         let pays = |gain_rate: u64| {
             gain_rate > self.effort.min_gain_rate / 4
                 && gain_rate * data.len() as u64 / RATE_BYTES > overhead_bits
         };
-        let gain_over = |rate: u64| price.table_rate.min(STORED_RATE).saturating_sub(rate);
-        pays(gain_over(price.sparse_rate()))
-            || price.most > price.counted / 3 && pays(price::nested_gain(&piece.counts, depth_left))
+        let gain_over = |rate: u64| rates.table_rate.min(STORED_RATE).saturating_sub(rate);
+        pays(gain_over(rates.sparse_rate()))
+            || rates.most > rates.counted / 3 && pays(rates::nested_gain(&piece.counts, depth_left))
             // Where the common byte comes in runs, as a fill value does, few of it are enough.
-            || price.most > price.counted / 16
-                && pays(gain_over(clustered_rate(data, common) + price.values_rate))
+            || rates.most > rates.counted / 16
+                && pays(gain_over(clustered_rate(data, common) + rates.values_rate))
     }
 
     /// Replaces the parts from `start` on with one of several tables, if that is smaller.
@@ -262,8 +263,8 @@ fn clustered_rate(data: &[u8], common: u8) -> u64 {
         }
     }
     let [after_common, after_other] =
-        steps.map(|[common, other]| price::choice_bits(common, other));
+        steps.map(|[common, other]| rates::choice_bits(common, other));
     let [commons, others]: [u64; 2] = steps.map(|row| row.iter().sum());
-    let eight_marks = price::choice_bits(commons, others) + 7 * (after_common + after_other);
+    let eight_marks = rates::choice_bits(commons, others) + 7 * (after_common + after_other);
     (eight_marks * RATE_BYTES * 17 / 16 / 8).checked_div(commons + others).unwrap_or(STORED_RATE)
 }

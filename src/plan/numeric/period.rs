@@ -16,12 +16,12 @@ const MAX_FLAT_DISTANCE: u32 = 6 * UNIT;
 const MIN_TEXT_DISTANCE: u32 = 7 * UNIT;
 
 /// What a few probes of some data hold.
-pub struct Glance {
+pub struct TextProbe {
     has_control: bool,
     has_separator: bool,
 }
 
-impl Glance {
+impl TextProbe {
     pub fn at(data: &[u8]) -> Self {
         const PROBE_BYTES: usize = 64;
         let probes: &[[u8; PROBE_BYTES]] = data.as_chunks().0;
@@ -36,7 +36,7 @@ impl Glance {
     }
 
     /// The quick verdict. Text keeps its plain blocks, even where it has columns.
-    pub fn is_words(&self) -> bool {
+    pub fn has_words(&self) -> bool {
         self.has_separator && !self.has_control
     }
 
@@ -119,9 +119,9 @@ impl Profile {
             .then(|| self.fundamental(nearest))
     }
 
-    /// Whether records of `stride` promise much more than the planes of plain data: they have another
+    /// Whether records of `stride` should gain much more than the planes of plain data: they have another
     /// size, or mostly repeat, or are more like their neighbours than like distant ones.
-    pub fn promises_much(&self, stride: usize) -> bool {
+    pub fn looks_numeric(&self, stride: usize) -> bool {
         let near = self.at(stride);
         if !matches!(stride, 1 | 2 | 4 | 8) {
             return near + 3 * UNIT < self.mean;

@@ -1,6 +1,6 @@
 //! Short runs of records from all over a stretch, as planes, on which filters can be tried.
 
-use super::price::Price;
+use super::rates::Rates;
 use crate::huffman::histogram::Histogram;
 use crate::kernel::Cpu;
 use crate::kernel::numeric::differences::{Differ, Prediction};
@@ -133,7 +133,7 @@ impl Sample {
     }
 
     /// Where a run stands that is neither flat nor an outlier, in records from the stretch's start.
-    pub fn lively_place(&mut self, plane: usize, trial: Trial) -> usize {
+    pub fn typical_place(&mut self, plane: usize, trial: Trial) -> usize {
         let (cpu, total) = (self.cpu, self.planes.total);
         let runs = self.residual(plane, trial).chunks_exact(RUN_BYTES);
         let places = super::spread(total - RUN_RECORDS, runs.len());
@@ -164,10 +164,10 @@ impl Sample {
 
     /// The estimated bits of a whole plane with these counts.
     pub fn bits(&self, counts: &Histogram) -> u64 {
-        self.price(counts).bits(self.planes.total)
+        self.rates(counts).bits(self.planes.total)
     }
 
-    pub fn price(&self, counts: &Histogram) -> Price {
-        Price::of(self.cpu, counts, self.planes.total)
+    pub fn rates(&self, counts: &Histogram) -> Rates {
+        Rates::of(self.cpu, counts, self.planes.total)
     }
 }

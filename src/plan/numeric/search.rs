@@ -3,8 +3,8 @@
 use super::Effort;
 use super::filters::{self, Choices};
 use super::links;
-use super::period::{self, Glance, MAX_LAGS, Profile};
-use super::price::{self, Price, RATE_BYTES, STORED_RATE};
+use super::period::{self, MAX_LAGS, Profile, TextProbe};
+use super::rates::{self, RATE_BYTES, Rates, STORED_RATE};
 use super::rows::{Lead, RowFinder};
 use super::sample::{RUN_RECORDS, Sample, Trial};
 use crate::format::parts::MAX_SPARSE_DEPTH;
@@ -17,7 +17,7 @@ const MIN_SURVEYED_BYTES: usize = 32 << 10;
 /// Longer records are seldom pixels.
 const MAX_ROW_STRIDE: usize = 16;
 /// The plane that shows a row best is about this rough.
-const TELLING_ROUGHNESS: u32 = 7;
+const ROW_LEAD_ROUGHNESS: u32 = 7;
 
 /// What the search found.
 #[derive(Default)]
@@ -30,13 +30,13 @@ pub struct Finding {
     /// and with one table for all bytes.
     pub plain_bits: u64,
     /// A plane in which to look for a row, and its filter.
-    telling: Option<(usize, Trial)>,
+    row_lead: Option<(usize, Trial)>,
 }
 
 impl Finding {
     /// Whether the plain encoder's contexts may do better on `data`: because they would predict
     /// about as well as its differences do, or because it is more like words than numbers.
-    pub fn is_doubtful(&self, data: &[u8]) -> bool {
+    pub fn may_prefer_contexts(&self, data: &[u8]) -> bool {
         let has_filter = self.recipe.planes.iter().any(|(_, filter)| *filter != Filter::default());
         has_filter && 8 * self.bits > 7 * self.unfiltered_bits && self.recipe.stride() <= 2
             || 5 * self.bits > 2 * self.plain_bits && period::has_phrases(data)
@@ -80,7 +80,7 @@ impl Searcher {
         if data.len() >= MIN_SURVEYED_BYTES {
             let profile = Profile::of(self.cpu, data, MAX_LAGS, self.effort.profile_groups);
             let stride =
-                profile.stride().filter(|_| !Glance::at(data).is_text(&profile)).or(hint)?;
+                profile.stride().filter(|_| !TextProbe::at(data).is_text(&profile)).or(hint)?;
             strides = [Some(stride), hint, profile.short_stride(), profile.dip(stride), None];
             row_bytes = profile.much_nearer_than(stride.min(MAX_LAGS));
         }
@@ -124,14 +124,15 @@ impl Searcher {
             return None;
         }
         let stride = self.best.recipe.stride();
-        if let Some((plane, trial)) = self.best.telling
+        if let Some((plane, trial)) = self.best.row_lead
             && stride <= MAX_ROW_STRIDE
             && data.len() >= MIN_SURVEYED_BYTES
         {
             if self.sample.stride() != stride || self.sample.has_row() {
                 self.sample.gather(data, stride, self.runs(data, stride), None);
             }
-            let lead = Lead { stride, plane, trial, place: self.sample.lively_place(plane, trial) };
+            let lead =
+                Lead { stride, plane, trial, place: self.sample.typical_place(plane, trial) };
             if let Some(row) = self.rows.find(data, &lead, self.effort.row_groups) {
                 self.challenge(data, stride, Some(row));
             }
@@ -160,14 +161,14 @@ impl Searcher {
         filters::link_quiet_planes(&mut self.sample, &mut self.planes);
         let filtered =
             self.planes.iter().enumerate().filter(|(_, it)| it.ranked[1].trial.order > 0);
-        let telling = filtered.min_by_key(|(_, it)| it.roughness.abs_diff(TELLING_ROUGHNESS));
+        let row_lead = filtered.min_by_key(|(_, it)| it.roughness.abs_diff(ROW_LEAD_ROUGHNESS));
         let found = &mut self.challenger;
-        found.telling = telling
+        found.row_lead = row_lead
             .filter(|_| row.is_none())
             .map(|(plane, choices)| (plane, choices.ranked[1].trial));
-        let plain = Price::of(self.cpu, &all_counts, data.len());
+        let plain = Rates::of(self.cpu, &all_counts, data.len());
         let waste_rate = match 3 * plain.most > plain.counted {
-            true => price::nested_gain(&all_counts, MAX_SPARSE_DEPTH),
+            true => rates::nested_gain(&all_counts, MAX_SPARSE_DEPTH),
             false => 0,
         };
         let plain_rate =

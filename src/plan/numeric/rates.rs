@@ -16,7 +16,7 @@ const SYMBOL_BITS: u64 = 3;
 
 /// What some counted bytes say of the string that they were taken from.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Price {
+pub struct Rates {
     pub counted: u64,
     pub symbols: u64,
     /// How often the commonest byte was counted.
@@ -29,7 +29,7 @@ pub struct Price {
     pub values_rate: u64,
 }
 
-impl Price {
+impl Rates {
     /// `counts` holds at least one byte of a string of `length` bytes.
     pub fn of(cpu: Cpu, counts: &Histogram, length: usize) -> Self {
         let Estimate { total, symbols, payload_bits, .. } = Estimate::of(cpu, counts);
@@ -42,9 +42,9 @@ impl Price {
             },
         );
         let [most, singletons] = [most, singletons].map(u64::from);
-        // A sample flatters its own histogram by about 0.72 bits for each symbol (Miller and Madow).
+        // A sample underestimates the size by about 0.72 bits for each symbol (Miller and Madow).
         // Symbols that it saw once tell of more that it missed.
-        let flattery = match total < length as u64 {
+        let sample_bias = match total < length as u64 {
             true => (symbols - 1 + singletons) * 23 / 32 + singletons * singletons / total,
             false => 0,
         };
@@ -56,9 +56,9 @@ impl Price {
             counted: total,
             symbols,
             most,
-            table_rate: rate(payload_bits + flattery),
+            table_rate: rate(payload_bits + sample_bias),
             bitmap_rate: rate(bitmap_bits),
-            values_rate: rate(values_bits + flattery),
+            values_rate: rate(values_bits + sample_bias),
         }
     }
 
