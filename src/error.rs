@@ -149,7 +149,7 @@ pub enum Damage {
     /// The end record's CRC is not that of the decoded data.
     #[error("the decoded data fails its CRC")]
     DataCrc = 29,
-    /// A records body has no room for one record after its head.
+    /// A records body or a map has no room for one record or value after its head.
     #[error("the block is too short for one record")]
     NoRecord = 30,
     /// A plane is out of range or repeated, or needs one that has not been restored.
@@ -164,6 +164,15 @@ pub enum Damage {
     /// A part is empty, or runs past the end of its plane.
     #[error("a part's length is out of range")]
     PartLength = 34,
+    /// A map has a type, a size, a byte order or an exponent that does not exist.
+    #[error("a map's type or parameters are not valid")]
+    Map = 35,
+    /// A dictionary has more entries than its block has values.
+    #[error("a dictionary is longer than its data")]
+    DictionarySize = 36,
+    /// A value names an entry past the end of its dictionary.
+    #[error("a value names a missing entry of its dictionary")]
+    MissingEntry = 37,
 }
 
 impl Damage {

@@ -40,11 +40,13 @@ pub enum Kind {
     Tree,
     /// Packed code lengths, and their codes node by node.
     Lengths,
+    /// Small integers, and a map from them to values.
+    Map,
 }
 
 impl Kind {
     /// Every kind of block, by rising id.
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 11] = [
         Self::Stored,
         Self::Run,
         Self::Static,
@@ -55,6 +57,7 @@ impl Kind {
         Self::Records,
         Self::Tree,
         Self::Lengths,
+        Self::Map,
     ];
 
     /// Reads a kind for which `is_allowed` must hold.
@@ -79,7 +82,8 @@ impl Kind {
             | Self::Planes
             | Self::Records
             | Self::Tree
-            | Self::Lengths => {
+            | Self::Lengths
+            | Self::Map => {
                 matches!(method, Method::Static | Method::Context)
             }
             Self::Static => method == Method::Static,

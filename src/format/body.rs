@@ -2,6 +2,7 @@
 
 use super::block::{Block, Kind};
 use super::fields::{Fields, Observer};
+use super::map::MapReader;
 use super::node_bodies::NodeCoder;
 use super::records::RecordCoder;
 use super::{context_body, planes, static_body};
@@ -17,6 +18,7 @@ pub struct BodyDecoder {
     cpu: Cpu,
     plain: PlainDecoder,
     records: RecordCoder,
+    maps: MapReader,
     adaptive: Option<Box<AdaptiveTree>>,
     fgk: Option<Box<AdaptiveTree>>,
 }
@@ -28,6 +30,7 @@ impl BodyDecoder {
             cpu,
             plain: PlainDecoder { tables: TableDecoder::new(cpu), nodes: NodeCoder::new(cpu) },
             records: RecordCoder::new(cpu),
+            maps: MapReader::new(cpu),
             adaptive: None,
             fgk: None,
         }
@@ -48,18 +51,16 @@ impl BodyDecoder {
         observer: Observer,
     ) -> Result<(), Error> {
         let mut fields = Fields::of_body(body, block.body_offset(), observer);
+        let read_plain = &mut |kind: Kind, fields: Fields, output: &mut [u8]| {
+            self.plain.read(kind, fields, output)
+        };
         match block.kind {
-            Kind::Planes => planes::read(
-                self.cpu,
-                &mut self.records.planes,
-                block.place.method,
-                &mut fields,
-                output,
-                |kind, fields, plane| self.plain.read(kind, fields, plane),
-            )?,
-            Kind::Records => self.records.read(&mut fields, output, |kind, fields, part| {
-                self.plain.read(kind, fields, part)
-            })?,
+            Kind::Planes => {
+                let (scratch, method) = (&mut self.records.planes, block.place.method);
+                planes::read(self.cpu, scratch, method, &mut fields, output, read_plain)?;
+            }
+            Kind::Records => self.records.read(&mut fields, output, read_plain)?,
+            Kind::Map => self.maps.read(&mut self.records, &mut fields, output, read_plain)?,
             Kind::Fgk | Kind::Adaptive => {
                 let (slot, variant) = match block.kind {
                     Kind::Fgk => (&mut self.fgk, Variant::Fgk),
@@ -71,7 +72,7 @@ impl BodyDecoder {
                 }
                 read_adaptive(tree, &mut fields, output)?;
             }
-            kind => return self.plain.read(kind, fields, output),
+            kind => return read_plain(kind, fields, output),
         }
         fields.finish()
     }

@@ -12,12 +12,14 @@
 //! | 4.9 and 4.10, parts and sparse | `parts` |
 //! | 4.11, the node payload | `node_payload` |
 //! | 4.12 and 4.13, tree and lengths | `node_bodies` |
+//! | 4.14, map | `map` |
 
 pub mod block;
 pub mod body;
 pub mod context_body;
 pub mod fields;
 pub mod frame;
+pub mod map;
 pub mod node_bodies;
 pub mod node_payload;
 mod packed_lengths;

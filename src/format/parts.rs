@@ -38,7 +38,7 @@ pub(super) struct PartReader<'a, ReadPlain> {
     pub cpu: Cpu,
     pub scratch: &'a mut Buffer,
     /// Decodes a whole body of a kind that a plane can have too.
-    pub read_plain: ReadPlain,
+    pub read_plain: &'a mut ReadPlain,
 }
 
 impl<ReadPlain> PartReader<'_, ReadPlain>
@@ -57,8 +57,14 @@ where
     /// Fills `output`.
     pub fn read(&mut self, fields: &mut Fields, output: &mut [u8]) -> Result<(), Error> {
         let room = self.scratch.first_mut(sparse_room(output.len()));
-        read_string(self.cpu, &mut self.read_plain, room, MAX_SPARSE_DEPTH, fields, output)
+        read_string(self.cpu, self.read_plain, room, MAX_SPARSE_DEPTH, fields, output)
     }
+}
+
+/// Checks that the `bitmap` at `offset` marks nothing from `count` on.
+pub(super) fn check_spare_bits(bitmap: &[u8], count: usize, offset: u64) -> Result<(), Error> {
+    let has_spare_mark = bitmap.get(count / 8).is_some_and(|last| last >> (count % 8) != 0);
+    if has_spare_mark { Err(Damage::Padding.at(offset)) } else { Ok(()) }
 }
 
 fn read_header<'f>(
@@ -96,9 +102,7 @@ fn read_string(
         let (bitmap, room) = room.split_at_mut(length.div_ceil(8));
         let bitmap_offset = body.offset();
         read_string(cpu, read_plain, room, depth_left - 1, &mut body, bitmap)?;
-        if bitmap.get(length / 8).is_some_and(|last| last >> (length % 8) != 0) {
-            return Err(Damage::Padding.at(bitmap_offset));
-        }
+        check_spare_bits(bitmap, length, bitmap_offset)?;
         // The values wait in the part's own place, so that those of all depths share one room.
         let values = &mut part[..sparse::count_marks(cpu, bitmap)];
         read_string(cpu, read_plain, room, depth_left - 1, &mut body, values)?;

@@ -2,7 +2,7 @@
 
 use super::block::Kind;
 use super::fields::{Fields, u24_bytes};
-use super::parts::PartReader;
+use super::parts::{self, PartReader};
 use crate::buffer::Buffer;
 use crate::error::{Damage, Error};
 use crate::kernel::Cpu;
@@ -208,18 +208,14 @@ impl RecordCoder {
         &mut self,
         fields: &mut Fields,
         output: &mut [u8],
-        read_plain: ReadPlain,
+        read_plain: &mut ReadPlain,
     ) -> Result<(), Error>
     where
         ReadPlain: FnMut(Kind, Fields, &mut [u8]) -> Result<(), Error>,
     {
         let stride = fields.number("last_plane", 1)? as usize + 1;
-        let leaves_record = |head_bytes: usize| head_bytes + stride <= output.len();
-        let head_bytes = fields.bounded("head_length", 1, leaves_record, Damage::NoRecord)?;
-        let (head, records) = output.split_at_mut(head_bytes);
+        let records = read_head_and_tail(fields, stride, output)?;
         let count = records.len() / stride;
-        head.copy_from_slice(fields.bytes("head", head_bytes)?);
-        let tail = fields.bytes("tail", records.len() % stride)?;
 
         // A plane is empty until it has been restored.
         let mut planes: [&[u8]; MAX_STRIDE] = [&[]; MAX_STRIDE];
@@ -245,9 +241,37 @@ impl RecordCoder {
             [] => transpose::join(self.cpu, &planes[..stride], records),
             pairs => join_rotated(self.cpu, &mut self.scratch, &planes[..stride], pairs, records),
         }
-        records[count * stride..].copy_from_slice(tail);
         Ok(())
     }
+
+    /// Fills `bitmap`, which has a bit for each of `count` values, from parts.
+    pub(super) fn read_bitmap(
+        &mut self,
+        fields: &mut Fields,
+        count: usize,
+        bitmap: &mut [u8],
+        read_plain: &mut impl FnMut(Kind, Fields, &mut [u8]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let offset = fields.offset();
+        PartReader { cpu: self.cpu, scratch: &mut self.scratch, read_plain }
+            .read(fields, bitmap)?;
+        parts::check_spare_bits(bitmap, count, offset)
+    }
+}
+
+/// Fills both ends of `output`, and returns what lies between: one or more items of `size` bytes.
+pub(super) fn read_head_and_tail<'o>(
+    fields: &mut Fields,
+    size: usize,
+    output: &'o mut [u8],
+) -> Result<&'o mut [u8], Error> {
+    let leaves_one = |head_bytes: usize| head_bytes + size <= output.len();
+    let head_bytes = fields.bounded("head_length", 1, leaves_one, Damage::NoRecord)?;
+    let (head, rest) = output.split_at_mut(head_bytes);
+    let (items, tail) = rest.split_at_mut(rest.len() / size * size);
+    head.copy_from_slice(fields.bytes("head", head.len())?);
+    tail.copy_from_slice(fields.bytes("tail", tail.len())?);
+    Ok(items)
 }
 
 fn read_rotations<'f>(fields: &mut Fields<'f>, stride: usize) -> Result<&'f [[u8; 2]], Error> {

@@ -75,7 +75,9 @@ impl Prices {
     pub fn short(sample_ratio: usize) -> Self {
         // A sample underestimates the size by about 0.7 bits for each symbol.
         let sample_bias = (sample_ratio as u64 - 1) * 3 / 4;
-        Self { table_bits: 8 * 160, symbol_bits: 3 + sample_bias, min_gain_divisor: 64 }
+        // Only data that is long enough for a sparse sample has several tables, and their time counts.
+        let table_bits = if sample_ratio <= 2 { 8 * 80 } else { 8 * 160 };
+        Self { table_bits, symbol_bits: 3 + sample_bias, min_gain_divisor: 64 }
     }
 
     /// The same where time counts for more: fewer tables, and more that is stored.

@@ -21,7 +21,6 @@ use crate::huffman::adaptive::{AdaptiveTree, Variant};
 use crate::kernel::Cpu;
 use crate::options::{Algorithm, Edition, Level, Options};
 use numeric::NumericEncoder;
-use plain::PlainEncoder;
 
 /// The bytes in every chunk but the last, unless a flush cuts one short.
 pub const CHUNK_BYTES: usize = 1 << 20;
@@ -33,8 +32,11 @@ const MAX_ADAPTIVE_TRIAL_BYTES: usize = 256;
 /// others in any.
 pub struct ChunkEncoder {
     options: Options,
-    plain: PlainEncoder,
     numeric: NumericEncoder,
+    /// Under `Level::Best`, the default's encoder. Estimates can mislead, and a longer search must
+    /// not end up larger.
+    rival: Option<Box<NumericEncoder>>,
+    cpu: Cpu,
     adaptive: Option<Box<AdaptiveTree>>,
 }
 
@@ -43,8 +45,9 @@ impl ChunkEncoder {
     pub fn new(cpu: Cpu, options: &Options) -> Self {
         Self {
             options: options.clone(),
-            plain: PlainEncoder::new(cpu, options),
             numeric: NumericEncoder::new(cpu, options),
+            rival: None,
+            cpu,
             adaptive: None,
         }
     }
@@ -74,7 +77,7 @@ impl ChunkEncoder {
         }
         let start = output.len();
         match algorithm {
-            Algorithm::Static => self.plain.append_exact(chunk, output),
+            Algorithm::Static => self.numeric.plain().append_exact(chunk, output),
             Algorithm::Fgk => {
                 append_adaptive(&mut AdaptiveTree::new(Variant::Fgk), Kind::Fgk, chunk, output)
             }
@@ -83,11 +86,11 @@ impl ChunkEncoder {
                 let tree = self.adaptive.get_or_insert_with(fresh);
                 append_adaptive(tree, Kind::Adaptive, chunk, output);
             }
-            Algorithm::Auto if level == Level::Fast => self.plain.append(method, chunk, output),
-            _ if edition == Edition::First => self.plain.append(method, chunk, output),
-            Algorithm::Auto | Algorithm::Context => {
-                self.numeric.append(&mut self.plain, method, chunk, output)
+            Algorithm::Auto if level == Level::Fast => {
+                self.numeric.plain().append(method, chunk, output)
             }
+            _ if edition == Edition::First => self.numeric.plain().append(method, chunk, output),
+            Algorithm::Auto | Algorithm::Context => self.append_searched(method, chunk, output),
         }
 
         let has_planes = stride.forced().is_some_and(|forced| (2..=chunk.len()).contains(&forced));
@@ -96,6 +99,20 @@ impl ChunkEncoder {
             return Method::Adaptive;
         }
         method
+    }
+
+    fn append_searched(&mut self, method: Method, chunk: &[u8], output: &mut Vec<u8>) {
+        let start = output.len();
+        if self.numeric.append(method, chunk, output)
+            && self.options.effective_level() == Level::Best
+        {
+            let options = self.options.clone().algorithm(Algorithm::Auto).level(Level::Default);
+            let rival =
+                self.rival.get_or_insert_with(|| NumericEncoder::new(self.cpu, &options).into());
+            let middle = output.len();
+            rival.append(method, chunk, output);
+            emit::keep_smaller(start, middle, output);
+        }
     }
 }
 

@@ -46,6 +46,14 @@ pub fn resolve(planes: &mut [Choices], row: Option<usize>, recipe: &mut Recipe) 
     bits.sum::<u64>().saturating_sub(add_rotations(planes, recipe))
 }
 
+/// Fills `recipe` with planes that take nothing from each other.
+pub fn unfiltered(stride: usize, recipe: &mut Recipe) {
+    recipe.head_bytes = 0;
+    recipe.planes.clear();
+    recipe.planes.extend((0..=u8::MAX).take(stride).map(|index| (index, Filter::default())));
+    recipe.rotations.clear();
+}
+
 /// How far back and ahead the planes lie that `trial` names.
 fn reach(trial: Trial) -> (usize, usize) {
     (

@@ -1,7 +1,8 @@
 //! Cuts a residual into parts where its statistics change, and writes each as the cheapest kind.
 
+use super::effort::Effort;
 use super::rates::{self, RATE_BYTES, Rates, STORED_RATE};
-use super::{Effort, bands, period};
+use super::{bands, period};
 use crate::buffer::Buffer;
 use crate::format::block::Kind;
 use crate::format::parts::{self, MAX_SPARSE_DEPTH};

@@ -68,14 +68,14 @@ impl Sample {
     /// Takes up to `runs` runs from `data`, which holds at least one beyond the first `row`.
     pub fn gather(&mut self, data: &[u8], stride: usize, runs: usize, row: Option<usize>) {
         let total = data.len() / stride;
-        let first = row.unwrap_or(0);
-        let runs = runs.min((total - first) / RUN_RECORDS);
+        let runs = runs.min(total / RUN_RECORDS);
         self.records.clear();
         self.records.resize(RUN_RECORDS * stride, 0);
-        for first in row.map(|_| 0).into_iter().chain([first]) {
-            for record in super::spread(total - row.unwrap_or(0) - RUN_RECORDS, runs) {
-                let run = &data[(first + record) * stride..][..RUN_RECORDS * stride];
-                self.records.extend_from_slice(run);
+        for back in row.into_iter().chain([0]) {
+            // The places are those without a row, so that chance favours neither recipe.
+            for record in super::spread(total - RUN_RECORDS, runs) {
+                let first = record.max(row.unwrap_or(0)) - back;
+                self.records.extend_from_slice(&data[first * stride..][..RUN_RECORDS * stride]);
             }
         }
         let length = runs * RUN_RECORDS;

@@ -1,6 +1,6 @@
 //! Finds the recipe for a stretch of numbers: tries a few strides, and then a row.
 
-use super::Effort;
+use super::effort::Effort;
 use super::filters::{self, Choices};
 use super::links;
 use super::period::{self, MAX_LAGS, Profile, TextProbe};
@@ -8,16 +8,87 @@ use super::rates::{self, RATE_BYTES, Rates, STORED_RATE};
 use super::rows::{Lead, RowFinder};
 use super::sample::{RUN_RECORDS, Sample, Trial};
 use crate::format::parts::MAX_SPARSE_DEPTH;
-use crate::format::records::{Filter, Recipe};
+use crate::format::records::{Filter, MAX_STRIDE, Recipe};
 use crate::huffman::histogram::{self, Histogram};
 use crate::kernel::Cpu;
 
 /// From this length on, a second look at all of a stretch is worth its time.
 const MIN_SURVEYED_BYTES: usize = 32 << 10;
+/// A shorter plane cannot earn its headers.
+const MIN_PLANE_BYTES: usize = 16;
 /// Longer records are seldom pixels.
 const MAX_ROW_STRIDE: usize = 16;
 /// The plane that shows a row best is about this rough.
 const ROW_LEAD_ROUGHNESS: u32 = 7;
+/// The least common multiple of the usual sizes of a number.
+const NUMBER_SIZES_MULTIPLE: usize = 24;
+/// A recipe replaces an earlier, simpler one if it saves one bit in this many.
+const MIN_GAIN_DIVISOR: u64 = 128;
+/// A row must save more, since of so many lags some look good by chance.
+const ROW_GAIN_DIVISOR: u64 = 48;
+/// Each plane takes time, which is worth one bit in this many.
+const PLANE_COST_DIVISOR: u64 = 4096;
+
+/// What is known of a stretch before the search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Clues {
+    /// The likeliest stride.
+    pub stride: usize,
+    /// Whether it is the only one to try.
+    is_exact: bool,
+    /// The size of one number.
+    item_size: Option<usize>,
+    /// The size of a long record, which may be better taken as a row.
+    long_record: Option<usize>,
+}
+
+impl Clues {
+    /// From the stride that a look has `seen`, and what the caller says. `None` if there is nothing.
+    pub fn new(
+        seen: Option<usize>,
+        item_size: Option<usize>,
+        record_size: Option<usize>,
+    ) -> Option<Self> {
+        let stride = match record_size {
+            Some(size @ ..=MAX_ROW_STRIDE) => return Some(Self::exactly(size)),
+            Some(size @ ..=MAX_STRIDE) => size,
+            _ => seen.or(item_size).or(record_size.map(largest_number_size))?,
+        };
+        Some(Self { stride, is_exact: false, item_size, long_record: record_size })
+    }
+
+    pub fn exactly(stride: usize) -> Self {
+        Self { stride, is_exact: true, item_size: None, long_record: None }
+    }
+
+    /// The sizes that one value may have, the largest first.
+    pub fn value_sizes(self) -> impl Iterator<Item = usize> + Clone {
+        // Where most bytes are alike, a look gives the stride 1 whatever the size.
+        let is_open = self.stride == 1 && !self.is_exact;
+        [8, 4, 2].into_iter().filter(move |&size| is_open || self.stride.is_multiple_of(size))
+    }
+
+    /// The same for the latents of values of `value_size`.
+    pub fn narrowed(self, value_size: usize, latent_size: usize) -> Self {
+        let narrow =
+            |size: usize| size.is_multiple_of(value_size).then(|| size / value_size * latent_size);
+        let stride = narrow(self.stride).unwrap_or(latent_size);
+        Self {
+            stride,
+            item_size: Some(latent_size),
+            long_record: self.long_record.and_then(narrow),
+            ..self
+        }
+    }
+}
+
+/// The largest size of a number, or of a few together, that divides `record_size`.
+fn largest_number_size(record_size: usize) -> usize {
+    let divides = |size: &usize| {
+        NUMBER_SIZES_MULTIPLE.is_multiple_of(*size) && record_size.is_multiple_of(*size)
+    };
+    (1..=NUMBER_SIZES_MULTIPLE).rfind(divides).unwrap_or(1)
+}
 
 /// What the search found.
 #[derive(Default)]
@@ -34,6 +105,15 @@ pub struct Finding {
 }
 
 impl Finding {
+    /// Unlike a swap, this leaves each its own memory, which soon stops growing.
+    fn copy_from(&mut self, other: &Self) {
+        let mut recipe = std::mem::take(&mut self.recipe);
+        recipe.head_bytes = other.recipe.head_bytes;
+        recipe.planes.clone_from(&other.recipe.planes);
+        recipe.rotations.clone_from(&other.recipe.rotations);
+        *self = Self { recipe, ..*other };
+    }
+
     /// Whether the plain encoder's contexts may do better on `data`: because they would predict
     /// about as well as its differences do, or because it is more like words than numbers.
     pub fn may_prefer_contexts(&self, data: &[u8]) -> bool {
@@ -50,7 +130,6 @@ pub struct Searcher {
     sample: Sample,
     rows: RowFinder,
     planes: Vec<Choices>,
-    best: Finding,
     challenger: Finding,
 }
 
@@ -62,82 +141,84 @@ impl Searcher {
             sample: Sample::new(cpu),
             rows: RowFinder::new(cpu),
             planes: Vec::new(),
-            best: Finding::default(),
             challenger: Finding::default(),
         }
     }
 
-    /// The best recipe for `data`, unless it is too short. `seen` is the stride that a first look
-    /// gave, and `hint` the size of one number, if the caller knows it.
-    pub fn among_strides(
-        &mut self,
-        data: &[u8],
-        seen: usize,
-        hint: Option<usize>,
-    ) -> Option<&Finding> {
-        let mut strides: [Option<usize>; 5] = [Some(seen), hint, None, None, None];
+    /// Puts the best recipe for `data` in `best`. If the data has no pattern or is too short to judge,
+    /// it returns `false`, and that is planes with no filter at the size of stored bytes.
+    pub fn search(&mut self, data: &[u8], clues: Clues, best: &mut Finding) -> bool {
+        best.bits = u64::MAX;
+        if clues.is_exact {
+            self.challenge(data, clues.stride, None, best);
+        } else {
+            self.try_strides(data, clues, best);
+        }
+        if best.bits < u64::MAX {
+            self.try_row(data, best);
+            return true;
+        }
+        let stride = clues.item_size.unwrap_or(clues.stride);
+        links::unfiltered(
+            if data.len() < MIN_PLANE_BYTES * stride { 1 } else { stride },
+            &mut best.recipe,
+        );
+        best.bits = 8 * data.len() as u64;
+        false
+    }
+
+    fn try_strides(&mut self, data: &[u8], clues: Clues, best: &mut Finding) {
+        let Clues { stride: seen, item_size, long_record, .. } = clues;
+        let mut strides: [Option<usize>; 6] = [Some(seen), item_size, None, None, None, None];
         let mut row_bytes: Option<usize> = None;
         if data.len() >= MIN_SURVEYED_BYTES {
             let profile = Profile::of(self.cpu, data, MAX_LAGS, self.effort.profile_groups);
-            let stride =
-                profile.stride().filter(|_| !TextProbe::at(data).is_text(&profile)).or(hint)?;
-            strides = [Some(stride), hint, profile.short_stride(), profile.dip(stride), None];
+            let shown = profile.stride().filter(|_| !TextProbe::at(data).is_text(&profile));
+            let Some(stride) = shown.or(item_size).or(long_record.map(|_| seen)) else { return };
+            strides[..4].copy_from_slice(&[
+                Some(stride),
+                item_size,
+                profile.short_stride(),
+                profile.dip(stride),
+            ]);
             row_bytes = profile.much_nearer_than(stride.min(MAX_LAGS));
         }
         let number_bytes = strides.into_iter().flatten().fold(usize::MAX, usize::min);
         strides[4] =
             period::channels(self.cpu, data, number_bytes).map(|count| count * number_bytes);
+        strides[5] = long_record.filter(|&size| size <= MAX_STRIDE);
         strides.sort_unstable();
-        self.best.bits = u64::MAX;
         for (index, &stride) in strides.iter().enumerate() {
             if let Some(stride) = stride.filter(|_| !strides[..index].contains(&stride)) {
-                self.challenge(data, stride, None);
+                self.challenge(data, stride, None, best);
             }
         }
         // A long record may be a row of a narrow image.
         let longest = strides.into_iter().chain([row_bytes]).flatten().fold(0, usize::max);
-        let pixel_bytes = if number_bytes < longest { number_bytes } else { 1 };
-        if longest > MAX_ROW_STRIDE && longest.is_multiple_of(pixel_bytes) {
-            self.challenge(data, pixel_bytes, Some(longest / pixel_bytes));
+        let row_bytes = long_record.unwrap_or(longest);
+        let pixel_bytes = if number_bytes < row_bytes { number_bytes } else { 1 };
+        if row_bytes > MAX_ROW_STRIDE && row_bytes.is_multiple_of(pixel_bytes) {
+            self.challenge(data, pixel_bytes, Some(row_bytes / pixel_bytes), best);
         }
-        self.finish(data)
     }
 
-    /// The best recipe of this stride for `data`, unless it is too short.
-    pub fn with_stride(
-        &mut self,
-        data: &[u8],
-        stride: usize,
-        row: Option<usize>,
-    ) -> Option<&Finding> {
-        self.best.bits = u64::MAX;
-        self.challenge(data, stride, None);
-        if row.is_some() {
-            self.challenge(data, stride, row);
-        }
-        self.finish(data)
-    }
-
-    /// Tries a row with the best stride.
-    fn finish(&mut self, data: &[u8]) -> Option<&Finding> {
-        if self.best.bits == u64::MAX {
-            return None;
-        }
-        let stride = self.best.recipe.stride();
-        if let Some((plane, trial)) = self.best.row_lead
+    /// Looks for a row with the best stride, and tries it.
+    fn try_row(&mut self, data: &[u8], best: &mut Finding) {
+        let stride = best.recipe.stride();
+        if let Some((plane, trial)) = best.row_lead
             && stride <= MAX_ROW_STRIDE
             && data.len() >= MIN_SURVEYED_BYTES
         {
             if self.sample.stride() != stride || self.sample.has_row() {
                 self.sample.gather(data, stride, self.runs(data, stride), None);
             }
+            let steps = Trial { order: trial.order.max(1), ..trial };
             let lead =
-                Lead { stride, plane, trial, place: self.sample.typical_place(plane, trial) };
+                Lead { stride, plane, trial, place: self.sample.typical_place(plane, steps) };
             if let Some(row) = self.rows.find(data, &lead, self.effort.row_groups) {
-                self.challenge(data, stride, Some(row));
+                self.challenge(data, stride, Some(row), best);
             }
         }
-        Some(&self.best)
     }
 
     fn runs(&self, data: &[u8], stride: usize) -> usize {
@@ -146,7 +227,7 @@ impl Searcher {
     }
 
     /// Makes a recipe, and keeps it if it is clearly the best so far.
-    fn challenge(&mut self, data: &[u8], stride: usize, row: Option<usize>) {
+    fn challenge(&mut self, data: &[u8], stride: usize, row: Option<usize>, best: &mut Finding) {
         if data.len() / stride < row.unwrap_or(0).saturating_add(2 * RUN_RECORDS) {
             return;
         }
@@ -159,9 +240,15 @@ impl Searcher {
             self.planes.push(filters::choose(&mut self.sample, plane, &raw));
         }
         filters::link_quiet_planes(&mut self.sample, &mut self.planes);
-        let filtered =
-            self.planes.iter().enumerate().filter(|(_, it)| it.ranked[1].trial.order > 0);
-        let row_lead = filtered.min_by_key(|(_, it)| it.roughness.abs_diff(ROW_LEAD_ROUGHNESS));
+        // A plane that has a filter, or else any that is neither constant nor noise.
+        let leads = self
+            .planes
+            .iter()
+            .enumerate()
+            .filter(|(_, it)| it.ranked[1].trial.order > 0 || it.raw_bits > 0 && !it.is_noise);
+        let row_lead = leads.min_by_key(|(_, it)| {
+            (it.ranked[1].trial.order == 0, it.roughness.abs_diff(ROW_LEAD_ROUGHNESS))
+        });
         let found = &mut self.challenger;
         found.row_lead = row_lead
             .filter(|_| row.is_none())
@@ -176,10 +263,10 @@ impl Searcher {
         found.plain_bits = plain_rate.min(STORED_RATE) * data.len() as u64 / RATE_BYTES;
         found.unfiltered_bits = self.planes.iter().map(|choices| choices.raw_bits).sum();
         found.bits = links::resolve(&mut self.planes, row, &mut found.recipe);
-        // Many planes take time, so they must gain more.
-        found.bits += found.bits * stride as u64 / 4096;
-        if found.bits + found.bits / 128 < self.best.bits {
-            std::mem::swap(&mut self.best, found);
+        found.bits += found.bits * stride as u64 / PLANE_COST_DIVISOR;
+        let divisor = if row.is_some() { ROW_GAIN_DIVISOR } else { MIN_GAIN_DIVISOR };
+        if found.bits + found.bits / divisor < best.bits {
+            best.copy_from(found);
         }
     }
 }

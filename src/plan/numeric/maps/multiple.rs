@@ -1,0 +1,49 @@
+//! Finds integers, or the bits of floats, that are all the same step apart.
+
+use super::probes::{Layout, Probes, Sign, extremes};
+use crate::kernel::numeric::formula::Formula;
+
+/// The step is sought in groups of this many values. They share a factor by chance once in 30 times.
+const GROUP_VALUES: usize = 6;
+/// A stray value spoils its group, so two must agree among this many.
+const GROUPS: usize = 5;
+
+/// The step that most probes keep to, if it saves anything that planes would not.
+pub fn formula(probes: &Probes, layout: Layout) -> Option<Formula> {
+    let values =
+        probes.values(layout).map(|bits| Sign::TwosComplement.sort_key(layout.value_type, bits));
+    // A fill value, such as NaT, is nearly always the least or the greatest.
+    let (least, greatest) = extremes(values.clone());
+    let mut inner = values.filter(|&value| least < value && value < greatest);
+    let mut steps = [0; GROUPS];
+    for group in 0..GROUPS {
+        let origin = inner.next()?;
+        let distances =
+            inner.by_ref().filter(|&value| value != origin).map(|value| value.abs_diff(origin));
+        let step = distances.take(GROUP_VALUES - 1).fold(0, gcd);
+        if step > 0 && steps.contains(&step) && step != 1 {
+            let is_whole_bytes = step.is_power_of_two() && step.ilog2() % 8 == 0;
+            let formula = Formula::Multiple { step, origin: origin as u64 };
+            return (!is_whole_bytes && step < 1 << 62).then_some(formula);
+        }
+        steps[group] = step;
+    }
+    None
+}
+
+fn gcd(mut left: u64, mut right: u64) -> u64 {
+    while right > 0 && left != 1 {
+        (left, right) = (right, left % right);
+    }
+    left
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn greatest_common_divisors() {
+        for (left, right, divisor) in [(0, 7, 7), (7, 0, 7), (12, 18, 6), (1, 99, 1), (35, 64, 1)] {
+            assert_eq!(super::gcd(left, right), divisor);
+        }
+    }
+}
