@@ -4,6 +4,7 @@
 //! | --- | --- | --- |
 //! | [`compress`], [`compress_into`] | [`decompress`], [`decompress_into`] | In memory |
 //! | [`Encoder`] | [`Decoder`] | Streams of any length, in bounded memory. The decoder can seek |
+//! | [`Encoder`] over a `Vec` | [`PushDecoder`] | The same with no I/O, as for an async runtime |
 //! | [`Compressor`] | [`Decompressor`] | Many calls, or several threads: in memory, or from a reader to a writer |
 //! | [`compress_bound`] | [`decompressed_len`], [`Summary`] | Sizes, without doing the work |
 //! | | [`recover`] | What a damaged stream still holds |
@@ -55,6 +56,7 @@ pub use stream::encoder::Encoder;
 pub use stream::one_shot::{
     compress, compress_into, decompress, decompress_into, decompressed_len,
 };
+pub use stream::push_decoder::{PushDecoder, PushStatus};
 pub use stream::recover::{Loss, recover};
 pub use stream::source::Source;
 pub use stream::summary::Summary;

@@ -8,7 +8,7 @@ use crate::inputs::data::Data;
 use crate::inputs::reference;
 use hufz::__private::kernel::Cpu;
 use hufz::__private::stream::one_shot;
-use hufz::{Decoder, Decompressor, Encoder, Source, Summary};
+use hufz::{Decoder, Decompressor, Encoder, PushDecoder, PushStatus, Source, Summary};
 use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
@@ -19,6 +19,29 @@ pub(super) fn serial(stream: &[u8]) -> Verdict {
     let mut output: Vec<u8> = Vec::new();
     let outcome: io::Result<usize> = Decoder::new(stream).read_to_end(&mut output);
     Verdict::new(output, outcome.map(drop))
+}
+
+/// Hands `stream` over in chunks of the given lengths, over and over, for the data from `position` on.
+fn pushed(stream: &[u8], position: u64, lengths: impl Iterator<Item = usize> + Clone) -> Verdict {
+    let (mut decoder, mut output, mut lengths) = (PushDecoder::new(), Vec::new(), lengths.cycle());
+    decoder.seek(position);
+    loop {
+        match decoder.status() {
+            Ok(PushStatus::Data(data)) => {
+                output.extend(data);
+                decoder.consume(data.len());
+            }
+            Ok(PushStatus::NeedsInput { offset, length, .. }) => {
+                let rest = stream.get(offset as usize..).unwrap_or_default();
+                let chunk = &rest[..lengths.next().unwrap_or(length).max(1).min(rest.len())];
+                assert!(decoder.push(chunk) >= length.min(chunk.len()));
+                if rest.is_empty() {
+                    decoder.end_input();
+                }
+            }
+            ended => return Verdict { output, error: ended.err() },
+        }
+    }
 }
 
 fn parallel(stream: &[u8], range: Range<u64>, threads: usize) -> Verdict {
@@ -46,9 +69,14 @@ pub(super) fn encode(data: &[u8], choices: &Choices, pieces: &[(u16, bool)]) -> 
 /// Raw bytes crash no way of reading them, and an error lies within the input.
 pub fn decode_raw(input: &[u8]) {
     let stream: Vec<u8> = forge::tame(input, false);
+    let whole: Verdict = serial(&stream);
+    // The input's last bytes double as the lengths of its chunks.
+    let lengths = input.iter().rev().take(8).map(|&byte| usize::from(byte));
+    pushed(&stream, 0, lengths.clone()).assert_equals(&whole);
     let errors = [
         hufz::decompress(input, 1 << 20).err(),
-        serial(&stream).error,
+        pushed(&stream, whole.output.len() as u64 + 1, lengths).error,
+        whole.error,
         parallel(&stream, 9..99, 1).error,
     ];
     for offset in errors.into_iter().flatten().filter_map(|error| error.offset()) {
@@ -104,7 +132,10 @@ pub fn round_trip(input: &[u8]) {
         let mut release = |block: &[u8]| output.extend(block);
         assert_eq!(reference::decode_stream(&stream, choices.edition(), &mut release), Ok(()));
         assert!(output == data, "the reference gives other data");
-        serial(&stream).assert_equals(&Verdict { output: data, error: None });
+        let expected = Verdict { output: data, error: None };
+        serial(&stream).assert_equals(&expected);
+        let lengths = pieces.iter().map(|&(length, _)| usize::from(length));
+        pushed(&stream, 0, lengths).assert_equals(&expected);
     });
 }
 

@@ -1,17 +1,10 @@
 //! Decompression over `Read`.
 
-use super::Latch;
-use super::block_index::BlockIndex;
-use super::headers::HeaderReader;
-use super::place::{Place, Record};
-use crate::buffer::Buffer;
-use crate::format::block::Block;
-use crate::format::body::BodyDecoder;
-use crate::kernel::Cpu;
-use crc32fast::Hasher;
+use super::push_decoder::{PushDecoder, PushStatus};
+use super::{Latch, uninterrupted};
+use crate::format::frame;
 use std::fmt;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
-use std::ops::Range;
 
 /// Decompresses a stream of one or more frames, on the calling thread.
 ///
@@ -50,114 +43,100 @@ use std::ops::Range;
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct Decoder<R: Read> {
-    blocks: Blocks<R>,
-    /// Where in the data the next byte to give out stands.
-    position: u64,
+    feeder: Feeder<R>,
+    /// Whether a paused seek has left the reader away from where decoding stands.
+    is_seek_paused: bool,
     latch: Latch,
 }
 
-struct Blocks<R> {
-    records: HeaderReader<BufReader<R>>,
-    /// A block whose body has not all been read.
-    arriving: Option<Block>,
-    bodies: BodyDecoder,
-    body: Buffer,
-    decoded: Buffer,
-    /// The part of the data that is in `decoded`. The next block starts at its end.
-    held: Range<u64>,
-    /// Of the frame's data so far, unless some was hopped over.
-    data_crc: Option<Hasher>,
-    index: BlockIndex,
-    /// While a seek is unfinished, the place at which decoding had stopped.
-    left_at: Option<Place>,
+/// Hands a decoder what it needs from a reader.
+struct Feeder<R> {
+    decoder: PushDecoder,
+    /// Has no capacity if it must not read ahead.
+    reader: BufReader<R>,
+    /// Where in the stream `reader` stands.
+    offset: u64,
 }
 
-impl<R: Read> Blocks<R> {
-    /// Decodes on until the byte at `position` is held, or the stream ends.
-    fn reach(&mut self, position: u64) -> io::Result<()> {
-        while self.held.end <= position {
-            if let Some(block) = self.arriving {
-                self.take_block(&block, position)?;
-            } else {
-                match self.records.next(None)? {
-                    None => break,
-                    Some(Record::Start(_)) => self.data_crc = Some(Hasher::new()),
-                    Some(Record::Block(block)) => self.arriving = Some(block),
-                    Some(Record::End(end)) => {
-                        self.data_crc.take().map_or(Ok(()), |crc| end.verify(crc.finalize()))?
-                    }
-                }
-            }
+impl<R: Read> Feeder<R> {
+    /// Reads once, for a decoder that needs `length` bytes.
+    fn feed(&mut self, length: usize) -> io::Result<()> {
+        let Self { decoder, reader, offset } = self;
+        let is_buffer_useless = reader.buffer().is_empty() && length >= reader.capacity();
+        let count: usize = if is_buffer_useless && let Some(room) = decoder.body_room() {
+            let count = reader.read(room)?;
+            decoder.push_in_room(count);
+            count
+        } else if reader.capacity() == 0 {
+            let mut record = [0; frame::END_BYTES];
+            let count = reader.read(&mut record[..length.min(frame::END_BYTES)])?;
+            decoder.push(&record[..count])
+        } else {
+            let count = decoder.push(reader.fill_buf()?);
+            reader.consume(count);
+            count
+        };
+        *offset += count as u64;
+        if count == 0 {
+            decoder.end_input();
         }
         Ok(())
     }
 
-    fn take_block(&mut self, block: &Block, position: u64) -> io::Result<()> {
-        let body = self.body.first_mut(block.stored_length);
-        self.records.read_body(body)?;
-        self.arriving = None;
-        let end = self.records.place.position;
-        if self.records.place.may_skip_to(position) {
-            (self.held, self.data_crc) = (end..end, None);
-            return Ok(());
+    /// Decodes on until there is data, or the stream ends. It may have grown since it last did.
+    fn fill(&mut self) -> io::Result<()> {
+        self.decoder.set_out();
+        while let PushStatus::NeedsInput { length, .. } = self.decoder.status()? {
+            uninterrupted(|| self.feed(length))?;
         }
-        let decoded = self.decoded.first_mut(block.decoded_length);
-        self.bodies.decode(block, body, decoded)?;
-        self.data_crc.iter_mut().for_each(|crc| crc.update(decoded));
-        self.held = self.held.end..end;
         Ok(())
-    }
-
-    /// What is held of the data from `position` on.
-    fn held_from(&self, position: u64) -> &[u8] {
-        let held = self.decoded.first((self.held.end - self.held.start) as usize);
-        &held[(position.min(self.held.end) - self.held.start) as usize..]
     }
 }
 
-impl<R: Read + Seek> Blocks<R> {
-    /// Notes where decoding stands, before the reader is moved away from there.
-    fn leave(&mut self) -> Place {
-        let place = self.records.place;
-        let border = self.arriving.take().map_or(place, |block| place.before_header(&block));
-        *self.left_at.get_or_insert(border)
+impl<R: Read + Seek> Feeder<R> {
+    fn move_reader(&mut self, offset: u64) -> io::Result<()> {
+        if offset != self.offset {
+            uninterrupted(|| self.reader.seek_relative(offset.wrapping_sub(self.offset) as i64))?;
+            self.offset = offset;
+        }
+        Ok(())
+    }
+
+    /// Hops until the block at `position` is found, or the end.
+    fn find(&mut self, position: u64) -> io::Result<()> {
+        self.decoder.seek(position);
+        while let PushStatus::NeedsInput { offset, length } = self.decoder.status()?
+            && self.decoder.is_hopping()
+        {
+            self.move_reader(offset)?;
+            uninterrupted(|| self.feed(length))?;
+        }
+        Ok(())
     }
 
     fn length(&mut self) -> io::Result<u64> {
-        self.leave();
-        self.index.learn(&mut self.records, u64::MAX)
+        self.find(u64::MAX)?;
+        Ok(self.decoder.known_length())
     }
 
-    /// Moves to a place from which `reach(position)` has little to do.
+    /// Leaves no more to do than reading in order, since a read cannot seek.
     fn approach(&mut self, position: u64) -> io::Result<()> {
-        let is_held = (self.held.start..=self.held.end).contains(&position);
-        if is_held && self.left_at.is_none() {
-            return Ok(());
-        }
-        let left_at = self.leave();
-        self.index.learn(&mut self.records, position)?;
-        let entry = self.index.entry_for(position);
-        if is_held || (entry.offset <= left_at.offset && left_at.position <= position) {
-            self.records.jump(left_at)?;
-        } else {
-            self.records.jump(entry)?;
-            (self.held, self.data_crc) = (entry.position..entry.position, None);
-        }
-        self.left_at = None;
-        Ok(())
+        self.find(position)?;
+        let offset = self.decoder.set_out();
+        self.move_reader(offset)
     }
 }
 
 impl<R: Read> Decoder<R> {
     /// Reads nothing yet. The decoder has its own buffer, so `reader` needs none.
     pub fn new(reader: R) -> Self {
-        Self::over(HeaderReader::new(BufReader::new(reader)))
+        Self::over(PushDecoder::new(), BufReader::new(reader))
     }
 
     /// Decodes one frame that lies inside other data. Once a read has returned 0, `reader` stands
     /// just after the frame's end record.
     ///
-    /// It never reads ahead, so it makes three calls for each block. Where the blocks are small
+    /// It never reads ahead, so it makes two calls for each block. Where the blocks are small
     /// and calls are costly, give it a `&mut BufReader`.
     ///
     /// ```
@@ -169,55 +148,43 @@ impl<R: Read> Decoder<R> {
     /// # Ok::<(), std::io::Error>(())
     /// ```
     pub fn single_frame(reader: R) -> Self {
-        let mut records = HeaderReader::new(BufReader::with_capacity(0, reader));
-        records.is_single_frame = true;
-        Self::over(records)
+        Self::over(PushDecoder::single_frame(), BufReader::with_capacity(0, reader))
     }
 
-    fn over(records: HeaderReader<BufReader<R>>) -> Self {
-        let blocks = Blocks {
-            records,
-            arriving: None,
-            bodies: BodyDecoder::new(Cpu::detect()),
-            body: Buffer::default(),
-            decoded: Buffer::default(),
-            held: 0..0,
-            data_crc: None,
-            index: BlockIndex::default(),
-            left_at: None,
-        };
-        Self { blocks, position: 0, latch: Latch::default() }
+    fn over(decoder: PushDecoder, reader: BufReader<R>) -> Self {
+        let feeder = Feeder { decoder, reader, offset: 0 };
+        Self { feeder, is_seek_paused: false, latch: Latch::default() }
     }
 
     /// The inner reader.
     pub fn get_ref(&self) -> &R {
-        self.blocks.records.input.get_ref()
+        self.feeder.reader.get_ref()
     }
 
     /// The inner reader. Reading from it takes bytes away from the decoder.
     pub fn get_mut(&mut self) -> &mut R {
-        self.blocks.records.input.get_mut()
+        self.feeder.reader.get_mut()
     }
 
     /// Returns the inner reader. What the decoder has read ahead is lost.
     pub fn into_inner(self) -> R {
-        self.blocks.records.input.into_inner()
+        self.feeder.reader.into_inner()
     }
 }
 
 impl<R: Read> BufRead for Decoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if self.blocks.left_at.is_some() {
+        if self.is_seek_paused {
             self.latch.run(|| Ok(()))?;
             let cause = "a seek was paused, and must be made again before reading";
             return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
         }
-        self.latch.run(|| self.blocks.reach(self.position))?;
-        Ok(self.blocks.held_from(self.position))
+        self.latch.run(|| self.feeder.fill())?;
+        Ok(self.feeder.decoder.data())
     }
 
     fn consume(&mut self, amount: usize) {
-        self.position += self.blocks.held.end.saturating_sub(self.position).min(amount as u64);
+        self.feeder.decoder.consume(amount);
     }
 }
 
@@ -228,22 +195,26 @@ impl<R: Read> BufRead for Decoder<R> {
 /// position, before the next read.
 impl<R: Read + Seek> Seek for Decoder<R> {
     fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
-        let position = self.latch.run(|| {
+        let start = self.feeder.decoder.position();
+        let outcome = self.latch.run(|| {
             let position = match target {
                 SeekFrom::Start(position) => Some(position),
-                SeekFrom::Current(distance) => self.position.checked_add_signed(distance),
-                SeekFrom::End(distance) => self.blocks.length()?.checked_add_signed(distance),
+                SeekFrom::Current(distance) => start.checked_add_signed(distance),
+                SeekFrom::End(distance) => self.feeder.length()?.checked_add_signed(distance),
             };
-            self.blocks.approach(position.unwrap_or(self.position)).map(|()| position)
-        })?;
+            self.feeder.approach(position.unwrap_or(start)).map(|()| position)
+        });
+        self.is_seek_paused = outcome.is_err();
+        if self.is_seek_paused {
+            // A relative seek that is made again must count from the same place.
+            self.feeder.decoder.seek(start);
+        }
         let cause = "a seek to a negative or overflowing position";
-        self.position =
-            position.ok_or_else(|| io::Error::new(io::ErrorKind::InvalidInput, cause))?;
-        Ok(self.position)
+        outcome?.ok_or_else(|| io::Error::new(io::ErrorKind::InvalidInput, cause))
     }
 
     fn stream_position(&mut self) -> io::Result<u64> {
-        self.latch.run(|| Ok(self.position))
+        self.latch.run(|| Ok(self.feeder.decoder.position()))
     }
 }
 

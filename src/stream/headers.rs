@@ -17,8 +17,6 @@ pub use super::place::Record;
 pub struct HeaderReader<R> {
     pub(super) input: R,
     pub(super) place: Place,
-    /// Whether the stream ends with its first frame.
-    pub(super) is_single_frame: bool,
     record: [u8; frame::END_BYTES],
     /// The bytes that have been read of the record or the body that starts at `place`.
     filled: usize,
@@ -28,7 +26,7 @@ impl<R: BufRead> HeaderReader<R> {
     /// Starts at the beginning of a stream.
     pub fn new(input: R) -> Self {
         let (place, record) = Default::default();
-        Self { input, place, is_single_frame: false, record, filled: 0 }
+        Self { input, place, record, filled: 0 }
     }
 
     /// The bytes of the stream that lie behind.
@@ -39,8 +37,7 @@ impl<R: BufRead> HeaderReader<R> {
     /// The next record, or `None` at the sound end of the stream. It waits for no byte after it.
     pub fn next(&mut self, observer: Observer) -> io::Result<Option<Record>> {
         if self.filled == 0 {
-            let may_end = self.place.is_after_frame();
-            if may_end && (self.is_single_frame || !self.skip_zeros(observer)?) {
+            if self.place.is_after_frame() && !self.skip_zeros(observer)? {
                 return Ok(None);
             }
             source::resume_fill(&mut self.input, &mut self.record[..1], &mut self.filled)?;

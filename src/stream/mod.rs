@@ -13,10 +13,12 @@ mod parallel_decode;
 mod parallel_encode;
 mod pipeline;
 mod place;
+pub mod push_decoder;
 pub mod recover;
 mod slice_decode;
 pub mod source;
 pub mod summary;
+mod walker;
 
 use crate::error::{Error, StreamError};
 use std::io::{self, Write};

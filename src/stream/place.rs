@@ -94,6 +94,15 @@ impl Place {
         (found_bytes == body_bytes).then_some(()).ok_or(Error::Truncated { offset: self.offset })
     }
 
+    /// Moves past the zeros at the start of `rest`, if they follow a frame.
+    #[inline]
+    pub fn take_zeros(&mut self, rest: &mut &[u8]) {
+        if self.is_after_frame() {
+            let zeros = rest.iter().take_while(|&&byte| byte == 0).count();
+            self.offset += take(rest, zeros).len() as u64;
+        }
+    }
+
     /// Moves past a body at the start of `rest`, and returns it.
     pub fn take_body<'a>(&mut self, rest: &mut &'a [u8], length: usize) -> Result<&'a [u8], Error> {
         let body = take(rest, length);
@@ -102,7 +111,7 @@ impl Place {
 }
 
 /// Splits up to `length` bytes off the start of `rest`.
-fn take<'a>(rest: &mut &'a [u8], length: usize) -> &'a [u8] {
+pub(super) fn take<'a>(rest: &mut &'a [u8], length: usize) -> &'a [u8] {
     let taken;
     (taken, *rest) = rest.split_at(length.min(rest.len()));
     taken
@@ -123,12 +132,9 @@ impl<'a> SliceReader<'a> {
     /// The next record and its body, or `None` at the sound end of the stream.
     #[inline]
     pub fn next(&mut self) -> Result<Option<(Record, &'a [u8])>, Error> {
-        if self.place.is_after_frame() {
-            let zeros = self.rest.iter().take_while(|&&byte| byte == 0).count();
-            self.place.offset += take(&mut self.rest, zeros).len() as u64;
-            if self.rest.is_empty() {
-                return Ok(None);
-            }
+        self.place.take_zeros(&mut self.rest);
+        if self.rest.is_empty() && self.place.is_after_frame() {
+            return Ok(None);
         }
         let length = self.rest.first().map_or(0, |&byte| self.place.record_bytes(byte));
         let record = self.place.read(take(&mut self.rest, length), None)?;

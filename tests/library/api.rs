@@ -169,6 +169,24 @@ fn the_types_can_cross_threads() {
 }
 
 #[test]
+fn the_decoders_keep_their_auto_traits_and_variance() {
+    fn decode_in_anything<R: Read + Send + Sync + Unpin>(mut decoder: R) -> usize {
+        std::thread::scope(|scope| scope.spawn(|| decoder.read(&mut [0; 9])).join())
+            .unwrap()
+            .unwrap()
+    }
+    fn shorten<'a>(decoder: Decoder<&'static [u8]>) -> Decoder<&'a [u8]> {
+        decoder
+    }
+    let stream: &'static [u8] = hufz::compress(b"ABRA", &Options::new()).leak();
+    assert_eq!(decode_in_anything(shorten(Decoder::new(stream))), 4);
+
+    let decoder = std::sync::Arc::new(hufz::PushDecoder::new());
+    let position = std::thread::spawn(|| std::panic::catch_unwind(move || decoder.position()));
+    assert_eq!(position.join().unwrap().unwrap(), 0);
+}
+
+#[test]
 fn a_context_carries_nothing_from_frame_to_frame() {
     let inputs = [prose(300), prose(70_000), vec![], prose(300), prose(MIB + 9), prose(40)];
     let (mut decompressor, mut output) = (Decompressor::new(), vec![0; 2 * MIB]);

@@ -6,6 +6,7 @@ mod corpus;
 mod damage;
 mod examples;
 mod properties;
+mod push_decoder;
 mod recovery;
 mod recovery_property;
 mod release_1_0_0;

@@ -91,7 +91,7 @@ fn encoded(data: &[u8], pieces: &[usize], flushes: bool) -> Vec<u8> {
 }
 
 /// Frames of each algorithm with blocks of all sizes, empty frames, and zeros between them.
-static MIXTURE: LazyLock<(Vec<u8>, Vec<u8>)> = LazyLock::new(|| {
+pub static MIXTURE: LazyLock<(Vec<u8>, Vec<u8>)> = LazyLock::new(|| {
     use Algorithm::{Adaptive, Auto, Context, Fgk};
     let data = medley()[600_000..1_200_000].to_vec();
     let algorithms = [Adaptive, Auto, Context, Adaptive, Fgk, Auto];
@@ -208,6 +208,48 @@ fn a_seek_gives_out_nothing_unverified() {
     }
     let cut = Decoder::new(Cursor::new(&stream[..MIB])).seek(SeekFrom::End(0)).unwrap_err();
     assert!(matches!(cut.downcast(), Ok(Error::Truncated { offset, .. }) if offset == MIB as u64));
+}
+
+#[test]
+fn a_cut_after_a_seek_is_at_the_inputs_length() {
+    let stream = encoded(&prose(60_000), &[20_000], true);
+    let body_start = crate::blocks(&stream)[1].0.body_offset() as usize;
+    let body_end = crate::blocks(&stream)[2].0.offset as usize;
+    for length in [body_start - 1, body_start, body_start + 500, body_end - 1, body_end] {
+        for position in [20_000, 39_999, 40_000, 40_001, 60_000, u64::MAX] {
+            for new in [Decoder::new, Decoder::single_frame] {
+                let mut decoder = new(Cursor::new(&stream[..length]));
+                let sought = decoder.seek(SeekFrom::Start(position));
+                let error = sought.and_then(|_| decoder.read_to_end(&mut Vec::new())).unwrap_err();
+                let error: Error = error.downcast().unwrap();
+                assert_eq!((error.rule(), error.offset()), (Some(1), Some(length as u64)));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_seek_that_hops_over_no_block_keeps_the_frames_crc() {
+    let mut stream = encoded(&prose(60_000), &[20_000], true);
+    *stream.last_mut().unwrap() ^= 1;
+    for target in [SeekFrom::Start(5), SeekFrom::End(-59_000)] {
+        let mut decoder = Decoder::new(Cursor::new(&stream));
+        decoder.seek(target).unwrap();
+        let error = decoder.read_to_end(&mut Vec::new()).unwrap_err().downcast();
+        assert!(matches!(error, Ok(Error::Damaged { damage: Damage::DataCrc, .. })));
+    }
+}
+
+#[test]
+fn a_frame_that_is_appended_later_is_read() {
+    let frame = hufz::compress(b"ABRACADABRA", &Options::new());
+    for (position, expected) in [(11, "ABRACADABRA"), (15, "CADABRA")] {
+        let mut decoder = Decoder::new(Cursor::new(frame.clone()));
+        decoder.seek(SeekFrom::Start(position)).unwrap();
+        assert_eq!(decoder.read(&mut [0]).unwrap(), 0);
+        decoder.get_mut().get_mut().extend(&frame);
+        assert_eq!(io::read_to_string(decoder).unwrap(), expected);
+    }
 }
 
 #[test]
