@@ -8,7 +8,7 @@
 use pyo3::buffer::PyUntypedBuffer;
 use pyo3::exceptions::{PyBufferError, PyMemoryError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
+use pyo3::types::{PyBytes, PyMemoryView};
 use std::ops::Range;
 use std::slice;
 
@@ -22,6 +22,12 @@ impl Input {
             return Err(PyBufferError::new_err("the buffer is not C-contiguous"));
         }
         Ok(Self(buffer))
+    }
+
+    /// For a `memoryview` of contiguous bytes, whose export runs no Python code.
+    pub fn of_plain_view(object: &Bound<'_, PyAny>) -> Option<Self> {
+        let view = object.cast::<PyMemoryView>().ok()?;
+        Self::of(view).ok().filter(|input| input.0.format() == c"B")
     }
 
     pub fn bytes(&self) -> &[u8] {

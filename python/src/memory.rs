@@ -2,6 +2,8 @@
 
 use crate::buffer::{Input, Output, copied_bytes, filled_bytes};
 use crate::error::{detached, exception, input_changed, io_exception, over_limit};
+use crate::interrupt::{Interruption, fill_interruptibly, interruptibly};
+use crate::long_calls;
 use crate::settings::Settings;
 use hufz::{Compressor, Decompressor, Options};
 use pyo3::exceptions::PyMemoryError;
@@ -22,6 +24,22 @@ thread_local! {
     static FRAME: Cell<Vec<u8>> = const { Cell::new(Vec::new()) };
 }
 
+#[derive(Clone, Copy)]
+pub struct Threads {
+    /// The most to use.
+    count: usize,
+    /// Only Python's main thread sees signals.
+    is_caller_main: bool,
+}
+
+impl FromPyObject<'_, '_> for Threads {
+    type Error = PyErr;
+
+    fn extract(pair: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        pair.extract().map(|(count, is_caller_main)| Self { count, is_caller_main })
+    }
+}
+
 fn with_compressor<Value: Send>(
     py: Python<'_>,
     options: Options,
@@ -38,21 +56,11 @@ fn with_compressor<Value: Send>(
     })
 }
 
-fn decode(py: Python<'_>, packed: &[u8], output: &mut [u8], threads: usize) -> PyResult<usize> {
-    let decoded = detached(py, || {
-        let mut decompressor = DECOMPRESSOR.take().unwrap_or_default().threads(threads);
-        let decoded = decompressor.decompress_into(packed, output);
-        DECOMPRESSOR.set(Some(decompressor));
-        decoded
-    })?;
-    decoded.map_err(|error| exception(py, &error))
-}
-
 #[pyfunction]
 pub fn compress<'py>(
     data: &Bound<'py, PyAny>,
     settings: Settings,
-    threads: usize,
+    threads: Threads,
 ) -> PyResult<Bound<'py, PyBytes>> {
     let (py, input, options) = (data.py(), Input::of(data)?, Options::from(settings));
     let data = input.bytes();
@@ -61,8 +69,17 @@ pub fn compress<'py>(
     // A vector that fails to grow aborts the process, so ask for all of it now.
     let room = hufz::compress_bound(data.len(), &options).saturating_add(SPARE_FRAME_BYTES);
     frame.try_reserve_exact(room).map_err(|_| PyMemoryError::new_err(()))?;
-    with_compressor(py, options, threads, |compressor| compressor.compress_into(data, &mut frame))?;
-    let packed = copied_bytes(py, &frame);
+    let packed = if threads.is_caller_main && !long_calls::is_brief_to_compress(data, settings) {
+        interruptibly(py, |it| {
+            long_calls::compress(data, &options, threads.count, &mut it.watching(&mut frame))
+        })??;
+        filled_bytes(py, frame.len() as u64, |room| {
+            fill_interruptibly(py, room, |output| output.write_all(&frame)).map(drop)
+        })
+    } else {
+        with_compressor(py, options, threads.count, |it| it.compress_into(data, &mut frame))?;
+        copied_bytes(py, &frame)
+    };
     if frame.capacity() <= KEPT_FRAME_BYTES {
         FRAME.set(frame);
     }
@@ -74,13 +91,19 @@ pub fn compress_into(
     data: &Bound<'_, PyAny>,
     out: &Bound<'_, PyAny>,
     settings: Settings,
-    threads: usize,
+    threads: Threads,
 ) -> PyResult<usize> {
     let (py, input) = (data.py(), Input::of(data)?);
     let mut output = Output::apart_from(&input, out)?;
     let (data, room) = (input.bytes(), output.bytes());
+    if threads.is_caller_main && !long_calls::is_brief_to_compress(data, settings) {
+        return fill_interruptibly(py, room, |output| {
+            long_calls::compress(data, &settings.into(), threads.count, output)
+        });
+    }
     let work = |compressor: &mut Compressor| compressor.compress_to_slice(data, room);
-    with_compressor(py, settings.into(), threads, work)?.map_err(|error| exception(py, &error))
+    with_compressor(py, settings.into(), threads.count, work)?
+        .map_err(|error| exception(py, &error))
 }
 
 #[pyfunction]
@@ -88,34 +111,57 @@ pub fn compress_bound(length: usize) -> usize {
     hufz::compress_bound(length, &Options::new())
 }
 
+fn decode(py: Python<'_>, packed: &[u8], room: &mut [u8], threads: Threads) -> PyResult<usize> {
+    let decoded = detached(py, || {
+        (!threads.is_caller_main
+            || long_calls::is_brief_to_decode(packed, room.len(), threads.count))
+        .then(|| {
+            let mut decompressor = DECOMPRESSOR.take().unwrap_or_default().threads(threads.count);
+            let decoded = decompressor.decompress_into(packed, room);
+            DECOMPRESSOR.set(Some(decompressor));
+            decoded
+        })
+    })?;
+    match decoded {
+        Some(decoded) => decoded.map_err(|error| exception(py, &error)),
+        None => fill_interruptibly(py, room, |it| long_calls::decode(packed, threads.count, it)),
+    }
+}
+
 #[pyfunction]
 pub fn decompress<'py>(
     data: &Bound<'py, PyAny>,
     limit: usize,
-    threads: usize,
+    threads: Threads,
 ) -> PyResult<Bound<'py, PyBytes>> {
     let (py, input) = (data.py(), Input::of(data)?);
     let packed = input.bytes();
     let Ok(length) = claimed_length(py, packed)? else {
-        return Err(first_fault(py, packed, limit)?);
+        return Err(first_fault(py, packed, limit, threads)?);
     };
     if length > limit as u64 {
-        return Err(over_limit(limit));
+        return Err(over_limit(py, limit));
     }
     filled_bytes(py, length, |room| match decode(py, packed, room, threads)? {
         decoded if decoded == room.len() => Ok(()),
-        _ => Err(input_changed()),
+        _ => Err(input_changed(py)),
     })
 }
 
 /// The exception for a stream whose headers are faulty. They are checked only with their blocks, so
 /// the true fault can lie before the one that they show.
-fn first_fault(py: Python<'_>, packed: &[u8], limit: usize) -> PyResult<PyErr> {
+fn first_fault(py: Python<'_>, packed: &[u8], limit: usize, threads: Threads) -> PyResult<PyErr> {
     let mut data = hufz::Decoder::new(packed).take((limit as u64).saturating_add(1));
-    Ok(match detached(py, || io::copy(&mut data, &mut io::sink()))? {
+    let mut check = |it: &Interruption| io::copy(&mut data, &mut it.watching(io::sink()));
+    let outcome = if threads.is_caller_main {
+        interruptibly(py, check)?
+    } else {
+        detached(py, || check(&Interruption::default()))?
+    };
+    Ok(match outcome {
         Err(error) => io_exception(py, error),
-        Ok(length) if length > limit as u64 => over_limit(limit),
-        Ok(_) => input_changed(),
+        Ok(length) if length > limit as u64 => over_limit(py, limit),
+        Ok(_) => input_changed(py),
     })
 }
 
@@ -124,7 +170,7 @@ pub fn decompress_into(
     data: &Bound<'_, PyAny>,
     out: &Bound<'_, PyAny>,
     limit: usize,
-    threads: usize,
+    threads: Threads,
 ) -> PyResult<usize> {
     let input = Input::of(data)?;
     let mut output = Output::apart_from(&input, out)?;

@@ -3,22 +3,27 @@
 use hufz::{Edition, Level, Options};
 use pyo3::prelude::*;
 
-/// The fields of `hufz._settings.Settings`, which has checked them. 0 leaves one to the library.
-#[derive(FromPyObject)]
-pub struct Settings(u8, usize, u8, usize);
+/// The editions that Python can ask for, numbered from 1.
+pub const EDITIONS: &[Edition] = &[Edition::First, Edition::Second];
 
-impl From<Settings> for Options {
-    fn from(Settings(level, stride, edition, item_size): Settings) -> Self {
-        let level = match level {
+/// The fields of `hufz._settings.Settings`, which has checked them. 0 leaves one to the library.
+#[derive(Clone, Copy, FromPyObject)]
+pub struct Settings(u8, usize, usize, usize);
+
+impl Settings {
+    pub fn level(self) -> Level {
+        match self.0 {
             1..=2 => Level::Fast,
             7..=9 => Level::Best,
             _ => Level::Default,
-        };
-        let edition = match edition {
-            1 => Edition::First,
-            2 => Edition::Second,
-            _ => Edition::default(),
-        };
-        Self::new().level(level).record_size(stride).edition(edition).item_size(item_size)
+        }
+    }
+}
+
+impl From<Settings> for Options {
+    fn from(settings: Settings) -> Self {
+        let (level, Settings(_, record_size, edition, item_size)) = (settings.level(), settings);
+        let edition = edition.checked_sub(1).map_or(Edition::default(), |index| EDITIONS[index]);
+        Self::new().level(level).record_size(record_size).edition(edition).item_size(item_size)
     }
 }

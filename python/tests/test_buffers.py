@@ -201,3 +201,8 @@ def test_a_stream_that_changes_meanwhile_does_no_harm(data, packed):
             with contextlib.suppress(hufz.Error):
                 assert hufz.decompress(source, threads=1 + attempt % 2) == data
     assert hufz.decompress(source) == data
+
+
+def test_a_masked_array_gives_its_data():
+    masked = np.ma.array([1, 2, 3], mask=[False, True, False])
+    assert hufz.decompress(hufz.compress(masked)) == masked.data.tobytes() != masked.tobytes()

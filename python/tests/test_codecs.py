@@ -50,6 +50,21 @@ def test_configurations_are_json():
     assert HufzCodec.from_dict({"name": "hufz"}) == HufzCodec()
 
 
+@pytest.mark.parametrize(("zarr_format", "kind"), [(2, Hufz), (3, HufzCodec)])
+def test_the_edition_is_obeyed_and_stored_only_if_set(tmp_path, walk, zarr_format, kind):
+    for edition in [None, 1]:
+        folder, codec = tmp_path / str(edition), kind(edition=edition)
+        zarr.create_array(
+            folder, data=walk, chunks=walk.shape, compressors=codec, zarr_format=zarr_format
+        )
+        metadata, chunk = (".zarray", "0") if zarr_format == 2 else ("zarr.json", "c/0")
+        assert ("edition" in (folder / metadata).read_text()) == bool(edition)
+        assert (folder / chunk).read_bytes() == hufz.compress(walk, edition=edition)
+        assert zarr.open_array(folder).compressors[0].edition == edition
+    with pytest.raises(ValueError, match="edition"):
+        kind(edition=0)
+
+
 @pytest.mark.parametrize("order", ["C", "F"])
 @pytest.mark.parametrize("dtype", ["<i4", "M8[s]"])
 def test_numcodecs_takes_arrays_in_memory_order(walk, order, dtype):

@@ -4,11 +4,13 @@ import errno
 import gc
 import gzip
 import io
+import itertools
 import mmap
 import os
 import pickle
 import random
 import tarfile
+import warnings
 import weakref
 from concurrent.futures import ThreadPoolExecutor
 
@@ -50,6 +52,23 @@ class Watched(io.BytesIO):
         return super().write(data)
 
 
+class Pipe(io.BytesIO):
+    def seekable(self):
+        return False
+
+    def seek(self, *arguments):
+        raise OSError(errno.ESPIPE, "Illegal seek")
+
+
+def flushed(data, block_bytes):
+    stream = io.BytesIO()
+    with hufz.open(stream, "wb") as file:
+        for start in range(0, len(data), block_bytes):
+            file.write(data[start : start + block_bytes])
+            file.flush()
+    return stream.getvalue()
+
+
 @pytest.mark.parametrize("spell", [str, os.fsencode, lambda path: path])
 def test_a_file_holds_what_compress_gives(path, spell, data, packed):
     with hufz.open(spell(path), "w") as file:
@@ -66,7 +85,9 @@ def test_a_file_holds_what_compress_gives(path, spell, data, packed):
         os.fstat(descriptor)
 
 
-@pytest.mark.parametrize("options", [{"level": 1}, {"stride": 3}, {"edition": 1}])
+@pytest.mark.parametrize(
+    "options", [{"level": 1}, {"compresslevel": 1}, {"stride": 3}, {"edition": 1}]
+)
 def test_options_reach_the_encoder(path, data, options):
     with hufz.open(path, "wb", **options) as file:
         file.write(data)
@@ -98,6 +119,27 @@ def test_text(path):
         assert file.read(4) == "twee"
 
 
+def test_utf8_is_written_as_any_text_wrapper_does():
+    def write(file):
+        counts = [file.write(text) for text in ["één\n", "", "\udc80", "é" * 5000, "end\n"]]
+        with pytest.raises(TypeError):
+            file.write(b"bytes")
+        file.reconfigure(encoding="latin-1", newline="\r\n")
+        file.writelines(["één\n", "twee"])
+        file.close()
+        with pytest.raises(ValueError, match="closed"):
+            file.write("late")
+        return counts
+
+    ours, theirs = io.BytesIO(), io.BytesIO()
+    options = {"mode": "wt", "encoding": "UTF8", "errors": "surrogateescape"}
+    assert write(hufz.open(ours, **options)) == write(gzip.open(theirs, **options))  # noqa: SIM115
+    assert hufz.decompress(ours.getvalue()) == gzip.decompress(theirs.getvalue())
+    file = hufz.open(io.BytesIO(), **options)
+    with file.detach(), pytest.raises(ValueError, match="detached"):
+        file.write("late")
+
+
 @pytest.mark.parametrize(
     "arguments",
     [
@@ -106,6 +148,7 @@ def test_text(path):
         {"mode": ""},
         {"mode": "wb", "encoding": "utf-8"},
         {"mode": "wb", "level": 11},
+        {"mode": "wb", "compresslevel": 11},
         {"mode": "wt", "encoding": "no such encoding"},
         {"mode": "wt", "newline": "x"},
     ],
@@ -126,8 +169,8 @@ def test_what_is_no_binary_file_is_refused(thing, mode):
 
 def test_the_wrong_direction_and_a_closed_file(path):
     with hufz.open(path, "wb") as writing:
-        assert (writing.readable(), writing.writable(), writing.seekable()) == (False, True, False)
-        for call in [writing.read, lambda: writing.seek(0)]:
+        assert (writing.readable(), writing.writable(), writing.seekable()) == (False, True, True)
+        for call in [writing.read, lambda: writing.seek(1)]:
             with pytest.raises(io.UnsupportedOperation):
                 call()
         with pytest.raises(BufferError):
@@ -146,7 +189,7 @@ def test_the_wrong_direction_and_a_closed_file(path):
 
 def test_reads_and_seeks_agree_with_gzip(data):
     data = data[: 2 * MIB + 999]
-    ours = hufz.open(io.BytesIO(hufz.compress(data[:70_000]) + hufz.compress(data[70_000:])))
+    ours = hufz.open(io.BytesIO(flushed(data[:70_000], 900) + hufz.compress(data[70_000:])))
     theirs = gzip.open(io.BytesIO(gzip.compress(data, 0)))  # noqa: SIM115
     pick = random.Random(3)
     with ours, theirs:
@@ -156,6 +199,8 @@ def test_reads_and_seeks_agree_with_gzip(data):
                     ("read", pick.choice([0, 1, 100, 70_000, MIB + 1, -1])),
                     ("readline",),
                     ("readline", 5),
+                    ("readlines", pick.randrange(1, 3000)),
+                    ("seek", pick.randrange(70_000)),
                     ("seek", pick.randrange(-MIB // 4, 3 * MIB)),
                     ("seek", pick.choice([0, 70_000, 70_000 + MIB, len(data)])),
                     ("seek", pick.randrange(-MIB, MIB), os.SEEK_CUR),
@@ -296,14 +341,159 @@ def test_damage_spares_the_blocks_before_it_and_stays(data, packed):
                 file.read()
 
 
-def test_a_forgotten_file_is_finished_and_freed(path):
-    file = hufz.open(path, "wb")
-    file.write(b"ABRACADABRA")
+@pytest.mark.parametrize(("mode", "word"), [("wb", b"ABRACADABRA"), ("wt", "ABRACADABRA")])
+def test_a_forgotten_writer_warns_and_is_finished_and_freed(path, mode, word):
+    file = hufz.open(path, mode)
+    file.write(word)
     gone = weakref.ref(file)
-    del file
+    with pytest.warns(ResourceWarning, match="data.hz") as caught:
+        del file
+    assert len(caught) == 1
+    assert hufz.decompress(path.read_bytes()) == b"ABRACADABRA"
+    caught.clear()
     gc.collect()
     assert gone() is None
-    assert hufz.decompress(path.read_bytes()) == b"ABRACADABRA"
+
+
+def test_a_source_that_refers_to_its_reader_is_collected(packed):
+    source = Watched(packed)
+    source.reader = hufz.open(source)
+    source.reader.read(5)
+    gone = weakref.ref(source)
+    del source
+    gc.collect()
+    assert gone() is None
+
+
+def read_into(file):
+    room = bytearray(MIB + 100_000)
+    return room[: file.readinto(room)]
+
+
+@pytest.mark.parametrize("kind", [io.BytesIO, Pipe])
+@pytest.mark.parametrize(
+    "read",
+    [
+        lambda file: file.read(),
+        lambda file: file.read(100_000),
+        lambda file: file.read1(100_000),
+        lambda file: file.readline(),
+        lambda file: b"".join(file.readlines()),
+        lambda file: b"".join(file.readlines(MIB)),
+        read_into,
+    ],
+    ids=["all", "some", "read1", "line", "lines", "some lines", "into"],
+)
+def test_no_byte_is_lost_to_a_timeout(data, packed, read, kind):
+    calls = itertools.count()
+
+    class Slow(kind):
+        def read(self, size):
+            if next(calls) % 2:
+                raise TimeoutError
+            return super().read(min(size, 200_000))
+
+    found, timeouts = bytearray(), 0
+    with hufz.open(Slow(packed)) as file:
+        while len(found) < len(data) and timeouts < 1000:
+            try:
+                found += read(file) or pytest.fail("the data ended early")
+            except TimeoutError:
+                timeouts += 1
+            assert file.tell() == len(found)
+    assert found == data
+    assert timeouts > 3
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-32", "utf-8-sig"])
+@pytest.mark.parametrize("is_own_wrapper", [False, True])
+def test_text_has_the_byte_order_mark_and_the_positions_of_gzip(encoding, is_own_wrapper):
+    def write(module):
+        stream = io.BytesIO()
+        if is_own_wrapper:
+            file = io.TextIOWrapper(module.open(stream, "wb"), encoding)
+        else:
+            file = module.open(stream, "wt", encoding=encoding)
+        with file:
+            file.write("één\n")
+            mark = file.tell()
+            assert file.seek(mark) == file.seek(0, os.SEEK_CUR) == mark
+            file.write("twee\n")
+            with pytest.raises(OSError, match="seek"):
+                file.seek(mark)
+        return stream.getvalue(), mark
+
+    (ours, our_mark), (theirs, their_mark) = write(hufz), write(gzip)
+    assert (hufz.decompress(ours), our_mark) == (gzip.decompress(theirs), their_mark)
+    with hufz.open(io.BytesIO(ours), "rt", encoding=encoding) as file:
+        assert file.read() == "één\ntwee\n"
+
+
+@pytest.mark.parametrize("block_bytes", [1000, 50_000, MIB])
+def test_a_pipe_seeks_forward_and_a_little_back(data, block_bytes):
+    with hufz.open(Pipe(flushed(data, block_bytes))) as file:
+        assert not file.seekable()
+        for position in [5, MIB - 3, MIB - 100_000, 2 * MIB + 70_000, 2 * MIB - 50_000]:
+            assert file.seek(position) == position
+            assert file.read(6) == data[position:][:6]
+        for target in [(0,), (-1, os.SEEK_END)]:
+            with pytest.raises(io.UnsupportedOperation, match="compressed file cannot seek"):
+                file.seek(*target)
+        assert file.read(6) == data[position + 6 :][:6]
+        assert file.seek(10 * MIB, os.SEEK_CUR) == file.seek(0, os.SEEK_END) == len(data)
+
+
+@pytest.mark.parametrize("block_bytes", [512, MIB])
+def test_numpy_and_tarfile_read_from_a_pipe(walk, block_bytes):
+    array, saved, tarred = walk[:300_000], io.BytesIO(), io.BytesIO()
+    np.save(saved, array)
+    with hufz.open(Pipe(flushed(saved.getvalue() * 2, block_bytes))) as file:
+        assert np.array_equal([np.load(file), np.load(file)], [array, array])
+    with tarfile.open(fileobj=tarred, mode="w") as archive:
+        for name in "abc":
+            entry = tarfile.TarInfo(name)
+            entry.size = array.nbytes
+            archive.addfile(entry, io.BytesIO(array))
+    source = Pipe(flushed(tarred.getvalue(), block_bytes))
+    with hufz.open(source) as file, tarfile.open(fileobj=file) as archive:
+        found = [archive.extractfile(entry).read() for entry in archive if entry.name != "b"]
+    assert found == [array.tobytes()] * 2
+
+
+@pytest.mark.parametrize("target", [(MIB,), (MIB + 1,), (3 * MIB,), (0, os.SEEK_END)])
+def test_a_cut_after_a_seek_is_at_the_inputs_length(packed, target):
+    with mmap.mmap(-1, 20_000) as mapped:
+        mapped[:] = packed[:20_000]
+        for source in [io.BytesIO(mapped), mapped, Pipe(mapped)]:
+            with hufz.open(source) as file, pytest.raises(hufz.TruncatedError) as caught:
+                file.seek(*target)
+            assert caught.value.offset == 20_000
+
+
+@pytest.mark.parametrize("mode", [None, "ab", "a+b"])
+@pytest.mark.parametrize(
+    "content",
+    [b"ABRACADABRA", hufz.compress(random.Random(1).randbytes(500)), bytes(range(256)) * 2000],
+    ids=["short", "ends in a frame", "long"],
+)
+def test_appending_to_an_unfinished_stream_warns(path, content, mode):
+    def append():
+        with open(path, mode or "rb") as outer, hufz.open(outer if mode else path, "a") as file:
+            file.write(b"more")
+
+    finished = flushed(content, 1000)
+    for sound in [b"", finished, finished + bytes(100)]:
+        path.write_bytes(sound)
+        with warnings.catch_warnings(action="error"):
+            append()
+        assert hufz.decompress(path.read_bytes()) == (sound and content) + b"more"
+    path.write_bytes(finished[:-13])
+    with pytest.warns(RuntimeWarning, match="recover") as caught:
+        append()
+    assert caught[0].filename == __file__
+    recovered = io.BytesIO()
+    assert hufz.recover(path, recovered)
+    assert recovered.getvalue() == content + b"more"
 
 
 def test_threads_can_share_a_file(path):

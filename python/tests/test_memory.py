@@ -53,6 +53,12 @@ def test_numbered_levels_are_the_commands(data):
         assert hufz.compress(sample, level=np.int64(number)) == named[name]
 
 
+def test_compresslevel_is_another_name_for_level(data, packed):
+    assert hufz.compress(data, compresslevel=1) == hufz.compress(data, 1) != packed
+    with pytest.raises(TypeError, match="both"):
+        hufz.compress(b"", 1, compresslevel=9)
+
+
 def test_the_stride_is_obeyed(data):
     right, wrong = hufz.compress(data, stride=4), hufz.compress(data, stride=3)
     assert len(right) < 0.8 * len(wrong)
@@ -74,7 +80,7 @@ def test_the_item_size_reaches_the_library(walk, monkeypatch):
 
 def test_the_first_edition_does_without_records(data, packed):
     first = hufz.compress(data, edition=1)
-    assert hufz.compress(data, edition=2) == packed
+    assert hufz.compress(data, edition=hufz._native.NEWEST_EDITION) == packed
     assert len(first) > len(packed)
     assert hufz.decompress(first) == data
 
@@ -83,6 +89,31 @@ def test_the_first_edition_does_without_records(data, packed):
 def test_threads_change_nothing(data, packed, threads):
     assert hufz.compress(data, threads=threads) == packed
     assert hufz.decompress(packed, threads=threads) == data
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_long_calls_give_the_same_on_the_main_thread_as_on_another(data, threads):
+    long = data[:300_000] * 30 + bytes(threads * 60 << 20)
+    room = bytearray(len(long))
+
+    def outcomes():
+        packed = hufz.compress(long, threads=threads)
+        assert room[: hufz.compress(long, threads=threads, out=room)] == packed
+        assert hufz.decompress(packed, threads=threads) == long
+        errors = []
+        for call in [
+            lambda: hufz.compress(long, threads=threads, out=bytearray(len(packed) - 1)),
+            lambda: hufz.decompress(packed, threads=threads, out=room, limit=len(long) - 1),
+            lambda: hufz.decompress(packed[:-1] + bytes([packed[-1] ^ 1]), threads=threads),
+            lambda: hufz.decompress(packed[:-1], threads=threads, out=room),
+        ]:
+            with pytest.raises(hufz.Error) as caught:
+                call()
+            errors.append((caught.type, str(caught.value)))
+        return packed, errors
+
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(outcomes).result() == outcomes()
 
 
 def test_calls_share_nothing(data):
@@ -156,7 +187,7 @@ def test_limits_are_exact(data, packed):
         (hufz.compress, "level", None, TypeError),
         (hufz.compress, "stride", 0, ValueError),
         (hufz.compress, "stride", 4.0, TypeError),
-        (hufz.compress, "edition", 3, ValueError),
+        (hufz.compress, "edition", hufz._native.NEWEST_EDITION + 1, ValueError),
         (hufz.compress, "threads", -1, ValueError),
         (hufz.decompress, "threads", "2", TypeError),
         (hufz.decompress, "limit", -1, ValueError),

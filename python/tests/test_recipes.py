@@ -36,7 +36,11 @@ def recipe_with(words):
     return recipe
 
 
-@pytest.mark.parametrize("recipe", RECIPES, ids=["array", "tensor", "dask", "exception"])
+@pytest.mark.parametrize(
+    "recipe",
+    RECIPES,
+    ids=["array", "pieces", "fileno", "fsspec", "tensor", "recover", "dask", "exception"],
+)
 def test_recipe(tmp_path, recipe):
     (tmp_path / "recipe.py").write_text(recipe, encoding="utf-8")
     (tmp_path / "sitecustomize.py").write_text(LOOPBACK_ONLY, encoding="utf-8")

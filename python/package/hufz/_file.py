@@ -2,47 +2,46 @@
 
 from __future__ import annotations
 
-import builtins
 import io
 import os
-from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, overload
+import sys
+import traceback
+import warnings
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
 
+from . import _native
+from ._append import warn_if_unfinished
 from ._buffers import contiguous, writable
-from ._settings import Level, checked_settings
-from ._streams import Reader, Writer
+from ._paths import File, is_path
+from ._reader import BUFFER_BYTES, Reader
+from ._settings import Level, checked_settings, chosen_level
+from ._text import Utf8Writer, is_plain_utf8
+from ._writer import Writer
 
 if TYPE_CHECKING:
     from ._buffers import Data
 
-
-class _Readable(Protocol):
-    def read(self, size: int, /) -> bytes | None: ...
-
-
-class _Writable(Protocol):
-    def write(self, data: bytes, /) -> object: ...
-
-
-_File: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | _Readable | _Writable
 _BinaryMode: TypeAlias = Literal["r", "rb", "w", "wb", "a", "ab", "x", "xb"]
 _TextMode: TypeAlias = Literal["rt", "wt", "at", "xt"]
 
 _BINARY_MODES: tuple[str, ...] = ("r", "rb", "w", "wb", "a", "ab", "x", "xb")
 _TEXT_MODES: tuple[str, ...] = ("rt", "wt", "at", "xt")
-_READ_BUFFER_BYTES: int = 64 << 10
 
 
 class HufzFile(io.BufferedIOBase):
     """A compressed file in binary mode, for reading or for writing. `open` tells the arguments."""
 
     # `close` finds these even if `__init__` has failed.
-    _reader: io.BufferedReader | None = None
+    _reader: Reader | None = None
     _writer: Writer | None = None
     _owns_file: bool = False
+    # Short reads and writes go straight to these. The class's decoder never has data to give.
+    _decoder: _native.Decoder = _native.Decoder(False)
+    _encoder: _native.Encoder | None = None
 
     def __init__(
         self,
-        filename: _File,
+        filename: File,
         mode: str = "rb",
         level: Level = "default",
         *,
@@ -54,18 +53,25 @@ class HufzFile(io.BufferedIOBase):
         # Before a file is emptied.
         settings = checked_settings(level, stride, edition)
         self._mode = "rb" if mode[0] == "r" else "wb"
-        self._file: Any = filename
-        if isinstance(filename, str | bytes | os.PathLike):
-            self._file = builtins.open(filename, mode[0] + "b")  # noqa: SIM115
-            self._owns_file = True
-        elif not hasattr(filename, "read" if self._mode == "rb" else "write"):
-            raise TypeError(f"expected a path or a file object, not {type(filename).__name__}")
-        elif isinstance(filename, io.TextIOBase):
-            raise TypeError("the file must be opened in binary mode")
+        owns_file = is_path(filename, "read" if self._mode == "rb" else "write")
+        if mode[0] == "a":
+            warn_if_unfinished(filename, owns_file)
+        file: Any = filename
+        # With no buffer in between, it is known how far an interrupted write came.
+        self._file: Any = io.FileIO(os.fspath(file), mode[0]) if owns_file else file
+        self._owns_file = owns_file
         if self._mode == "rb":
-            self._reader = io.BufferedReader(Reader(self._file), _READ_BUFFER_BYTES)
+            self._reader = Reader(self._file)
+            self._decoder = self._reader.decoder
         else:
             self._writer = Writer(self._file, settings)
+            self._encoder = self._writer.encoder
+
+    def __del__(self) -> None:
+        try:
+            self._dealloc_warn(self)
+        finally:
+            self.close()
 
     @property
     def mode(self) -> str:
@@ -78,7 +84,7 @@ class HufzFile(io.BufferedIOBase):
         return getattr(self._file, "name", "")
 
     def fileno(self) -> int:
-        """The descriptor of the compressed file."""
+        """The descriptor of the compressed file. What uses it sees the stream, not the data."""
         if not hasattr(self._file, "fileno"):
             raise io.UnsupportedOperation("the file has no descriptor")
         descriptor: int = self._file.fileno()
@@ -95,66 +101,119 @@ class HufzFile(io.BufferedIOBase):
         return self._writer is not None
 
     def seekable(self) -> bool:
-        """Whether the file was opened for reading, and the compressed file can seek."""
-        return self.readable() and self._reading().seekable()
+        """For reading, whether the compressed file can seek. For writing, True, as for gzip."""
+        # `io.TextIOWrapper` writes a byte-order mark, and tells its position, only if this is true.
+        return self.writable() or self._reading().seekable()
 
     def read(self, size: int | None = -1, /) -> bytes:
         """Reads `size` bytes, fewer only at the end, or all that is left."""
-        return self._reading().read(-1 if size is None or size < 0 else size)
+        return self._decoder.try_read(size) or self._gather(size, is_line=False)
 
     def read1(self, size: int = -1, /) -> bytes:
         """Reads up to `size` bytes, and waits for one block at most."""
-        return self._reading().read1(size)
+        size = BUFFER_BYTES if size < 0 else size
+        if data := self._decoder.try_read1(size):
+            return data
+        reader = self._reading()
+        return reader.guard.run(reader.read1, size)
 
     def readinto(self, buffer: Data, /) -> int:
         """Fills a C-contiguous buffer or array as far as the data goes, and returns the count."""
         with writable(buffer) as target:
-            return self._reading().readinto(target)
+            if self._decoder.try_readinto(target):
+                return len(target)
+            reader = self._reading()
+            return reader.guard.run(reader.readinto, target)
 
     def readline(self, size: int | None = -1, /) -> bytes:
         """Reads one line, or `size` bytes of it."""
-        return self._reading().readline(size)
+        return self._decoder.try_readline(size) or self._gather(size, is_line=True)
+
+    def readlines(self, hint: int | None = -1, /) -> list[bytes]:
+        """Reads all lines, or stops after the one that brings them to over `hint` bytes."""
+        reader = self._reading()
+        return reader.guard.run(reader.readlines, -1 if hint is None or hint <= 0 else hint)
 
     def peek(self, size: int = 0, /) -> bytes:
         """Returns some of the next bytes, and stays where it is."""
-        return self._reading().peek(size)
+        reader = self._reading()
+        return reader.guard.run(reader.peek, size)
 
     def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
-        """Moves within the data, at the cost of one block, and stops at either end."""
-        return self._reading().seek(offset, whence)
+        """Moves within the data, at the cost of one block, and stops at either end.
+
+        On a pipe it moves forward by reading. A writer can only seek to where it stands.
+        """
+        if self.readable():
+            reader = self._reading()
+            return reader.guard.run(reader.seek, offset, whence)
+        position = self.tell()
+        stays = {io.SEEK_SET: position, io.SEEK_CUR: 0, io.SEEK_END: 0}.get(whence) == offset
+        if not stays or _is_called_by_zipfile():
+            raise io.UnsupportedOperation("a file that is being written cannot seek")
+        return position
 
     def tell(self) -> int:
         """The position in the data. When appending, it counts from where this frame began."""
-        return self._reading().tell() if self.readable() else self._writing().position
+        return (self._reader or self._writing()).guard.tell()
 
     def write(self, data: Data, /) -> int:
         """Compresses a C-contiguous buffer or array, and returns its length in bytes."""
+        if self._encoder is not None and (length := self._encoder.try_write(data)):
+            return length
         with contiguous(data) as source:
-            return self._writing().write(source)
+            writer = self._writing()
+            return writer.encoder.try_write(source) or writer.guard.run(writer.write, source)
 
     def flush(self) -> None:
         """Ends the block, so that all data so far can be read from the compressed file."""
         self._check_open()
-        if self._writer is not None:
-            self._writer.flush()
+        if (writer := self._writer) is not None:
+            writer.guard.run(writer.flush)
 
     def close(self) -> None:
         """Ends the frame. The compressed file is closed too if it was given as a path."""
-        stream = self._reader or self._writer
-        self._reader = self._writer = None
+        if (stream := self._reader or self._writer) is None:
+            self._release()
+        else:
+            stream.guard.run(self._finish_and_release)
+
+    def _finish_and_release(self) -> None:
         try:
-            if stream is not None:
-                stream.close()
+            if self._writer is not None:
+                self._writer.close()
+        except BaseException:
+            # One Ctrl-C must not cost the last block. Another ends this try too.
+            if self._writer is not None:
+                self._writer.close()
+            raise
         finally:
+            self._release()
+
+    def _release(self) -> None:
+        self._reader = self._writer = self._encoder = None
+        self._decoder = type(self)._decoder
+        try:
             super().close()
+        finally:
             if self._owns_file:
                 self._file.close()
+
+    def _dealloc_warn(self, source: object) -> None:
+        """`io.TextIOWrapper` calls this too, before it closes a file that was left open."""
+        if self._writer is not None:
+            message = f"unclosed hufz file {self.name!r}: its stream is complete only after close()"
+            warnings.warn(message, ResourceWarning, stacklevel=2, source=source)
+
+    def _gather(self, size: int | None, *, is_line: bool) -> bytes:
+        reader = self._reading()
+        return reader.guard.run(reader.gather, -1 if size is None else size, is_line)
 
     def _check_open(self) -> None:
         if self.closed:
             raise ValueError("I/O operation on closed file")
 
-    def _reading(self) -> io.BufferedReader:
+    def _reading(self) -> Reader:
         if self._reader is None:
             self._check_open()
             raise io.UnsupportedOperation("the file is not open for reading")
@@ -167,47 +226,60 @@ class HufzFile(io.BufferedIOBase):
         return self._writer
 
 
+def _is_called_by_zipfile() -> bool:
+    """`zipfile`, as under `np.savez`, tries a seek to where the file stands.
+
+    It takes success to mean that it can later go back, and only a refusal makes it write in order.
+    """
+    frames = traceback.walk_stack(sys._getframe())
+    return any(frame.f_globals.get("__name__") == "zipfile" for frame, _ in frames)
+
+
 @overload
 def open(
-    filename: _File,
+    filename: File,
     mode: _BinaryMode = "rb",
     level: Level = "default",
     *,
+    compresslevel: Level | None = None,
     stride: int | None = None,
     edition: int | None = None,
 ) -> HufzFile: ...
 @overload
 def open(
-    filename: _File,
+    filename: File,
     mode: _TextMode,
     level: Level = "default",
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
     *,
+    compresslevel: Level | None = None,
     stride: int | None = None,
     edition: int | None = None,
 ) -> io.TextIOWrapper: ...
 @overload
 def open(
-    filename: _File,
+    filename: File,
     mode: str,
     level: Level = "default",
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
     *,
+    compresslevel: Level | None = None,
     stride: int | None = None,
     edition: int | None = None,
 ) -> HufzFile | io.TextIOWrapper: ...
 def open(
-    filename: _File,
+    filename: File,
     mode: str = "rb",
     level: Level = "default",
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
     *,
+    compresslevel: Level | None = None,
     stride: int | None = None,
     edition: int | None = None,
 ) -> HufzFile | io.TextIOWrapper:
@@ -220,18 +292,21 @@ def open(
         filename: A path, or a binary file object, which is used from where it stands and left open.
         mode: "r" to read, "w" to write, "x" to create or "a" to append a frame, followed by "b"
             (the default) for binary or "t" for text.
-        level, stride, edition: How to compress, as for `compress`.
+        level, compresslevel, stride, edition: How to compress, as for `compress`.
         encoding, errors, newline: For text mode, as for `io.TextIOWrapper`.
 
     Returns:
         A `HufzFile`, or in text mode an `io.TextIOWrapper` around one.
     """
+    level = chosen_level(level, compresslevel)
     if mode not in _TEXT_MODES:
         if mode in _BINARY_MODES and (encoding, errors, newline) != (None, None, None):
             raise ValueError("encoding, errors and newline are only for text mode")
         return HufzFile(filename, mode, level, stride=stride, edition=edition)
     encoding = io.text_encoding(encoding)
     # A trial, so that a wrong argument is found before a file is emptied.
-    io.TextIOWrapper(io.BytesIO(), encoding, errors, newline).close()
+    trial = io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
     binary = HufzFile(filename, mode[0], level, stride=stride, edition=edition)
+    if binary._encoder is not None and is_plain_utf8(trial.encoding, newline):
+        return Utf8Writer(binary, binary._encoder, encoding, errors, newline)
     return io.TextIOWrapper(binary, encoding, errors, newline)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import sys
+import threading
 from typing import TYPE_CHECKING, overload
 
 from . import _native
 from ._buffers import readable, writable
-from ._settings import Level, checked_int, checked_settings
+from ._settings import Level, checked_int, checked_settings, chosen_level
 
 if TYPE_CHECKING:
     from ._buffers import Data
@@ -18,6 +19,7 @@ def compress(
     data: Data,
     level: Level = "default",
     *,
+    compresslevel: Level | None = None,
     stride: int | None = None,
     edition: int | None = None,
     threads: int = 1,
@@ -28,6 +30,7 @@ def compress(
     data: Data,
     level: Level = "default",
     *,
+    compresslevel: Level | None = None,
     stride: int | None = None,
     edition: int | None = None,
     threads: int = 1,
@@ -37,6 +40,7 @@ def compress(
     data: Data,
     level: Level = "default",
     *,
+    compresslevel: Level | None = None,
     stride: int | None = None,
     edition: int | None = None,
     threads: int = 1,
@@ -48,10 +52,11 @@ def compress(
         data: Any buffer or NumPy array. Its bytes are taken in C order, as `tobytes()` gives them,
             and are copied only if they lie in another. Neither shape nor type is stored.
         level: "fast", "default" or "best", or 1 to 9 as for the command.
-        stride: The size of one value or record, in bytes. By default it is found from the data,
-            with the item size of `data` as a hint.
+        compresslevel: Another name for `level`, as in gzip and bz2.
+        stride: Sets the record size: the bytes in one value or record. By default that is found
+            from the data, and the item size of `data` is only a hint.
         edition: The edition of the format: 1 writes only what hufz 1.0.0 reads. By default it is
-            the newest, which is 2.
+            the newest.
         threads: The most threads to use, or 0 for one for each core. It does not change the output.
         out: A writable, C-contiguous buffer for the frame. `compress_bound` bytes always suffice.
 
@@ -61,14 +66,15 @@ def compress(
     Raises:
         LimitError: The frame does not fit in `out`.
     """
-    threads = checked_int("threads", threads, 0)
+    thread_use = _thread_use(threads)
+    level = chosen_level(level, compresslevel)
     source, item_size = readable(data)
     with source:
         settings = checked_settings(level, stride, edition, item_size if item_size > 1 else 0)
         if out is None:
-            return _native.compress(source, settings, threads)
+            return _native.compress(source, settings, thread_use)
         with writable(out) as target:
-            return _native.compress_into(source, target, settings, threads)
+            return _native.compress_into(source, target, settings, thread_use)
 
 
 @overload
@@ -99,12 +105,12 @@ def decompress(
         LimitError: The data is longer than `limit` or `out`.
     """
     limit = sys.maxsize if limit is None else checked_int("limit", limit, 0)
-    threads = checked_int("threads", threads, 0)
+    thread_use = _thread_use(threads)
     with readable(data)[0] as source:
         if out is None:
-            return _native.decompress(source, limit, threads)
+            return _native.decompress(source, limit, thread_use)
         with writable(out) as target:
-            return _native.decompress_into(source, target, limit, threads)
+            return _native.decompress_into(source, target, limit, thread_use)
 
 
 def compress_bound(length: int) -> int:
@@ -122,3 +128,10 @@ def decompressed_len(data: Data) -> int:
     """
     with readable(data)[0] as source:
         return _native.decompressed_len(source)
+
+
+def _thread_use(threads: int) -> tuple[int, bool]:
+    """The checked count, and whether this is the main thread, on which Ctrl-C must be seen."""
+    return checked_int(
+        "threads", threads, 0
+    ), threading.get_ident() == threading.main_thread().ident

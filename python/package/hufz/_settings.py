@@ -4,17 +4,18 @@ import operator
 import sys
 from typing import Literal, NamedTuple, TypeAlias
 
+from . import _native
+
 Level: TypeAlias = Literal["fast", "default", "best"] | int
 
 _NAMED_LEVELS: dict[str, int] = {"fast": 1, "default": 6, "best": 9}
-_NEWEST_EDITION: int = 2
 
 
 class Settings(NamedTuple):
     """What the native module takes, in this order. 0 leaves a choice to the library."""
 
     level: int
-    stride: int
+    record_size: int
     edition: int
     item_size: int
 
@@ -30,15 +31,33 @@ def checked_settings(
     return Settings(
         checked_int("level", level, 1, 9),
         0 if stride is None else checked_int("stride", stride, 1),
-        0 if edition is None else checked_int("edition", edition, 1, _NEWEST_EDITION),
+        0 if edition is None else checked_int("edition", edition, 1, _native.NEWEST_EDITION),
         item_size,
     )
 
 
-def codec_settings(level: Level, stride: int | None) -> tuple[Level, int | None]:
-    """Checks a codec's arguments, and returns them as types that JSON can hold."""
-    settings = checked_settings(level, stride)
-    return level if isinstance(level, str) else settings.level, settings.stride or None
+def chosen_level(level: Level, compresslevel: Level | None) -> Level:
+    """The level, under either of its names."""
+    if compresslevel is None:
+        return level
+    if level != "default":
+        raise TypeError("give level or compresslevel, not both")
+    return compresslevel
+
+
+def codec_settings(
+    level: Level, stride: int | None, edition: int | None
+) -> dict[str, Level | None]:
+    """Checks a codec's arguments, and returns its configuration in types that JSON can hold."""
+    settings = checked_settings(level, stride, edition)
+    configuration: dict[str, Level | None] = {
+        "level": level if isinstance(level, str) else settings.level,
+        "stride": settings.record_size or None,
+    }
+    # Only if it is set, since hufz 1.1.0 refuses a configuration that names it.
+    if settings.edition:
+        configuration["edition"] = settings.edition
+    return configuration
 
 
 def checked_int(name: str, value: int, lowest: int, highest: int | None = None) -> int:

@@ -20,17 +20,24 @@ class Hufz(Codec):
     Like every such codec, it takes an array's bytes as they lie in memory, in C or Fortran order.
 
     Args:
-        level, stride: As for `hufz.compress`. Decoding needs neither.
+        level, stride, edition: As for `hufz.compress`. Decoding needs none of them.
     """
 
     codec_id = "hufz"
 
-    def __init__(self, level: Level = "default", stride: int | None = None) -> None:
-        self.level, self.stride = codec_settings(level, stride)
+    level: Level
+    stride: int | None
+    edition: int | None = None
+
+    def __init__(
+        self, level: Level = "default", stride: int | None = None, edition: int | None = None
+    ) -> None:
+        # numcodecs takes the instance's own attributes for its configuration.
+        vars(self).update(codec_settings(level, stride, edition))
 
     def encode(self, buf: Any) -> bytes:
         """Returns the frame for `buf`."""
-        return compress(_in_memory_order(buf), self.level, stride=self.stride)
+        return compress(_in_memory_order(buf), self.level, stride=self.stride, edition=self.edition)
 
     def decode(self, buf: Any, out: Any = None) -> Any:
         """Returns the data: as bytes, or in `out`, which must have just its length."""

@@ -24,18 +24,17 @@ class HufzCodec(BytesBytesCodec):
     """Compresses each chunk into one hufz frame, with the array's item size as a hint.
 
     Args:
-        level, stride: As for `hufz.compress`. Decoding needs neither.
+        level, stride, edition: As for `hufz.compress`. Decoding needs none of them.
     """
 
     is_fixed_size = False
 
     level: Level = "default"
     stride: int | None = None
+    edition: int | None = None
 
     def __post_init__(self) -> None:
-        level, stride = codec_settings(self.level, self.stride)
-        object.__setattr__(self, "level", level)
-        object.__setattr__(self, "stride", stride)
+        vars(self).update(codec_settings(self.level, self.stride, self.edition))
 
     @classmethod
     def from_dict(cls, data: dict[str, JSON]) -> Self:
@@ -47,7 +46,8 @@ class HufzCodec(BytesBytesCodec):
 
     def to_dict(self) -> dict[str, JSON]:
         """Returns the codec's entry in an array's metadata."""
-        return {"name": "hufz", "configuration": {"level": self.level, "stride": self.stride}}
+        configuration = codec_settings(self.level, self.stride, self.edition)
+        return {"name": "hufz", "configuration": configuration}
 
     def compute_encoded_size(self, input_byte_length: int, chunk_spec: ArraySpec) -> int:
         """Raises NotImplementedError, as for every compressor: the size depends on the data."""
@@ -59,7 +59,7 @@ class HufzCodec(BytesBytesCodec):
         # After another codec, or for strings of any length, the bytes are no longer the items.
         if not dtype.hasobject and dtype.itemsize > 1 and data.nbytes % dtype.itemsize == 0:
             data = data.view(f"V{dtype.itemsize}")
-        packed = compress(data, self.level, stride=self.stride)
+        packed = compress(data, self.level, stride=self.stride, edition=self.edition)
         return chunk_spec.prototype.buffer.from_bytes(packed)
 
     def _decode_sync(self, chunk_bytes: Buffer, chunk_spec: ArraySpec) -> Buffer:
