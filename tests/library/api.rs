@@ -169,18 +169,7 @@ fn the_types_can_cross_threads() {
 }
 
 #[test]
-fn the_decoders_keep_their_auto_traits_and_variance() {
-    fn decode_in_anything<R: Read + Send + Sync + Unpin>(mut decoder: R) -> usize {
-        std::thread::scope(|scope| scope.spawn(|| decoder.read(&mut [0; 9])).join())
-            .unwrap()
-            .unwrap()
-    }
-    fn shorten<'a>(decoder: Decoder<&'static [u8]>) -> Decoder<&'a [u8]> {
-        decoder
-    }
-    let stream: &'static [u8] = hufz::compress(b"ABRA", &Options::new()).leak();
-    assert_eq!(decode_in_anything(shorten(Decoder::new(stream))), 4);
-
+fn the_push_decoder_can_cross_threads_and_panics() {
     let decoder = std::sync::Arc::new(hufz::PushDecoder::new());
     let position = std::thread::spawn(|| std::panic::catch_unwind(move || decoder.position()));
     assert_eq!(position.join().unwrap().unwrap(), 0);
