@@ -85,6 +85,9 @@ impl<R: Read> Feeder<R> {
 
     /// Decodes on until there is data, or the stream ends. It may have grown since it last did.
     fn fill(&mut self) -> io::Result<()> {
+        if !self.decoder.data().is_empty() {
+            return Ok(());
+        }
         self.decoder.set_out();
         while let PushStatus::NeedsInput { length, .. } = self.decoder.status()? {
             uninterrupted(|| self.feed(length))?;
