@@ -10,6 +10,8 @@ pub struct Effort {
     /// The groups of bytes from which a stride is found, and a row.
     pub profile_groups: usize,
     pub row_groups: usize,
+    /// A row must save one bit in this many. In a small sample, some of so many lags look good by chance.
+    pub row_gain_divisor: u64,
     /// Filters are tried on one byte in this many, in this few to this many runs of records.
     pub search_ratio: usize,
     pub min_runs: usize,
@@ -30,6 +32,7 @@ impl Effort {
         step_bytes: 4 << 10,
         profile_groups: 32,
         row_groups: 6,
+        row_gain_divisor: 48,
         search_ratio: 96,
         min_runs: 6,
         max_runs: 24,
@@ -43,6 +46,7 @@ impl Effort {
         step_bytes: 2 << 10,
         profile_groups: 128,
         row_groups: 16,
+        row_gain_divisor: 256,
         search_ratio: 16,
         min_runs: 20,
         max_runs: 128,

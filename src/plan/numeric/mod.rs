@@ -31,7 +31,7 @@ use crate::format::frame::Method;
 use crate::kernel::{Cpu, scan};
 use crate::options::{Edition, Level, Options};
 use effort::Effort;
-use maps::{Candidate, MapFinder};
+use maps::{Candidate, Fits, MapFinder};
 use records::RecordWriter;
 use search::{Finding, Searcher};
 use stretches::{
@@ -138,29 +138,36 @@ impl NumericEncoder {
         }
 
         let mut probe = || self.maps.as_mut()?.probe(numbers, clues);
+        let is_convincing = |fits: &Fits| fits.is_convincing(numbers.len());
 
         // 1. Pass over short data that shows neither a clear pattern nor a map.
-        let early_fits = if is_worth_search { None } else { probe() };
+        let early_fits = if is_worth_search { None } else { probe().filter(is_convincing) };
         if !is_worth_search && early_fits.is_none() {
             return false;
         }
 
-        // 2. Find the best records for the values as they are. If those gain nothing, it is no numbers.
-        let (found, border_bits) =
-            (&mut self.finding, if before.is_empty() { 0 } else { BORDER_BITS });
-        let has_pattern = self.searcher.search(numbers, clues, found);
-        let beats_plain =
-            |bits: u64| bits + bits / RECORDS_GAIN_DIVISOR + border_bits < found.plain_bits;
-        if !has_pattern || !beats_plain(found.bits) && early_fits.is_none() {
+        // 2. Find the best records for the values as they are.
+        let found = &mut self.finding;
+        if !self.searcher.search(numbers, clues, found) {
             return false;
         }
+        let border_bits = if before.is_empty() { 0 } else { BORDER_BITS };
+        let beats_plain =
+            |bits: u64| bits + bits / RECORDS_GAIN_DIVISOR + border_bits < found.plain_bits;
 
         // 3. Probe for maps, apply those that fit, and find the best records for their latents.
         let is_tiny =
             !self.is_thorough && found.bits < 8 * numbers.len() as u64 / TINY_SIZE_DIVISOR;
         let fits = if is_tiny { None } else { early_fits.or_else(probe) };
+        let fits = fits.filter(|fits| beats_plain(found.bits) || is_convincing(fits));
         let candidates: [Option<&Candidate>; 2] = match self.maps.as_mut().zip(fits) {
-            Some((maps, fits)) => maps.apply(numbers, fits, clues, &mut self.searcher),
+            Some((maps, fits)) => maps.apply(
+                numbers,
+                fits,
+                clues,
+                found.bits.min(found.plain_bits),
+                &mut self.searcher,
+            ),
             None => [None; 2],
         };
 

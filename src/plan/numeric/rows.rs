@@ -10,8 +10,6 @@ const MAX_ROW_BYTES: usize = 48 << 10;
 const MAX_ROW_RECORDS: usize = 8192;
 /// Where neighbours are unrelated, a row is a record of many channels. That is rare, and worth less time.
 const MAX_CHANNELS: usize = 1024;
-/// In fewer records, even that would take over a fiftieth of the time to code them.
-const MIN_CHANNEL_SEARCH_RECORDS: usize = 100_000;
 /// A shorter row would be a record.
 const MIN_ROW_RECORDS: usize = 16;
 /// A stretch must have at least this many rows.
@@ -51,8 +49,7 @@ impl RowFinder {
     pub fn find(&mut self, data: &[u8], lead: &Lead, groups: usize) -> Option<usize> {
         let total = data.len() / lead.stride;
         let (max_records, groups) = match lead.trial.order {
-            0 if total >= MIN_CHANNEL_SEARCH_RECORDS => (MAX_CHANNELS, groups / 2),
-            0 => return None,
+            0 => (MAX_CHANNELS, groups / 2),
             _ => (MAX_ROW_RECORDS, groups),
         };
         let lags = (total / MIN_ROWS).min(max_records).min(MAX_ROW_BYTES / lead.stride) / 64 * 64;

@@ -24,8 +24,10 @@ const ROW_LEAD_ROUGHNESS: u32 = 7;
 const NUMBER_SIZES_MULTIPLE: usize = 24;
 /// A recipe replaces an earlier, simpler one if it saves one bit in this many.
 const MIN_GAIN_DIVISOR: u64 = 128;
-/// A row must save more, since of so many lags some look good by chance.
-const ROW_GAIN_DIVISOR: u64 = 48;
+/// Channels that are unlike their neighbours gain far more from a row, if there are any.
+const CHANNEL_GAIN_DIVISOR: u64 = 16;
+/// In fewer records, to look for such channels would take over a fiftieth of the time.
+const MIN_CHANNEL_SEARCH_RECORDS: usize = 100_000;
 /// Each plane takes time, which is worth one bit in this many.
 const PLANE_COST_DIVISOR: u64 = 4096;
 
@@ -36,6 +38,8 @@ pub struct Clues {
     pub stride: usize,
     /// Whether it is the only one to try.
     is_exact: bool,
+    /// Whether the data is latents, which have taken long already and are worth a full search.
+    is_mapped: bool,
     /// The size of one number.
     item_size: Option<usize>,
     /// The size of a long record, which may be better taken as a row.
@@ -54,11 +58,17 @@ impl Clues {
             Some(size @ ..=MAX_STRIDE) => size,
             _ => seen.or(item_size).or(record_size.map(largest_number_size))?,
         };
-        Some(Self { stride, is_exact: false, item_size, long_record: record_size })
+        Some(Self {
+            stride,
+            is_exact: false,
+            is_mapped: false,
+            item_size,
+            long_record: record_size,
+        })
     }
 
     pub fn exactly(stride: usize) -> Self {
-        Self { stride, is_exact: true, item_size: None, long_record: None }
+        Self { stride, is_exact: true, is_mapped: false, item_size: None, long_record: None }
     }
 
     /// The sizes that one value may have, the largest first.
@@ -75,6 +85,7 @@ impl Clues {
         let stride = narrow(self.stride).unwrap_or(latent_size);
         Self {
             stride,
+            is_mapped: true,
             item_size: Some(latent_size),
             long_record: self.long_record.and_then(narrow),
             ..self
@@ -155,7 +166,7 @@ impl Searcher {
             self.try_strides(data, clues, best);
         }
         if best.bits < u64::MAX {
-            self.try_row(data, best);
+            self.try_row(data, clues, best);
             return true;
         }
         let stride = clues.item_size.unwrap_or(clues.stride);
@@ -203,11 +214,14 @@ impl Searcher {
     }
 
     /// Looks for a row with the best stride, and tries it.
-    fn try_row(&mut self, data: &[u8], best: &mut Finding) {
+    fn try_row(&mut self, data: &[u8], clues: Clues, best: &mut Finding) {
         let stride = best.recipe.stride();
         if let Some((plane, trial)) = best.row_lead
             && stride <= MAX_ROW_STRIDE
             && data.len() >= MIN_SURVEYED_BYTES
+            && (trial.order > 0
+                || clues.is_mapped
+                || data.len() / stride >= MIN_CHANNEL_SEARCH_RECORDS)
         {
             if self.sample.stride() != stride || self.sample.has_row() {
                 self.sample.gather(data, stride, self.runs(data, stride), None);
@@ -264,7 +278,11 @@ impl Searcher {
         found.unfiltered_bits = self.planes.iter().map(|choices| choices.raw_bits).sum();
         found.bits = links::resolve(&mut self.planes, row, &mut found.recipe);
         found.bits += found.bits * stride as u64 / PLANE_COST_DIVISOR;
-        let divisor = if row.is_some() { ROW_GAIN_DIVISOR } else { MIN_GAIN_DIVISOR };
+        let divisor = match (row, best.row_lead) {
+            (None, _) => MIN_GAIN_DIVISOR,
+            (_, Some((_, Trial { order: 0, .. }))) => CHANNEL_GAIN_DIVISOR,
+            _ => self.effort.row_gain_divisor,
+        };
         if found.bits + found.bits / divisor < best.bits {
             best.copy_from(found);
         }

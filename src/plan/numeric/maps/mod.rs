@@ -19,12 +19,13 @@ use probes::{Layout, Probes, Sign};
 
 /// The fields of a map, and the header of its bitmap.
 const HEADER_BITS: u64 = 8 * 32;
-/// Latents have room for this many times that range. Values beyond it are exceptions.
+/// Latents have room for this many times the range of a sample. Values beyond it are exceptions.
 const RANGE_MARGIN: u64 = 16;
-/// A formula that leaves fewer bits for each value than a dictionary's latent has is hard to beat.
-const LATENT_BITS: u64 = 16;
-/// Beside it, a dictionary is tried only if each entry serves this many values.
-const MIN_USES_BESIDE_FORMULA: usize = 8;
+/// A dictionary shows numbers by itself if it leaves fewer bits than this of each byte.
+const CONVINCING_BITS_PER_BYTE: u64 = 3;
+/// A dictionary is tried if its estimate exceeds the best size so far by less than one bit in this many.
+/// Higher differences and rows often shrink its latents further.
+const ESTIMATE_SLACK_DIVISOR: u64 = 4;
 
 /// The maps that the probes of a stretch allow.
 #[derive(Clone, Copy)]
@@ -32,8 +33,16 @@ pub struct Fits {
     layout: Layout,
     sign: Sign,
     formula: Option<Formula>,
-    /// A low estimate of the entries of a dictionary, if values recur.
-    min_entries: Option<usize>,
+    /// The estimated size with a dictionary.
+    dictionary_bits: Option<u64>,
+}
+
+impl Fits {
+    /// Whether this shows that `length` bytes are numbers. Short strings recur in programs and text too.
+    pub fn is_convincing(&self, length: usize) -> bool {
+        let is_small = |bits: u64| bits < CONVINCING_BITS_PER_BYTE * length as u64;
+        self.formula.is_some() || self.dictionary_bits.is_some_and(is_small)
+    }
 }
 
 /// A mapped stretch, with the recipes for its sections.
@@ -51,7 +60,7 @@ pub struct Candidate {
 pub struct MapFinder {
     cpu: Cpu,
     probes: Probes,
-    /// A sample of the values under the latest layout, or their integers if it has a formula.
+    /// A sample of the values under the latest layout, as their integers if it has a formula, and else as sort keys.
     sample: Vec<u64>,
     dictionary: Dictionary,
     /// For a formula, and for a dictionary.
@@ -88,10 +97,16 @@ impl MapFinder {
             };
             if let Some((layout, sign, formula)) = found {
                 dictionary::sample(data, layout, &mut self.sample);
-                formula.inspect(|formula| formula.solve(self.cpu, size, &mut self.sample));
-                let min_entries = self.dictionary.estimate_size(&self.sample);
-                if formula.is_some() || min_entries.is_some() {
-                    return Some(Fits { layout, sign, formula, min_entries });
+                match formula {
+                    Some(formula) => formula.solve(self.cpu, size, &mut self.sample),
+                    None => self
+                        .sample
+                        .iter_mut()
+                        .for_each(|it| *it = sign.sort_key(layout.value_type, *it) as u64),
+                }
+                let dictionary_bits = self.dictionary.estimate_bits(&self.sample, data.len() / size);
+                if formula.is_some() || dictionary_bits.is_some() {
+                    return Some(Fits { layout, sign, formula, dictionary_bits });
                 }
             }
             may_be_values &= decimals.is_none() && self.probes.has_like_halves(size);
@@ -105,9 +120,10 @@ impl MapFinder {
         data: &[u8],
         fits: Fits,
         clues: Clues,
+        mut bits_to_beat: u64,
         searcher: &mut Searcher,
     ) -> [Option<&Candidate>; 2] {
-        let Fits { layout, sign, formula, min_entries } = fits;
+        let Fits { layout, sign, formula, dictionary_bits } = fits;
         let [computed, numbered] = &mut self.candidates;
         if let Some(formula) = formula {
             let (offset, latent_size) = latent_range(&self.sample, layout.value_type.size);
@@ -124,16 +140,11 @@ impl MapFinder {
                 offset,
             );
             computed.search(clues, searcher);
+            bits_to_beat = bits_to_beat.min(computed.bits);
         }
-        let count = data.len() / layout.value_type.size;
-        let has_strong_rival = formula.is_some() && computed.bits < LATENT_BITS * count as u64;
-        let capacity =
-            if has_strong_rival { count / MIN_USES_BESIDE_FORMULA } else { count - count / 4 };
-        let is_numbered = min_entries.is_some_and(|entries| entries <= capacity)
-            && self
-                .dictionary
-                .build(data, (layout, sign), capacity, &mut numbered.column)
-                .is_some();
+        let most_bits = bits_to_beat + bits_to_beat / ESTIMATE_SLACK_DIVISOR;
+        let is_numbered = dictionary_bits.is_some_and(|bits| bits < most_bits)
+            && self.dictionary.build(data, layout, sign, &mut numbered.column).is_some();
         if is_numbered {
             numbered.search(clues, searcher);
         }

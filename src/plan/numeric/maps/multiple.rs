@@ -22,9 +22,11 @@ pub fn formula(probes: &Probes, layout: Layout) -> Option<Formula> {
             inner.by_ref().filter(|&value| value != origin).map(|value| value.abs_diff(origin));
         let step = distances.take(GROUP_VALUES - 1).fold(0, gcd);
         if step > 0 && steps.contains(&step) && step != 1 {
-            let is_whole_bytes = step.is_power_of_two() && step.ilog2() % 8 == 0;
+            // Planes code a few low zeros, or whole bytes of them, at no cost.
+            let suits_planes =
+                step.is_power_of_two() && (step.ilog2() < 4 || step.ilog2() % 8 == 0);
             let formula = Formula::Multiple { step, origin: origin as u64 };
-            return (!is_whole_bytes && step < 1 << 62).then_some(formula);
+            return (!suits_planes && step < 1 << 62).then_some(formula);
         }
         steps[group] = step;
     }

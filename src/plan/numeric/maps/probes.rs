@@ -115,21 +115,26 @@ impl Probes {
             };
             let free_bits = turn(changing).trailing_zeros() / 8 * 8;
             let zero_bits = turn(changing | first).trailing_zeros() / 8 * 8;
-            [Sign::TwosComplement, Sign::AndMagnitude].map(|sign| {
-                // A float's magnitude tells more, since two signs are far apart under any layout.
-                let magnitude = |value: u64| match sign {
-                    Sign::TwosComplement => sign.sort_key(layout.value_type, value),
-                    Sign::AndMagnitude => {
-                        (value & u64::MAX >> (layout.value_type.spare_bits() + 1)) as i64
+            let mut values = [0; COMPARED_PROBES];
+            values.iter_mut().zip(self.values(layout)).for_each(|(slot, value)| *slot = value);
+            // A float's magnitude tells more, since two signs are far apart under any layout.
+            let spare_bits = layout.value_type.spare_bits();
+            [(Sign::TwosComplement, spare_bits), (Sign::AndMagnitude, spare_bits + 1)].map(
+                |(sign, shift)| {
+                    let mut bits: u32 = 0;
+                    for group in values.as_chunks::<GROUP_PROBES>().0 {
+                        let distance = |value: &u64| {
+                            ((value.wrapping_sub(group[0]) << shift) as i64 >> shift).unsigned_abs()
+                        };
+                        let all = group[1..].iter().map(distance).fold(1, |all, it| all | it);
+                        // Modulo a smaller range, even noise is a bit closer.
+                        bits += (all.ilog2()
+                            + u32::from(all >> (61 - shift) > 0) * (shift - spare_bits))
+                            .saturating_sub(free_bits);
                     }
-                };
-                let mut keys = self.values(layout).map(magnitude);
-                let bits = (0..COMPARED_PROBES / GROUP_PROBES).map(|_| {
-                    let (least, greatest) = extremes(keys.by_ref().take(GROUP_PROBES));
-                    (64 - greatest.abs_diff(least).leading_zeros()).saturating_sub(free_bits)
-                });
-                ((bits.sum::<u32>(), free_bits.abs_diff(zero_bits), !zero_bits), layout, sign)
-            })
+                    ((bits, free_bits.abs_diff(zero_bits), !zero_bits), layout, sign)
+                },
+            )
         };
         let best = Layout::all(size).flat_map(judge).min_by_key(|&(rank, ..)| rank);
         best.map(|(_, layout, sign)| (layout, sign)).expect("a value has a byte")
