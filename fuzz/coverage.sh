@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Replays what run.sh has gathered, and fails unless that reaches every rejection rule and every
-# function of the kernels, the records body and the numeric encoder. Needs llvm-symbolizer.
+# function of the kernels, the bodies for numbers and nodes, and the numeric encoder.
+# Needs llvm-symbolizer.
 set -euo pipefail
 
 cd "$(dirname "$0")"
@@ -21,10 +22,10 @@ while read -r rule; do
 done < <(sed -n '/^## 5/,/^## 6/s/^| \([0-9]*\) |.*/\1/p' ../spec/FORMAT.md)
 echo "rules reached: $(grep '^reached rule' "$log" | sort -u | wc -l)"
 
-modules='kernel|format::records|format::parts|plan::numeric'
+modules='kernel|format::records|format::parts|format::map|format::node_payload|format::node_bodies|plan::numeric'
 # Only hufz-lab prints these types. Without AVX-512, the model stands in for its loops.
 excused='fmt::(Debug|Display)'
-grep -qsw avx512_vbmi2 /proc/cpuinfo || excused+='|::avx512::'
+grep -qsw avx512_vbmi2 /proc/cpuinfo || excused+='|::avx512::processor::'
 
 # Each build of a generic loop counts as a function of its own.
 functions() {

@@ -5,9 +5,9 @@ use std::num::NonZeroUsize;
 /// How to compress. Decoding needs no options.
 ///
 /// ```
-/// use hufz::{Level, Options, Stride};
+/// use hufz::{Level, Options};
 ///
-/// let for_f32 = Options::new().level(Level::Fast).stride(Stride::Four);
+/// let for_f32 = Options::new().level(Level::Fast).record_size(4);
 /// let packed = hufz::compress(&[0; 4000], &for_f32);
 /// assert!(packed.len() < 100);
 /// ```
@@ -40,14 +40,15 @@ impl Options {
         Self { level, ..self }
     }
 
-    /// Sets the size of one value, as [`record_size`](Self::record_size) does.
+    /// The older spelling of [`record_size`](Self::record_size), for the sizes 1, 2, 4 and 8.
     #[must_use]
     pub fn stride(self, stride: Stride) -> Self {
         self.record_size(stride.forced().unwrap_or(0))
     }
 
-    /// Sets the size of one value or record, in bytes, so that no other is tried. With 0, the
-    /// default, it is found from the data.
+    /// Sets the size of one number or record, in bytes. With 0, the default, it is found from the
+    /// data. Up to 16 bytes, no other size is tried. A larger size may also be a row of a grid, so
+    /// the encoder tries it as both.
     ///
     /// [`Level::Fast`], [`Algorithm::Static`] and [`Edition::First`] know only the sizes 1, 2, 4
     /// and 8, and take the largest that divides this one. The adaptive and FGK algorithms ignore it.
@@ -104,12 +105,12 @@ pub enum Algorithm {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Level {
-    /// Planes for values of 2, 4 or 8 bytes, and no further search: `hufz -1`.
+    /// Quicker codes, and no search for numbers beyond their size of 2, 4 or 8 bytes: `hufz -1`.
     Fast,
-    /// Records of any size, with differences; runs; and blocks that end where the data changes.
+    /// Finds numbers and their type, and starts a new block where the data changes.
     #[default]
     Default,
-    /// A longer search, and tables chosen by the previous byte: `hufz --best`.
+    /// The shortest codes, a longer search, and tables chosen by the previous byte: `hufz --best`.
     Best,
 }
 

@@ -70,7 +70,8 @@ fn small_messages_allocate_nothing() {
             vec![7; length],
         ]
     };
-    let messages = [0, 1, 100, 1024, 4096, 16 << 10, 64 << 10].map(of_length).concat();
+    let mut messages = [0, 1, 100, 1024, 4096, 16 << 10, 64 << 10].map(of_length).concat();
+    messages.extend([2 << 10, 8 << 10].map(support::columns).concat());
     let mut counts: Vec<_> = support::every_option()
         .into_iter()
         .map(|options| (warm_allocations(&options, &messages), options))

@@ -5,6 +5,8 @@ use crate::{HUFZ, Inputs};
 use hufz::__private::format::block::{self, Chain, Kind, MAX_DECODED_BYTES};
 use hufz::__private::format::fields::u24_bytes;
 use hufz::__private::format::frame::{self, Method};
+use hufz::__private::format::map::{Column, Section};
+use hufz::__private::format::node_bodies::NodeCoder;
 use hufz::__private::format::parts::{self, MAX_SPARSE_DEPTH};
 use hufz::__private::format::{context_body, static_body};
 use hufz::__private::huffman::builder;
@@ -31,17 +33,40 @@ impl Case {
     }
 }
 
-/// A static body in which each of `count` zeros, a multiple of 8, takes `depth` bits.
-fn deep_body(depth: u8, count: usize) -> Vec<u8> {
+/// A tree in which a zero takes `depth` bits, all of them ones.
+fn deep_tree(depth: u8) -> Tree {
     let level = |level: u8| -> [Node; 2] {
         let index: i16 = 2 * i16::from(level);
         [Node { value: 0, left: index + 1, right: index + 2 }, Node::leaf(level + 1)]
     };
-    let tree =
-        Tree::from_nodes((0..depth).flat_map(level).chain([Node::leaf(0)]).collect::<Vec<_>>())
-            .expect("a chain");
+    let nodes: Vec<Node> = (0..depth).flat_map(level).chain([Node::leaf(0)]).collect();
+    Tree::from_nodes(nodes).expect("a chain")
+}
+
+/// A tree body in which each of `count` zeros passes 254 forks.
+fn deep_nodes(count: usize) -> Vec<u8> {
+    let mut body: Vec<u8> = Vec::new();
+    NodeCoder::new(Cpu::detect()).write_tree(&deep_tree(255), &vec![0; count], &mut body);
+    body
+}
+
+/// A lengths body for one zero, with a code for every byte, and the zero's the longest.
+fn most_lengths() -> Vec<u8> {
+    // Seven codes leave 256 places of 15 bits, of which seven codes of 14 bits take two each.
+    let lengths = std::array::from_fn(|byte| match 256 - byte {
+        short @ ..=7 => short as u8,
+        8..=14 => 14,
+        _ => 15,
+    });
+    let mut body: Vec<u8> = Vec::new();
+    NodeCoder::new(Cpu::detect()).write_lengths(&lengths, &[0], &mut body);
+    body
+}
+
+/// A static body in which each of `count` zeros, a multiple of 8, takes `depth` bits.
+fn deep_body(depth: u8, count: usize) -> Vec<u8> {
     let mut body: Vec<u8> = vec![0];
-    static_body::write_bare_header(count as u32, &tree, &mut body);
+    static_body::write_bare_header(count as u32, &deep_tree(depth), &mut body);
     body.resize(body.len() + count / 8 * usize::from(depth), 0xFF);
     body
 }
@@ -103,11 +128,29 @@ fn records_body(stride: usize, parts: &[u8]) -> Vec<u8> {
     body
 }
 
+/// A map body of `length` zeros with the most entries, in which every value is an exception too.
+/// `section` gives the parts for so many zeros.
+fn map_body(length: usize, section: &dyn Fn(usize) -> Vec<u8>) -> Vec<u8> {
+    let (data, mut column, mut body) = (vec![0; length], Column::default(), Vec::new());
+    column.restart(&data, 0, [2, 2]);
+    (column.entries, column.exceptions) = (vec![0; length.min(2 << 16)], data.clone());
+    column.write(&data, &mut body, |name, bytes, output| {
+        output.extend(match name {
+            Section::Bitmap => part(Kind::Run, bytes.len(), &[0xFF]),
+            _ => records_body(2, &section(bytes.len() / 2)),
+        });
+    });
+    body
+}
+
 const LARGEST_PLANES: Block = (Kind::Planes, MAX_DECODED_BYTES, largest_planes);
+const LARGEST_MAP: Block = (Kind::Map, MAX_DECODED_BYTES, || {
+    map_body(MAX_DECODED_BYTES, &|length| sparse_part(MAX_SPARSE_DEPTH, length, &zeros_part))
+});
 
 /// The small ones come first. A child's peak memory starts at that of this process, which the large
 /// blocks raise.
-const CASES: [Case; 12] = [
+const CASES: [Case; 17] = [
     Case::new("One-byte stored blocks", 400_000, &[(Kind::Stored, 1, || vec![0])]),
     Case::new("One-byte FGK blocks", 200_000, &[(Kind::Fgk, 1, || vec![0])]),
     Case::new("One-byte blocks of 32 tables", 2000, &[(Kind::Context, 1, most_tables)]),
@@ -119,6 +162,15 @@ const CASES: [Case; 12] = [
         })],
     ),
     Case::new(
+        "One-byte parts of 256 code lengths",
+        100,
+        &[(Kind::Records, 256, || {
+            records_body(1, &part(Kind::Lengths, 1, &most_lengths()).repeat(256))
+        })],
+    ),
+    Case::new("One-byte blocks of a tree 255 deep", 2000, &[(Kind::Tree, 1, || deep_nodes(1))]),
+    Case::new("Maps of 8 values", 20_000, &[(Kind::Map, 16, || map_body(16, &zeros_part))]),
+    Case::new(
         "Blocks of one 2-byte record",
         50_000,
         &[(Kind::Records, 2, || records_body(2, &zeros_part(1)))],
@@ -129,6 +181,7 @@ const CASES: [Case; 12] = [
         &[(Kind::Records, 256, || records_body(256, &zeros_part(1)))],
     ),
     Case::new("Trees 255 deep", 8, &[(Kind::Static, 32_000, || deep_body(255, 32_000))]),
+    Case::new("Trees 255 deep, node by node", 8, &[(Kind::Tree, 32_000, || deep_nodes(32_000))]),
     Case::new("Longest runs", 200, &[(Kind::Run, MAX_DECODED_BYTES, || vec![0])]),
     Case::new(
         "Rows of 1, with every filter",
@@ -144,13 +197,15 @@ const CASES: [Case; 12] = [
             records_body(1, &sparse_part(MAX_SPARSE_DEPTH, MAX_DECODED_BYTES, &zeros_part))
         })],
     ),
+    Case::new("Largest maps, all of exceptions", 4, &[LARGEST_MAP]),
     Case::new("Largest bodies and planes", 4, &[LARGEST_PLANES]),
     // Each kind fills other buffers of a thread, and the quick ones wait in line behind the slow one.
     Case::new(
-        "Largest bodies of three kinds in turn",
+        "Largest bodies of four kinds in turn",
         2,
         &[
             LARGEST_PLANES,
+            LARGEST_MAP,
             (Kind::Records, MAX_DECODED_BYTES, || {
                 records_body(1, &sparse_part(1, MAX_DECODED_BYTES, &bulky_parts))
             }),

@@ -4,6 +4,7 @@
 //! folder for 200 times the corpus, and takes the first file with `prose` in its name as prose.
 
 mod chart;
+mod collisions;
 mod limits;
 mod many_files;
 mod peers;
@@ -82,7 +83,12 @@ fn run() -> io::Result<()> {
     } else if wants("many-files") {
         many_files::print(&inputs)?;
     }
-    if wants("limits") { limits::print(&inputs) } else { Ok(()) }
+    if wants("limits") {
+        limits::print(&inputs)?;
+        println!();
+        collisions::print(&inputs)?;
+    }
+    Ok(())
 }
 
 fn main() -> ExitCode {

@@ -5,6 +5,8 @@
 mod coder;
 mod huff0;
 mod measure;
+#[cfg(target_arch = "x86_64")]
+mod pivco;
 mod slices;
 #[path = "../support/mod.rs"]
 mod support;
@@ -17,8 +19,9 @@ use std::path::PathBuf;
 
 const USAGE: &str = "cargo bench --bench memory -- FOLDER [WORD]...
   fast, best, static, adaptive, fgk   how hufz compresses (else by default)
-  first                               only what the first edition of the format has
-  huff0, zstd, default                the peer: huff0 (the usual one), zstd -1, or hufz by default
+  first, second                       only what that edition of the format has
+  huff0, zstd, pivco, default         the peer: huff0 (the usual one), zstd -1, zxc's PivCo coder
+                                      (on x86-64), or hufz by default
   only=TEXT,...                       only the files whose names have one of these in them
   slices                              a line for each length of slice, from 1 KiB up
   slices=BYTES                        a line for each file, in slices of this length
@@ -51,10 +54,11 @@ fn main() {
             ("fast", "") => options = options.level(Level::Fast),
             ("best", "") => options = options.level(Level::Best),
             ("first", "") => options = options.edition(Edition::First),
+            ("second", "") => options = options.edition(Edition::Second),
             ("static", "") => options = options.algorithm(Algorithm::Static),
             ("adaptive", "") => options = options.algorithm(Algorithm::Adaptive),
             ("fgk", "") => options = options.algorithm(Algorithm::Fgk),
-            (name @ ("huff0" | "zstd" | "default"), "") => peer_name = name,
+            (name @ ("huff0" | "zstd" | "pivco" | "default"), "") => peer_name = name,
             ("only", texts) => {
                 paths.retain(|path| texts.split(',').any(|text| name_of(path).contains(text)));
             }
@@ -78,7 +82,12 @@ fn main() {
     let peer: Box<dyn Coder> = match peer_name {
         "huff0" => Box::new(huff0::Huff0::new()),
         "zstd" => Box::new(zstd::Zstd::new()),
-        _ => Box::new(Hufz::new(&Options::new())),
+        "default" => Box::new(Hufz::new(&Options::new())),
+        #[cfg(target_arch = "x86_64")]
+        "pivco" if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2") => {
+            Box::new(pivco::Pivco::new())
+        }
+        _ => fail("this peer needs AVX2"),
     };
     let mut coders: [Box<dyn Coder>; 2] = [Box::new(Hufz::new(&options)), peer];
     let columns = format!(

@@ -60,7 +60,9 @@ impl Choices {
         let options = Options::new()
             .algorithm(algorithm)
             .level(levels[usize::from(self.level) % levels.len()])
-            .edition([Edition::First, Edition::Second][usize::from(self.edition() - 1)])
+            .edition(
+                [Edition::First, Edition::Second, Edition::Third][usize::from(self.edition() - 1)],
+            )
             .item_size(bytes(&self.item_size));
         match self.record_size {
             Some(Size::Stride(index)) => options.stride(
@@ -78,7 +80,7 @@ impl Choices {
 
     /// The number of the edition that `options` asks for.
     pub fn edition(&self) -> u8 {
-        if self.edition % 4 == 1 { 1 } else { 2 }
+        [3, 1, 2, 3, 3, 3][usize::from(self.edition % 6)]
     }
 }
 

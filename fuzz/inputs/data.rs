@@ -1,5 +1,6 @@
 //! Data from a few bytes. The tuned loops start only at lengths far beyond a fuzzer's input.
 
+use super::columns::Values;
 use super::numbers::Numbers;
 use arbitrary::Arbitrary;
 
@@ -38,6 +39,7 @@ enum Shape {
     Noise(Noise),
     Repeat(Vec<u8>),
     Run(u8),
+    Column(Values),
 }
 
 impl Shape {
@@ -48,6 +50,7 @@ impl Shape {
             Self::Repeat(bytes) => {
                 data.iter_mut().zip(bytes.iter().cycle()).for_each(|(slot, &byte)| *slot = byte)
             }
+            Self::Column(values) => values.fill(data),
             Self::Run(byte) => data.fill(*byte),
         }
     }

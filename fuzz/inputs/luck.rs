@@ -41,7 +41,7 @@ impl Luck {
     /// Loops to compare with the portable ones: any that the processor has, or now and then the model.
     pub fn tuned_cpu(self) -> Cpu {
         let real = || Cpu::all().skip(1).filter(|&cpu| Some(cpu) != Cpu::MODEL);
-        let chosen = || real().take(usize::from(self.0[2] % 2) + 1).last();
+        let chosen = || real().take(usize::from(self.0[2] % 3) + 1).last();
         self.model().or_else(chosen).unwrap_or(Cpu::PORTABLE)
     }
 

@@ -4,6 +4,7 @@
 
 pub mod bodies;
 pub mod choices;
+pub mod columns;
 pub mod data;
 pub mod luck;
 mod numbers;

@@ -3,14 +3,15 @@
 use super::bodies;
 use super::choices::Dice;
 use hufz::__private::format::block::Kind;
+use hufz::__private::format::node_bodies::NodeCoder;
 use hufz::__private::format::parts::{self, MAX_SPARSE_DEPTH};
-use hufz::__private::format::records::{Filter, Recipe};
+use hufz::__private::format::records::{Filter, Recipe, RecordCoder};
 use hufz::__private::huffman::context::MAX_TABLES;
 use hufz::__private::kernel::Cpu;
 use hufz::__private::kernel::huffman::encode::TableEncoder;
 
 /// A recipe for `length` bytes, which is not 0.
-pub fn any_recipe(dice: &mut Dice, length: usize) -> Recipe {
+fn any_recipe(dice: &mut Dice, length: usize) -> Recipe {
     let stride = length.min(dice.magnitude(8) + 1);
     let head_bytes = dice.magnitude(8).min(length - stride);
     let order = shuffled(dice, stride);
@@ -40,7 +41,9 @@ fn any_filter(dice: &mut Dice, restored: &[u8]) -> Filter {
 /// Writes strings of parts. Parts and tables take time, so it has only so many for a body.
 pub struct PartForger {
     dice: Dice,
+    cpu: Cpu,
     encoder: TableEncoder,
+    nodes: NodeCoder,
     parts_left: usize,
     tables_left: usize,
 }
@@ -48,10 +51,19 @@ pub struct PartForger {
 impl PartForger {
     /// For a body that may take as long as one of `budget` bytes.
     pub fn new(dice: Dice, cpu: Cpu, budget: usize) -> Self {
-        let encoder = TableEncoder::new(cpu);
-        Self { dice, encoder, parts_left: budget / 16, tables_left: budget / 128 }
+        let (encoder, nodes) = (TableEncoder::new(cpu), NodeCoder::new(cpu));
+        Self { dice, cpu, encoder, nodes, parts_left: budget / 16, tables_left: budget / 128 }
     }
 
+    /// Appends a records body for `data`, which is not empty.
+    pub fn write_records(&mut self, data: &[u8], output: &mut Vec<u8>) {
+        let recipe = any_recipe(&mut self.dice, data.len());
+        RecordCoder::new(self.cpu).write(&recipe, data, output, |planes, index, filter, output| {
+            planes.write(index, filter, output, |residual, output| self.write(residual, output));
+        });
+    }
+
+    /// Appends a string of parts.
     pub fn write(&mut self, data: &[u8], output: &mut Vec<u8>) {
         self.string(data, MAX_SPARSE_DEPTH, output);
     }
@@ -61,6 +73,7 @@ impl PartForger {
             let choice = if self.parts_left > 0 { self.dice.byte() } else { 0 };
             self.parts_left = self.parts_left.saturating_sub(1);
             let kind = match choice % 4 {
+                1 if self.tables_left > 0 && choice & 8 == 0 => Kind::Lengths,
                 1 if self.tables_left > 0 => Kind::Context,
                 2 if depth_left > 0 => Kind::Sparse,
                 3 => Kind::Run,
@@ -75,6 +88,10 @@ impl PartForger {
             parts::append(output, part.len(), |output| {
                 match kind {
                     Kind::Context => self.context(part, output),
+                    Kind::Lengths => {
+                        self.tables_left -= 1;
+                        bodies::any_lengths(&mut self.dice, &mut self.nodes, part, output);
+                    }
                     Kind::Sparse => self.sparse(part, depth_left - 1, output),
                     Kind::Run => output.push(first),
                     _ => output.extend(part),

@@ -6,14 +6,16 @@ use super::structured;
 use super::verdict::{Verdict, assert_reference_agrees};
 use crate::inputs::bodies;
 use crate::inputs::choices::Dice;
+use crate::inputs::columns::Values;
 use crate::inputs::data::Data;
 use crate::inputs::luck::Luck;
-use crate::inputs::records::{self, PartForger};
+use crate::inputs::records::PartForger;
 use arbitrary::Arbitrary;
 use hufz::__private::bits::BitWriter;
 use hufz::__private::format::block::{self, Kind};
 use hufz::__private::format::frame::{self, Method};
-use hufz::__private::format::records::RecordCoder;
+use hufz::__private::format::map::Section;
+use hufz::__private::format::node_bodies::NodeCoder;
 use hufz::__private::huffman::adaptive::{AdaptiveTree, Variant};
 use hufz::__private::huffman::context::MAX_TABLES;
 use hufz::__private::kernel::huffman::encode::TableEncoder;
@@ -21,12 +23,12 @@ use hufz::__private::stream::one_shot;
 use hufz::{Algorithm, Edition, Options, Stride};
 use std::ops::RangeInclusive;
 
-/// Up to enough for every decoding table.
-const BYTES: RangeInclusive<usize> = 128..=64 << 10;
+/// Up to enough for every decoding table, and for three segments.
+const BYTES: RangeInclusive<usize> = 128..=80 << 10;
 /// From enough for the longest record.
 const RECORDS_BYTES: RangeInclusive<usize> = 256..=128 << 10;
 /// Up to enough for three rescales.
-const DYNAMIC_BYTES: RangeInclusive<usize> = 128..=32 << 10;
+const ADAPTIVE_BYTES: RangeInclusive<usize> = 128..=32 << 10;
 
 /// What happens to the last block.
 #[derive(Arbitrary, Debug)]
@@ -96,7 +98,7 @@ pub fn planes_body(input: &[u8]) {
         let mut stream: Vec<u8> = Vec::new();
         one_shot::compress_on(luck.cpu(), &data, &options, &mut stream);
         let is_static = stream.starts_with(&Method::Static.header());
-        let method = if is_static { Method::Static } else { Method::Context };
+        let method = either_frame(is_static);
         let block: &[u8] = &stream[frame::HEADER_BYTES..stream.len() - frame::END_BYTES];
         if block.starts_with(&[Kind::Planes as u8])
             && block[1..4] == (data.len() as u32).to_le_bytes()[..3]
@@ -109,26 +111,65 @@ pub fn planes_body(input: &[u8]) {
 
 /// Any stride, head, order of planes, filters and rotations, and parts of every kind.
 pub fn records_body(input: &[u8]) {
-    structured(input, |luck, (is_static, harm, data, mut dice): (bool, Harm, Data, Dice)| {
+    structured(input, |luck, (is_static, harm, data, dice): (bool, Harm, Data, Dice)| {
         let budget = luck.budget(RECORDS_BYTES);
         let data = data.expand(budget);
         if data.is_empty() {
             return;
         }
-        let recipe = records::any_recipe(&mut dice, data.len());
-        let (mut parts, mut body) = (PartForger::new(dice, luck.cpu(), budget), Vec::new());
-        let mut coder = RecordCoder::new(luck.cpu());
-        coder.write(&recipe, &data, &mut body, |planes, index, filter, output| {
-            planes.write(index, filter, output, |residual, output| parts.write(residual, output));
-        });
-        let method = if is_static { Method::Static } else { Method::Context };
-        check(luck, method, vec![(Kind::Records, data.len(), body)], data, &harm);
+        let mut body: Vec<u8> = Vec::new();
+        PartForger::new(dice, luck.cpu(), budget).write_records(&data, &mut body);
+        check(luck, either_frame(is_static), vec![(Kind::Records, data.len(), body)], data, &harm);
     });
 }
 
-fn tree_body(input: &[u8], method: Method, kind: Kind, variant: Variant) {
+fn either_frame(is_static: bool) -> Method {
+    if is_static { Method::Static } else { Method::Context }
+}
+
+/// A node payload under any tree, or under any lengths.
+pub fn node_body(input: &[u8]) {
+    structured(
+        input,
+        |luck, (shape, harm, data, mut dice): ((bool, bool, u8), Harm, Data, Dice)| {
+            let (is_static, has_tree, last_leaf) = shape;
+            let (mut data, leaf_count) =
+                (data.expand(luck.budget(BYTES)), usize::from(last_leaf) + 1);
+            let (mut coder, mut body) = (NodeCoder::new(luck.cpu()), Vec::new());
+            let kind = if has_tree {
+                body = bodies::any_tree(&mut dice, &mut coder, leaf_count, &mut data);
+                Kind::Tree
+            } else {
+                bodies::confine(&mut data, leaf_count);
+                bodies::any_lengths(&mut dice, &mut coder, &data, &mut body);
+                Kind::Lengths
+            };
+            check(luck, either_frame(is_static), vec![(kind, data.len(), body)], data, &harm);
+        },
+    );
+}
+
+/// Each map, with any sizes, head and exceptions, and any recipe for each section.
+pub fn map_body(input: &[u8]) {
+    structured(
+        input,
+        |luck, (shape, harm, values, mut dice): ((bool, u16), Harm, Values, Dice)| {
+            let ((is_static, shortfall), budget) = (shape, luck.budget(RECORDS_BYTES));
+            let length = budget - usize::from(shortfall) % (budget - 7);
+            let (data, column) = values.any_column(&mut dice, luck.cpu(), length);
+            let (mut parts, mut body) = (PartForger::new(dice, luck.cpu(), budget), Vec::new());
+            column.write(&data, &mut body, |section, bytes, output| match section {
+                Section::Bitmap => parts.write(bytes, output),
+                _ => parts.write_records(bytes, output),
+            });
+            check(luck, either_frame(is_static), vec![(Kind::Map, data.len(), body)], data, &harm);
+        },
+    );
+}
+
+fn adapting_body(input: &[u8], method: Method, kind: Kind, variant: Variant) {
     structured(input, |luck, (block_bytes, harm, data): (u16, Harm, Data)| {
-        let data = data.expand(luck.budget(DYNAMIC_BYTES));
+        let data = data.expand(luck.budget(ADAPTIVE_BYTES));
         let mut tree = AdaptiveTree::new(variant);
         let encode = |chunk: &[u8]| -> Block {
             if variant == Variant::Fgk {
@@ -147,10 +188,10 @@ fn tree_body(input: &[u8], method: Method, kind: Kind, variant: Variant) {
 
 /// Several blocks on one tree.
 pub fn adaptive_body(input: &[u8]) {
-    tree_body(input, Method::Adaptive, Kind::Adaptive, Variant::Adaptive);
+    adapting_body(input, Method::Adaptive, Kind::Adaptive, Variant::Adaptive);
 }
 
 /// Several blocks, each with a new tree.
 pub fn fgk_body(input: &[u8]) {
-    tree_body(input, Method::Fgk, Kind::Fgk, Variant::Fgk);
+    adapting_body(input, Method::Fgk, Kind::Fgk, Variant::Fgk);
 }

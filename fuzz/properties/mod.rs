@@ -12,11 +12,15 @@ mod verdict;
 
 use crate::inputs::luck::Luck;
 use arbitrary::{Arbitrary, Unstructured};
-pub use bodies::{adaptive_body, context_body, fgk_body, planes_body, records_body, static_body};
+pub use bodies::{
+    adaptive_body, context_body, fgk_body, map_body, node_body, planes_body, records_body,
+    static_body,
+};
 pub use readers::{bare_reader, code_list_reader, text_reader};
 pub use recovery::{recover_damaged, recover_raw};
 pub use streams::{
-    decode_raw, loops_agree, parallel_agrees, reference_agrees, round_trip, seek_agrees,
+    column_round_trip, decode_raw, loops_agree, parallel_agrees, reference_agrees, round_trip,
+    seek_agrees,
 };
 
 /// Runs `property` on the value that `input` stands for.

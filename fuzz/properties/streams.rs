@@ -4,11 +4,14 @@ use super::forge::{self, Edit};
 use super::structured;
 use super::verdict::{Verdict, assert_reference_agrees};
 use crate::inputs::choices::Choices;
+use crate::inputs::columns::Values;
 use crate::inputs::data::Data;
 use crate::inputs::reference;
 use hufz::__private::kernel::Cpu;
 use hufz::__private::stream::one_shot;
-use hufz::{Decoder, Decompressor, Encoder, PushDecoder, PushStatus, Source, Summary};
+use hufz::{
+    Decoder, Decompressor, Encoder, Level, Options, PushDecoder, PushStatus, Source, Summary,
+};
 use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
@@ -136,6 +139,21 @@ pub fn round_trip(input: &[u8]) {
         serial(&stream).assert_equals(&expected);
         let lengths = pieces.iter().map(|&(length, _)| usize::from(length));
         pushed(&stream, 0, lengths).assert_equals(&expected);
+    });
+}
+
+/// A column with strays comes back, from hufz and from the reference, under any hint.
+pub fn column_round_trip(input: &[u8]) {
+    structured(input, |luck, (head_bytes, item_size, values): (u8, u8, Values)| {
+        let mut data: Vec<u8> = vec![b'#'; luck.budget(12 << 10..=MAX_BYTES)];
+        values.fill(&mut data[head_bytes.into()..]);
+        let level = if luck.is_patient() { Level::Best } else { Level::Default };
+        let options = Options::new().level(level).item_size(item_size.saturating_sub(240).into());
+        let mut stream: Vec<u8> = Vec::new();
+        one_shot::compress_on(luck.cpu(), &data, &options, &mut stream);
+        assert!(stream.len() <= hufz::compress_bound(data.len(), &options));
+        assert_reference_agrees(luck.cpu(), &stream)
+            .assert_equals(&Verdict { output: data, error: None });
     });
 }
 

@@ -225,3 +225,41 @@ impl Search {
         (moves, outlooks)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::huffman::groups::GroupTree;
+
+    fn tradeoff(fork_cost: u32) -> Tradeoff {
+        Tradeoff { fork_cost, group_cost: 256 * fork_cost, filler_cost: COST_UNIT, beam: MAX_BEAM }
+    }
+
+    #[test]
+    fn any_counts_get_a_complete_code() {
+        let shapes: [fn(u32) -> u32; 4] = [
+            |_| 1,
+            |rank| 100_000 / (rank + 1),
+            |rank| (1_u32 << 20).unbounded_shr(rank).max(1),
+            |rank| if rank == 0 { 1 << 22 } else { 1 },
+        ];
+        for (size, shape) in (2..=256).flat_map(|size| shapes.map(|shape| (size, shape))) {
+            let counts: Histogram =
+                from_fn(|byte| if byte < size { shape(byte as u32) } else { 0 });
+            for fork_cost in [0, COST_UNIT / 9, COST_UNIT / 2] {
+                let lengths = lengths(&counts, 1 << 20, tradeoff(fork_cost));
+                assert!(lengths[..size].iter().all(|length| (1..=MAX_LENGTH).contains(length)));
+                assert!(GroupTree::default().set_all_lengths(&lengths).is_some(), "{size}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_fork_must_save_what_it_costs() {
+        // Huffman's lengths take 1.9 bits and pass 1.55 forks. One group takes 2 bits, and has none.
+        let counts: Histogram =
+            from_fn(|byte| [4500, 2000, 1750, 1750].get(byte).map_or(0, |&it| it));
+        assert_eq!(lengths(&counts, 10_000, tradeoff(0))[..5], [1, 2, 3, 3, 0]);
+        assert_eq!(lengths(&counts, 10_000, tradeoff(COST_UNIT / 9))[..5], [2, 2, 2, 2, 0]);
+    }
+}

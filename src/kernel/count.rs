@@ -11,9 +11,7 @@ pub type Lanes = [Histogram; 8];
 /// Lanes before any counting.
 pub const NO_COUNTS: Lanes = [[0; 256]; 8];
 
-/// `count_sample` reads one byte in this many.
-pub const SAMPLE_RATIO: usize = 16;
-
+/// A sample is made of runs of this many bytes: half a cache line, and whole numbers of any size.
 const PROBE_BYTES: usize = 32;
 
 /// Counts every byte of a block.
@@ -39,23 +37,63 @@ pub fn count_all(piece: &[u8], lanes: &mut Lanes) {
     }
 }
 
-/// Counts one byte in `SAMPLE_RATIO`.
-pub fn count_sample(piece: &[u8], lanes: &mut Lanes) {
-    count_one_in(SAMPLE_RATIO, piece, lanes);
+/// One probe in each window of `ratio` probes. Its place varies, so records of a fixed size are
+/// seen whole.
+#[inline(always)]
+fn probes(ratio: usize, data: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let mut random: u32 = 0;
+    data.as_chunks::<PROBE_BYTES>().0.chunks_exact(ratio).map(move |window| {
+        random = random.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+        &window[((random >> 24) as usize * ratio) >> 8][..]
+    })
 }
 
-/// Counts one short probe in each window of `ratio` probes, which is a power of two. Its place
-/// varies, so records of a fixed size are seen whole.
+/// Counts about one byte in `ratio`.
 #[inline(always)]
 pub fn count_one_in(ratio: usize, piece: &[u8], lanes: &mut Lanes) {
     if ratio == 1 {
         return count_all(piece, lanes);
     }
-    let mut random: u32 = 0;
-    for window in piece.as_chunks::<PROBE_BYTES>().0.chunks_exact(ratio) {
-        random = random.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-        count_all(&window[(random >> 24) as usize & (ratio - 1)], lanes);
+    for probe in probes(ratio, piece) {
+        count_all(probe, lanes);
     }
+}
+
+/// The same into one histogram.
+pub fn of_one_in(ratio: usize, data: &[u8]) -> Histogram {
+    if ratio == 1 { of_slices([data].into_iter()) } else { of_slices(probes(ratio, data)) }
+}
+
+/// For short samples, where the fixed cost of eight lanes would show. With four, a run of one byte
+/// still does not wait on a single counter.
+pub fn of_slices<'a>(slices: impl Iterator<Item = &'a [u8]>) -> Histogram {
+    let mut lanes: [Histogram; 4] = [[0; 256]; 4];
+    for slice in slices {
+        let (words, rest) = slice.as_chunks::<4>();
+        for word in words {
+            lanes.iter_mut().zip(word).for_each(|(lane, &byte)| lane[usize::from(byte)] += 1);
+        }
+        lanes.iter_mut().zip(rest).for_each(|(lane, &byte)| lane[usize::from(byte)] += 1);
+    }
+    std::array::from_fn(|byte| lanes.iter().map(|lane| lane[byte]).sum())
+}
+
+/// Counts each byte but the first in the histogram that `band_of` gives for the byte before it.
+pub fn by_band<const BANDS: usize>(
+    data: &[u8],
+    band_of: &[u8; 256],
+    counts: &mut [Histogram; BANDS],
+) {
+    let mut count = |pair: &[u8]| {
+        counts[usize::from(band_of[usize::from(pair[0])]) % BANDS][usize::from(pair[1])] += 1;
+    };
+    // Two distant places in turn, so that a run of one byte does not wait on a single counter.
+    let half = data.len().saturating_sub(1) / 2;
+    for (early, late) in data[..=half].windows(2).zip(data[half..].windows(2)) {
+        count(early);
+        count(late);
+    }
+    data[2 * half..].windows(2).for_each(count);
 }
 
 /// Adds each two neighbours to `pairs`, at 256 times the first plus the second.

@@ -1,4 +1,4 @@
-//! The coders of one table, on codes, shares and payloads that our encoder would never choose.
+//! The coders of the textbook payload, on codes, shares and payloads that our encoder would never choose.
 
 use crate::agreed;
 use crate::support::{noise, random};
@@ -9,8 +9,6 @@ use hufz::__private::huffman::tree::{Node, Tree};
 use hufz::__private::kernel::Cpu;
 use hufz::__private::kernel::huffman::decode::{Share, TableDecoder};
 use hufz::__private::kernel::huffman::encode::TableEncoder;
-use hufz::__private::kernel::huffman::{wide_decode, wide_encode};
-use std::collections::BTreeSet;
 
 const SHARE_COUNTS: [usize; 12] = [1, 2, 6, 24, 30, 31, 32, 33, 60, 64, 65, 256];
 
@@ -81,19 +79,11 @@ fn cases(seed: u64) -> impl Iterator<Item = (CodeTable, Vec<u8>, usize)> {
     })
 }
 
-fn is_wide(cpu: Cpu) -> bool {
-    matches!(cpu.name(), "avx512" | "model")
-}
-
-/// The output and where each share ended. A wide `cpu` runs its loop even where it would not pay.
+/// The output and where each share ended.
 fn decode(cpu: Cpu, table: &CodeTable, payload: &[u8], shares: &[Share]) -> (Vec<u8>, Vec<usize>) {
     let mut output = vec![0; shares.last().unwrap().output.end];
     let mut shares = shares.to_vec();
-    if is_wide(cpu) {
-        assert!(wide_decode::decode(cpu, table, payload, &mut shares, &mut output));
-    } else {
-        TableDecoder::new(cpu).decode(table, payload, &mut shares, &mut output);
-    }
+    TableDecoder::new(cpu).decode(table, payload, &mut shares, &mut output);
     (output, positions(&shares))
 }
 
@@ -108,11 +98,7 @@ fn encoders_write_each_code_in_turn() {
         let found = agreed(case, |cpu| {
             let (mut shares, mut output) = (shares.clone(), noise(8));
             shares.iter_mut().for_each(|share| share.position_bits = 1);
-            if is_wide(cpu) {
-                assert!(wide_encode::encode(cpu, &table, &data, &mut shares, &mut output));
-            } else {
-                TableEncoder::new(cpu).encode(&table, &data, &mut shares, &mut output);
-            }
+            TableEncoder::new(cpu).encode(&table, &data, &mut shares, &mut output);
             (output, positions(&shares))
         });
         assert!(found == ([noise(8), payload].concat(), positions(&shares)), "case {case}");
@@ -120,8 +106,7 @@ fn encoders_write_each_code_in_turn() {
 }
 
 #[test]
-fn decoders_give_the_data_back_with_any_number_of_comparisons() {
-    let mut comparisons = BTreeSet::new();
+fn decoders_give_the_data_back() {
     for (case, (table, data, share_count)) in cases(2).enumerate() {
         let (payload, shares) = encode_plainly(&table, &data, share_count);
         let (output, ends) = agreed(case, |cpu| decode(cpu, &table, &payload, &shares));
@@ -130,12 +115,7 @@ fn decoders_give_the_data_back_with_any_number_of_comparisons() {
             "case {case}"
         );
         assert_eq!(ends[share_count - 1].div_ceil(8), payload.len());
-
-        let space = |length: u8| table.of_length(length).len() << (12 - length);
-        let is_unsettled = |&length: &u8| (1..=length).map(space).sum::<usize>() % 32 != 0;
-        comparisons.insert((1..=12).filter(is_unsettled).count());
     }
-    assert_eq!(comparisons, BTreeSet::from([0, 1, 2, 3, 4]));
 }
 
 #[test]
@@ -166,7 +146,7 @@ fn decoders_agree_on_short_payloads_and_entry_points_anywhere() {
 }
 
 #[test]
-fn a_code_that_is_not_canonical_is_left_to_the_scalar_decoder() {
+fn a_code_that_is_not_canonical_is_coded_too() {
     // The codes are 00, 01 and 1.
     let branch = |left, right| Node { value: 0, left, right };
     let nodes = [branch(1, 2), branch(3, 4), Node::leaf(9), Node::leaf(7), Node::leaf(8)];
@@ -175,7 +155,6 @@ fn a_code_that_is_not_canonical_is_left_to_the_scalar_decoder() {
     let (payload, shares) = encode_plainly(&table, &data, 60);
     for cpu in Cpu::all() {
         let (mut shares, mut output) = (shares.clone(), vec![0; data.len()]);
-        assert!(!wide_decode::decode(cpu, &table, &payload, &mut shares, &mut output));
         TableDecoder::new(cpu).decode(&table, &payload, &mut shares, &mut output);
         assert!(output == data, "{}", cpu.name());
         let mut output = noise(8);

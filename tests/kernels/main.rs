@@ -6,6 +6,7 @@
 mod coders;
 #[cfg(has_avx512)]
 mod instructions;
+mod nodes;
 mod numeric;
 mod streams;
 #[path = "../support/mod.rs"]

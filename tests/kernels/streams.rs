@@ -1,10 +1,12 @@
 //! Whole streams: the same bytes, and the same errors.
 
 use crate::agreed;
-use crate::support::{fibonacci, files_in, in_repository, numbers, prose, random, real_data};
+use crate::support::{
+    columns, fibonacci, files_in, in_repository, numbers, prose, random, real_data,
+};
 use hufz::__private::kernel::Cpu;
 use hufz::__private::stream::one_shot::{compress_on, decompress_on};
-use hufz::{Algorithm, Damage, Error, Level, Options};
+use hufz::{Algorithm, Damage, Edition, Error, Level, Options};
 use std::collections::BTreeSet;
 use std::fmt::Debug;
 use std::fs;
@@ -13,9 +15,15 @@ use std::fs;
 #[path = "../../fuzz/properties/forge.rs"]
 mod forge;
 
-fn options() -> [Options; 4] {
+fn options() -> [Options; 5] {
     let new = Options::new;
-    [new(), new().level(Level::Fast), new().level(Level::Best), new().algorithm(Algorithm::Static)]
+    [
+        new(),
+        new().level(Level::Fast),
+        new().level(Level::Best),
+        new().algorithm(Algorithm::Static),
+        new().edition(Edition::Second),
+    ]
 }
 
 fn decompress(cpu: Cpu, stream: &[u8]) -> Result<Vec<u8>, Error> {
@@ -38,7 +46,7 @@ fn all_loops_write_the_same_streams_and_read_them() {
     let ramps: Vec<u8> = (0..20_000_u32).flat_map(|n| (n * n / 50).to_le_bytes()).collect();
     let inputs =
         [prose(1000), prose(100_001), prose(270_000), fibonacci(24), numbers(2, 200_003), ramps];
-    for (case, data) in inputs.iter().enumerate() {
+    for (case, data) in inputs.iter().chain(&columns(3000)).enumerate() {
         for options in options() {
             round_trip(case, data, &options);
         }
@@ -47,8 +55,13 @@ fn all_loops_write_the_same_streams_and_read_them() {
 
 #[test]
 fn all_loops_find_the_same_damage() {
+    assert_same_damage(Edition::Second, Damage::EntryPoint);
+    assert_same_damage(Edition::Third, Damage::Padding);
+}
+
+fn assert_same_damage(edition: Edition, expected: Damage) {
     let mut next = random(1);
-    let stream = round_trip("prose", &prose(100_001), &Options::new());
+    let stream = round_trip("prose", &prose(100_001), &Options::new().edition(edition));
     let mut rules = BTreeSet::new();
     for case in 0..60 {
         // The entry points and the tree come first, and the end of the payload nearly last.
@@ -58,7 +71,7 @@ fn all_loops_find_the_same_damage() {
         let mended = forge::tame(&damaged, true);
         rules.extend(agreed(case, |cpu| decompress(cpu, &mended)).err().map(|error| error.rule()));
     }
-    assert!(rules.contains(&Some(Damage::EntryPoint as u8)) && rules.len() > 2, "{rules:?}");
+    assert!(rules.contains(&Some(expected as u8)) && rules.len() > 2, "{rules:?}");
 }
 
 #[test]
@@ -76,7 +89,7 @@ fn all_loops_agree_on_the_vectors_of_the_specification() {
 #[test]
 #[ignore = "needs HUFZ_DATA"]
 fn all_loops_agree_on_real_files() {
-    for folder in ["corpus/mixed", "corpus/numeric"] {
+    for folder in ["corpus/mixed", "corpus/numeric", "corpus/columns"] {
         for path in files_in(&real_data(folder)) {
             let data = fs::read(&path).unwrap();
             round_trip(&path, &data[..data.len().min(300_000)], &Options::new());

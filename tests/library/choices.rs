@@ -1,10 +1,7 @@
 //! What the encoder chooses, and the sizes that it promises.
 
-use crate::support::{MIB, awkward_inputs, every_option, medley, noise, numbers, prose};
+use crate::support::{MIB, awkward_inputs, every_option, medley, noise, numbers, prose, random};
 use hufz::__private::format::block::Kind;
-use hufz::__private::format::fields::Fields;
-use hufz::__private::format::static_body;
-use hufz::__private::huffman::code::CodeTable;
 use hufz::{Algorithm, Edition, Level, Options, Stride};
 
 fn kinds(data: &[u8], options: &Options) -> Vec<Kind> {
@@ -61,11 +58,14 @@ fn a_named_algorithm_is_used_even_where_it_loses() {
 fn short_input_gets_a_packed_table_and_only_the_shortest_an_adaptive_trial() {
     assert_eq!(kinds(&prose(100), &Options::new()), [Kind::Adaptive]);
     assert_ne!(kinds(&prose(100), &Options::new().level(Level::Fast)), [Kind::Adaptive]);
-    assert_eq!(kinds(&prose(2000), &Options::new()), [Kind::Context]);
-    assert_eq!(kinds(&prose(65_536), &Options::new()), [Kind::Context]);
+    assert_eq!(kinds(&prose(2000), &Options::new()), [Kind::Lengths]);
+    assert_eq!(kinds(&prose(65_536), &Options::new()), [Kind::Lengths]);
     assert_eq!(kinds(&noise(2000), &Options::new()), [Kind::Stored]);
     assert_eq!(kinds(&[5; 2000], &Options::new()), [Kind::Run]);
-    assert_eq!(kinds(&prose(65_537), &Options::new()), [Kind::Static]);
+    assert_eq!(kinds(&prose(65_537), &Options::new()), [Kind::Tree]);
+    let second = Options::new().edition(Edition::Second);
+    assert_eq!(kinds(&prose(65_536), &second), [Kind::Context]);
+    assert_eq!(kinds(&prose(65_537), &second), [Kind::Static]);
 }
 
 #[test]
@@ -100,25 +100,25 @@ fn the_fast_level_finds_the_stride_of_short_and_long_input() {
 }
 
 #[test]
-fn a_long_block_has_a_canonical_tree_and_shares_for_two_vectors() {
-    let stream = hufz::compress(&prose(400_000), &Options::new());
-    let [(block, body)] = crate::blocks(&stream)[..] else { panic!("not one block") };
-    assert_eq!((block.kind, body[0]), (Kind::Static, 59));
-    let tree = static_body::read_tree(&mut Fields::of_body(&body[1 + 59 * 4 + 4..], 0, None));
-    let table = tree.unwrap().code_table().unwrap();
-    assert_eq!(CodeTable::from_lengths(table.lengths()).unwrap().packed(), table.packed());
+fn the_levels_trade_size_for_fewer_forks() {
+    // Counts that fall smoothly, so that Huffman's lengths take many values.
+    let mut next = random(1);
+    let data: Vec<u8> = (0..60_000).map(|_| (next() % (next() % 200 + 1)) as u8).collect();
+    let [fast, default, best] = [Level::Fast, Level::Default, Level::Best]
+        .map(|level| size(&data, &Options::new().level(level)));
+    assert!(best < default && default < fast && fast < best + data.len() / 25);
 }
 
 #[test]
 fn short_input_splits_where_the_data_changes() {
     let shifted: Vec<u8> = prose(16 << 10).iter().map(|byte| byte ^ 0x80).collect();
     let data = [prose(16 << 10), shifted, vec![0; 3000]].concat();
-    assert_eq!(kinds(&data, &Options::new()), [Kind::Context, Kind::Context, Kind::Run]);
+    assert_eq!(kinds(&data, &Options::new()), [Kind::Lengths, Kind::Lengths, Kind::Run]);
 }
 
 #[test]
 fn the_stride_can_be_forced() {
-    assert_eq!(kinds(&numbers(2, 200_000), &Options::new().stride(Stride::One)), [Kind::Static]);
+    assert_eq!(kinds(&numbers(2, 200_000), &Options::new().stride(Stride::One)), [Kind::Tree]);
     let stream =
         hufz::compress(&prose(200_000), &Options::new().stride(Stride::Four).level(Level::Fast));
     assert_eq!(crate::blocks(&stream)[0].1[0], 4);
@@ -127,10 +127,13 @@ fn the_stride_can_be_forced() {
 #[test]
 fn blocks_split_where_the_data_changes() {
     let data = [prose(256 << 10), numbers(2, 256 << 10), vec![0; 100_001], noise(200_000)].concat();
-    assert_eq!(kinds(&data, &Options::new()), [Kind::Static, Kind::Records, Kind::Stored]);
+    assert_eq!(kinds(&data, &Options::new()), [Kind::Tree, Kind::Records, Kind::Stored]);
     let first = Options::new().edition(Edition::First);
     assert_eq!(kinds(&data, &first), [Kind::Static, Kind::Planes, Kind::Run, Kind::Stored]);
-    assert_eq!(kinds(&data, &Options::new().level(Level::Fast)), kinds(&data, &first));
+    assert_eq!(
+        kinds(&data, &Options::new().level(Level::Fast)),
+        [Kind::Tree, Kind::Planes, Kind::Run, Kind::Stored]
+    );
     assert_eq!(
         kinds(&data, &first.level(Level::Best)),
         [Kind::Context, Kind::Planes, Kind::Run, Kind::Stored]

@@ -91,9 +91,11 @@ fn check(vector: &Vector) {
     assert_eq!(verdict.err().map(|rule| rule as u8), vector.rule, "{name}, by the reference");
     assert!(output == expected, "{name}, by the reference");
 
-    let first_edition =
-        if vector.edition == 1 { verdict } else { Err(reference::Rule::UnknownKind) };
-    assert_eq!(reference::decode_stream(&stream, 1, &mut |_| ()), first_edition, "{name}");
+    for edition in [1, 2] {
+        let expected =
+            if vector.edition <= edition { verdict } else { Err(reference::Rule::UnknownKind) };
+        assert_eq!(reference::decode_stream(&stream, edition, &mut |_| ()), expected, "{name}");
+    }
 }
 
 #[test]

@@ -30,7 +30,11 @@ fn files(folder: &str) -> Vec<Vec<u8>> {
 #[test]
 #[ignore = "needs HUFZ_DATA"]
 fn mean_sizes_keep_their_floors() {
-    for (folder, floors) in [("corpus/numeric", [44.5, 41.0]), ("corpus/weights", [73.3, 72.0])] {
+    for (folder, floors) in [
+        ("corpus/numeric", [44.5, 41.0]),
+        ("corpus/weights", [73.3, 72.0]),
+        ("corpus/columns", [21.5, 20.5]),
+    ] {
         let files = files(folder);
         let [default, best] = [Level::Default, Level::Best].map(|level| {
             files.iter().map(|data| percent(data, &Options::new().level(level))).collect::<Vec<_>>()
@@ -62,6 +66,26 @@ fn other_shapes_of_the_same_numbers_shrink_alike() {
             assert_alike(&swapped(data, start, width), "swapped");
         }
     }
+}
+
+#[test]
+#[ignore = "needs HUFZ_DATA"]
+fn columns_shrink_in_chunks_and_in_the_other_byte_order() {
+    let paths = files_in(&real_data("corpus/columns"));
+    let mut means = [0.0; 3];
+    for path in &paths {
+        // A name starts with its type, such as f64.
+        let bits: usize = path.file_name().unwrap().to_str().unwrap()[1..3].parse().unwrap();
+        let (data, options) = (fs::read(path).unwrap(), Options::new());
+        let share =
+            |chunk: &[u8]| percent(chunk, &options) * chunk.len() as f64 / data.len() as f64;
+        let turned = swapped(&[&prose(279)[..], &data].concat(), 279, bits / 8);
+        let sizes =
+            [share(&data), data.chunks(64 << 10).map(share).sum(), percent(&turned, &options)];
+        means.iter_mut().zip(sizes).for_each(|(mean, size)| *mean += size / paths.len() as f64);
+    }
+    let [plain, chunked, turned] = means;
+    assert!(chunked <= 23.5 && turned <= plain + 0.8, "{means:?}");
 }
 
 #[test]

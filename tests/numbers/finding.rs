@@ -126,11 +126,13 @@ fn two_common_bytes_among_rare_ones_take_about_a_bit() {
 }
 
 #[test]
-fn text_and_noise_are_coded_as_in_the_first_edition() {
+fn text_and_noise_are_not_taken_for_numbers() {
     let columns: String = (0..30_000).map(|line| format!("{line:08} {:6}\n", line * 3)).collect();
     for data in [prose(300_000), columns.into_bytes(), noise(300_000)] {
         let first = hufz::compress(&data, &Options::new().edition(Edition::First));
-        assert!(hufz::compress(&data, &Options::new()) == first);
+        assert!(hufz::compress(&data, &Options::new().edition(Edition::Second)) == first);
+        let plain = percent(&data, &Options::new().edition(Edition::First));
+        assert!((percent(&data, &Options::new()) - plain).abs() < 1.0);
     }
 }
 

@@ -1,8 +1,9 @@
-//! Numeric data: the loops of the records transform, and what the encoder finds by itself.
+//! Numeric data: the loops of the records transform, the maps, and what the encoder finds by itself.
 
 mod corpus;
 mod finding;
 mod loops;
+mod maps;
 mod options;
 mod signals;
 #[path = "../support/mod.rs"]

@@ -1,6 +1,6 @@
 //! What a caller can say about numbers.
 
-use crate::signals::{Random, little_endian, walk};
+use crate::signals::{Random, grid, little_endian, walk};
 use crate::{interleaved, percent};
 use hufz::__private::format::block::Kind;
 use hufz::{Algorithm, Edition, Level, Options, Stride};
@@ -13,13 +13,13 @@ fn first_block(data: &[u8], options: &Options) -> (u8, u8) {
 }
 
 #[test]
-fn any_record_size_is_obeyed() {
+fn a_short_record_size_is_obeyed_and_any_is_taken() {
     let data = little_endian(&walk(1, 100_000, 1, 3), 3);
-    for size in [3, 6, 33, 255] {
+    for size in [3, 6, 9, 15] {
         let found = first_block(&data, &Options::new().record_size(size));
         assert_eq!(found, (Kind::Records as u8, size as u8 - 1));
     }
-    for size in [1, 2, 256, 257, 1000, 1 << 24, usize::MAX] {
+    for size in [1, 2, 33, 255, 256, 257, 1000, 1 << 24, usize::MAX] {
         percent(&data, &Options::new().record_size(size));
     }
     assert_eq!(Options::new().record_size(4), Options::new().stride(Stride::Four));
@@ -33,6 +33,15 @@ fn a_record_beyond_the_formats_stride_becomes_a_row() {
     let channels: Vec<_> = (0..10_001).map(|seed| little_endian(&channel(seed), 2)).collect();
     let data = interleaved(&channels.iter().map(|it| &it[..]).collect::<Vec<_>>(), 2);
     assert!(percent(&data, &Options::new().record_size(20_002)) < 18.0);
+}
+
+#[test]
+fn a_true_row_length_does_no_harm() {
+    for columns in [48, 144, 320] {
+        let data = little_endian(&grid(columns, 100_000 / columns, 3), 4);
+        let told = percent(&data, &Options::new().record_size(4 * columns));
+        assert!(told < percent(&data, &Options::new()) + 0.1, "{columns}");
+    }
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 #![allow(dead_code)]
 
-use hufz::{Algorithm, Level, Options, Stride};
+use hufz::{Algorithm, Edition, Level, Options, Stride};
 use std::path::{Path, PathBuf};
 
 pub const MIB: usize = 1 << 20;
@@ -45,6 +45,19 @@ pub fn numbers(stride: usize, length: usize) -> Vec<u8> {
     (0..length).map(byte).collect()
 }
 
+/// A column of `count` values for each map: decimals, multiples, and values that recur.
+pub fn columns(count: usize) -> [Vec<u8>; 3] {
+    let mut next = random(4);
+    let mut column = |value: fn(u32) -> u64| -> Vec<u8> {
+        (0..count).flat_map(|_| value(next()).to_le_bytes()).collect()
+    };
+    [
+        column(|noise| (f64::from(noise % 60_000) / 100.0).to_bits()),
+        column(|noise| 1_700_000_000_000_000_000 + u64::from(noise % 60_000) * 1_000_000_000),
+        column(|noise| f64::from(noise % 64 + 200).ln().to_bits()),
+    ]
+}
+
 /// Fibonacci counts, which give the deepest tree.
 pub fn fibonacci(symbols: u8) -> Vec<u8> {
     let counts = std::iter::successors(Some((1, 1)), |&(low, high)| Some((high, low + high)));
@@ -83,6 +96,7 @@ pub fn every_option() -> Vec<Options> {
     ];
     let mut options = algorithms.map(|algorithm| Options::new().algorithm(algorithm)).to_vec();
     options.extend([Level::Fast, Level::Best].map(|level| Options::new().level(level)));
+    options.push(Options::new().edition(Edition::Second));
     options.extend(
         [Stride::One, Stride::Two, Stride::Eight].map(|stride| Options::new().stride(stride)),
     );

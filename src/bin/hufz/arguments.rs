@@ -30,7 +30,8 @@ const ALGORITHMS: [(&str, Algorithm); 5] = [
     ("context", Algorithm::Context),
 ];
 
-const EDITIONS: [(&str, Edition); 2] = [("1", Edition::First), ("2", Edition::Second)];
+const EDITIONS: [(&str, Edition); 3] =
+    [("1", Edition::First), ("2", Edition::Second), ("3", Edition::Third)];
 
 const DESCRIPTION: &str = "\
 Compress or decompress with Huffman codes, very fast.
@@ -69,13 +70,13 @@ where
 fn level_flag((id, _): (&'static str, Level)) -> Arg {
     let flag = Arg::new(id).short(id.chars().next()).action(ArgAction::SetTrue);
     match id {
-        "1" => flag.long("fast").help("Only planes for values of 2, 4 or 8 bytes; -2 is the same"),
-        "6" => {
-            flag.help("Records, differences, runs and block splitting; the default, and -3 to -5 are the same")
+        "1" => {
+            flag.long("fast").help("Compress faster, with no search for numbers; -2 is the same")
         }
+        "6" => flag.help("Find numbers and their type; the default, and -3 to -5 are the same"),
         "9" => flag
             .long("best")
-            .help("Also tables chosen by the previous byte; -7 and -8 are the same"),
+            .help("Compress smaller and several times slower; -7 and -8 are the same"),
         _ => flag.hide(true),
     }
 }
@@ -168,9 +169,9 @@ fn coding_options() -> [Arg; 5] {
         option("algorithm", "NAME", "The coding method; levels apply only to auto, the default")
             .short('a')
             .value_parser(one_of(ALGORITHMS)),
-        option("stride", "BYTES", "The size of one value or record, in bytes; auto, the default, finds it")
+        option("stride", "BYTES", "The size of one number, record or row, in bytes; auto, the default, finds it")
             .value_parser(parse_stride),
-        option("edition", "N", "Write only what this edition of the format has; hufz 1.0.0 reads 1, and 2 is the default")
+        option("edition", "N", "Write for an older hufz: 1.0 reads edition 1 of the format, and 1.1 also reads 2. The default is 3")
             .value_parser(one_of(EDITIONS)),
         option(
             "threads",

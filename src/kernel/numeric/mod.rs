@@ -11,7 +11,6 @@ pub mod planes;
 pub mod roughness;
 pub mod sparse;
 pub mod sums;
-pub mod tally;
 pub mod transpose;
 pub mod values;
 

@@ -2,7 +2,7 @@
 
 use crate::huffman::histogram::{self, Histogram};
 use crate::kernel::Cpu;
-use crate::kernel::numeric::tally;
+use crate::kernel::count;
 use crate::plan::cluster::Clusters;
 use crate::plan::cost::Estimate;
 
@@ -14,7 +14,7 @@ const BYTES_PER_SYMBOL: usize = 16;
 /// Groups the bytes of `data` by the band that the byte before each lies in, unless a sample shows
 /// that this tells nothing.
 pub fn cluster(cpu: Cpu, data: &[u8]) -> Option<Clusters> {
-    let counts = tally::sample(data, (data.len() / 4096).max(1));
+    let counts = count::of_one_in((data.len() / 4096).max(1), data);
     let wanted = (data.len() / (BYTES_PER_SYMBOL * histogram::alphabet(&counts).count()))
         .clamp(2, MAX_BANDS);
     let band_of = bands(&counts, wanted);
@@ -22,7 +22,7 @@ pub fn cluster(cpu: Cpu, data: &[u8]) -> Option<Clusters> {
         return None;
     }
     let mut followers: [Histogram; MAX_BANDS] = [[0; 256]; MAX_BANDS];
-    tally::by_band(data, &band_of, &mut followers);
+    count::by_band(data, &band_of, &mut followers);
     Some(Clusters::of_groups(cpu, &followers, &band_of))
 }
 

@@ -7,8 +7,9 @@ use crate::buffer::Buffer;
 use crate::format::block::Kind;
 use crate::format::parts::{self, MAX_SPARSE_DEPTH};
 use crate::huffman::histogram::{self, Histogram};
+use crate::kernel::count;
 use crate::kernel::numeric::differences::MAX_ORDER;
-use crate::kernel::numeric::{sparse, tally};
+use crate::kernel::numeric::sparse;
 use crate::kernel::{Cpu, scan};
 use crate::options::Options;
 use crate::plan::cluster::Clusterer;
@@ -118,7 +119,7 @@ impl Coder {
         let is_exact = self.effort.sample_ratio == 1 && growth < MAX_GROWTH;
         let ratio = if is_exact { 1 } else { growth * self.effort.sample_ratio };
         let ratio = ratio.min(data.len() / MIN_COUNTED_BYTES);
-        let counts = tally::sample(&data[start..end], ratio.min((end - start) / 512).max(1));
+        let counts = count::of_one_in(ratio.min((end - start) / 512).max(1), &data[start..end]);
         Piece { range: start..end, rates: Rates::of(self.cpu, &counts, end - start), counts }
     }
 

@@ -3,9 +3,10 @@
 use super::rates::Rates;
 use crate::huffman::histogram::Histogram;
 use crate::kernel::Cpu;
+use crate::kernel::count;
 use crate::kernel::numeric::differences::{Differ, Prediction};
 use crate::kernel::numeric::roughness::{self, RUN_BYTES, RUN_CORE};
-use crate::kernel::numeric::{tally, transpose};
+use crate::kernel::numeric::transpose;
 
 /// The records in a run. Differences reach back from its core, and a neighbour one record further.
 pub const RUN_RECORDS: usize = RUN_BYTES;
@@ -147,7 +148,9 @@ impl Sample {
     }
 
     pub fn counts(&mut self, plane: usize, trial: Trial) -> Histogram {
-        tally::of(self.residual(plane, trial).chunks_exact(RUN_BYTES).map(|run| &run[RUN_CORE]))
+        count::of_slices(
+            self.residual(plane, trial).chunks_exact(RUN_BYTES).map(|run| &run[RUN_CORE]),
+        )
     }
 
     /// The counts of the high plane, after a rotation with its neighbour on `low_side`.
@@ -159,7 +162,7 @@ impl Sample {
         for ((slot, high), low) in rotated.iter_mut().zip(high).zip(low) {
             *slot = high << 1 | low >> 7;
         }
-        tally::of(rotated.chunks_exact(RUN_BYTES).map(|run| &run[RUN_CORE]))
+        count::of_slices(rotated.chunks_exact(RUN_BYTES).map(|run| &run[RUN_CORE]))
     }
 
     /// The estimated bits of a whole plane with these counts.

@@ -66,7 +66,12 @@ impl StretchFinder {
         };
         let profile = self.look(window, lags);
         let seen = profile.as_ref().and_then(Profile::stride);
-        let clues = Clues::new(seen, self.item_size, self.record_size)?;
+        // A hint starts a stretch where the window shows nothing, but the rest may know better.
+        let seen_later = || {
+            self.item_size.filter(|_| !is_short)?;
+            self.look(&data[place..], USUAL_LAGS)?.stride()
+        };
+        let clues = Clues::new(seen.or_else(seen_later), self.item_size, self.record_size)?;
         if is_short {
             let looks_numeric =
                 profile.zip(seen).is_some_and(|(it, stride)| it.looks_numeric(stride));

@@ -104,7 +104,8 @@ impl MapFinder {
                         .iter_mut()
                         .for_each(|it| *it = sign.sort_key(layout.value_type, *it) as u64),
                 }
-                let dictionary_bits = self.dictionary.estimate_bits(&self.sample, data.len() / size);
+                let dictionary_bits =
+                    self.dictionary.estimate_bits(&self.sample, data.len() / size);
                 if formula.is_some() || dictionary_bits.is_some() {
                     return Some(Fits { layout, sign, formula, dictionary_bits });
                 }
