@@ -1,13 +1,14 @@
 //! `check`.
 
 use crate::sandbox::Outcome;
-use crate::{as_saved, json, lab};
+use crate::{as_saved, despite_notes, json, lab};
 
 const PUBLISHED: &str = "a .1 101\nb .1 110\nc .05 111\nd .25 00\ne .2 101\nf .15 011\ng .15 100\n";
 
+/// What `check` prints above the table.
 fn verdict(table: impl AsRef<[u8]>, code: i32) -> String {
-    String::from_utf8(lab("check", table).code(code).stderr("").get_output().stdout.clone())
-        .unwrap()
+    let text = despite_notes(lab("check", table), code);
+    text.split_once("\nthe table, as it was read:").unwrap().0.into()
 }
 
 #[test]
@@ -88,12 +89,12 @@ fn headings_titles_totals_and_blanks_give_the_same_verdict() {
         assert_eq!(verdict(&table, 0), expected, "{table:?}");
     }
     let swapped = lab("check", "a 0 50\nb 10 25\nc 110 13\nd 111 12");
-    assert_eq!(swapped.complains(0, "read as symbol, code, weight"), expected.as_bytes());
+    assert_eq!(swapped.complains(0, "read as symbol, code, weight"), lab("check", plain).bytes());
     lab("check", "symbol count length code\na 1 1 0\nb 1 2 1")
-        .complains(0, "line 3: the code 1 is judged");
+        .complains(0, "line 3: the code 1 is used");
     let titled = lab("check", format!("Lab 2\n{plain}"));
-    assert_eq!(titled.complains(0, "line 1 is skipped as a title"), expected.as_bytes());
-    lab("check", "a 1 0\nsum 1 01").complains(2, "read as a symbol and not as a total");
+    assert_eq!(titled.complains(0, "line 1: skipped as a title"), lab("check", plain).bytes());
+    assert!(verdict("a 1 0\nsum 1 01", 2).contains("starts that of sum"));
 }
 
 #[test]
@@ -102,7 +103,7 @@ fn what_explain_prints_can_be_checked() {
     for data in [&b"ABRACADABRA"[..], b"0110", b"- -,", &every_byte] {
         let printed = lab("explain", data).text();
         let table: &str = printed.split("\n\n").nth(1).unwrap();
-        assert_eq!(verdict(&printed, 0), verdict(table, 0));
+        assert_eq!(lab("check", &printed).text(), lab("check", table).text());
     }
     lab("check", lab("explain", "aaa").text()).complains(1, "a lone symbol has a code of no bits");
     let weights = "light rain;15/39\nb;7/39\nc;6/39\nd;6/39\ne;5/39";
@@ -117,12 +118,9 @@ fn a_table_that_cannot_be_read_names_the_cause() {
         (b"a five O\nb 3 0\nc 2 1", "line 1: 'five' is not a count"),
         (b"a,0,5,0\nb,0,5,1", "a decimal comma needs quotes"),
         (b"Symbol;Code;Count\na;2;10\nb;1;1", "line 2: the code '2'"),
-        (
-            b"Symbol Length Code\na 1 0\nb 1 1",
-            "line 1: the table has code lengths, which are not counts",
-        ),
-        (b"Letter Code length Code word\na 1 0\nb 1 1", "code lengths, which are not counts"),
-        (b"symbol,bits,code\na,1,0\nb,1,1", "code lengths, which are not counts"),
+        (b"Symbol Length Code\na 1 0\nb 1 1", "line 1: code lengths are not counts"),
+        (b"Letter Code length Code word\na 1 0\nb 1 1", "code lengths are not counts"),
+        (b"symbol,bits,code\na,1,0\nb,1,1", "code lengths are not counts"),
         (b"Symbol Count Length\na 1 1\nb 1 1", "no column is headed code"),
         (b"Symbol;Count;Code A;Code B\na;1;0;1", "two columns are headed as codes"),
         (b"a 5 1 0\nb 3 1 1", "put headings such as"),

@@ -11,6 +11,10 @@ mod sandbox;
 #[path = "../support/mod.rs"]
 mod support;
 mod symbols;
+mod tables;
+#[allow(dead_code)]
+#[path = "../command/tools.rs"]
+mod tools;
 
 use assert_cmd::assert::Assert;
 use sandbox::{LAB, Sandbox};
@@ -20,6 +24,15 @@ fn lab(words: &str, input: impl AsRef<[u8]>) -> Assert {
     let arguments: Vec<&str> = words.split(' ').chain(["-"]).collect();
     let sandbox = Sandbox::new();
     sandbox::finish(sandbox.command(LAB, &arguments), input.as_ref())
+}
+
+/// The output of a run that ended with `code`, and said nothing but notes.
+#[track_caller]
+fn despite_notes(run: Assert, code: i32) -> String {
+    let output = run.code(code).get_output().clone();
+    let stderr = String::from_utf8(output.stderr).unwrap();
+    assert!(stderr.lines().all(|line| line.contains(": note: line ")), "{stderr}");
+    String::from_utf8(output.stdout).unwrap()
 }
 
 fn json(text: impl AsRef<[u8]>) -> serde_json::Value {

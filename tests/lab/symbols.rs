@@ -1,8 +1,8 @@
-//! Symbols other than bytes, and the notices about text that is coded as bytes.
+//! Symbols other than bytes, and the notes about text that is coded as bytes.
 
 use crate::sandbox::{Outcome, Sandbox};
 use crate::support::prose;
-use crate::{as_saved, json, lab};
+use crate::{as_saved, despite_notes, json, lab};
 use serde_json::{Value, json};
 
 const EXERCISE: &str = "a 45\nb 13\nc 12\nd 16\ne 9\nf 5\n";
@@ -10,7 +10,7 @@ const EXERCISE: &str = "a 45\nb 13\nc 12\nd 16\ne 9\nf 5\n";
 const EXERCISE_CODES: &str = "a 0, d 111, b 101, c 100, e 1101, f 1100";
 
 fn report(table: impl AsRef<[u8]>) -> Value {
-    json(lab("explain --format json --weights", table).text())
+    json(despite_notes(lab("explain --format json --weights", table), 0))
 }
 
 fn codes(report: &Value) -> String {
@@ -42,7 +42,9 @@ fn probabilities_stay_exact_and_have_no_cost() {
     assert_eq!(codes(&tied), "d 0, c 11, b 101, a 100");
     assert!(tied["cost_bits"].is_null() && tied["mean_length"] == 1.9);
     assert!(lab("explain --weights", table).text().contains("a b (0.3)"));
-    assert!(lab("explain --weights", "x 1/3\ny 1/6\nz 1/2").text().contains("y x (3/6)"));
+    assert!(
+        despite_notes(lab("explain --weights", "x 1/3\ny 1/6\nz 1/2"), 0).contains("y x (3/6)")
+    );
 }
 
 #[test]
@@ -85,26 +87,26 @@ fn names_are_free_and_stay_text() {
 }
 
 #[test]
-fn doubtful_weights_get_a_notice_or_a_cure() {
-    let noticed = |table: &str, notice: &str| {
-        codes(&json(lab("explain --format json --weights", table).complains(0, notice)))
+fn doubtful_weights_get_a_note_or_a_cure() {
+    let noted = |table: &str, note: &str| {
+        codes(&json(lab("explain --format json --weights", table).complains(0, note)))
     };
-    assert_eq!(noticed("a 1\nb 0\nc 2", "weight 0 gets no code: b"), "c 1, a 0");
-    assert_eq!(noticed("      1 a\n      2 b", "read as weight, symbol"), "b 1, a 0");
-    assert_eq!(noticed("the n/a\nof 3\nto 1", "line 1 is skipped"), "of 1, to 0");
-    assert_eq!(noticed("Sheet 4\na 1\nb 2", "read as the symbol 'Sheet'"), "Sheet 1, b 01, a 00");
+    assert_eq!(noted("a 1\nb 0\nc 2", "weight 0 gets no code: b"), "c 1, a 0");
+    assert_eq!(noted("      1 a\n      2 b", "read as weight, symbol"), "b 1, a 0");
+    assert_eq!(noted("the n/a\nof 3\nto 1", "line 1: skipped"), "of 1, to 0");
+    assert_eq!(noted("table 5\nchair 3", "line 1: read as a symbol"), "table 1, chair 0");
+    assert_eq!(noted("Sheet 4\na 1\nb 2", "line 1: read as a symbol"), "Sheet 1, b 01, a 00");
     for (table, message) in [
-        ("table 5\nchair 3", "line 1: this may be a title or a symbol"),
         ("New York 5\nParis 3", "a name with blanks in double quotes"),
         ("sun 0,8\nlight rain 0,2", "line 2: expected a symbol"),
         ("a 1\nb 2\ntotal 4", "line 3: the weights above this total add up to 3"),
-        ("a 1\nb 2\n  3", "the total or a blank symbol"),
+        ("a 1\nb 2\n  3", "the total or a space"),
         ("a 1,000\nb 99", "'1,000' may be a count or a percentage"),
-        ("a b c\n1 2 3", "give each symbol a line"),
-        ("symbol length\na 1\nb 1", "code lengths, which are not counts"),
+        ("symbol length\na 1\nb 1", "code lengths are not counts"),
         ("a five\nb 3", "line 1: 'five' is not a count"),
         ("symbol,count\nthe,n/a\nof,3", "line 2: 'n/a' is not a count"),
         ("symbol,count\nthe,\nof,3", "line 2: expected 2 fields"),
+        ("symbol,count\nlight rain,\nsun,3", "fill in what is missing"),
         ("a 4,500\nb 900", "plain digits, not as '4,500'"),
         ("", "no symbols"),
     ] {
@@ -156,13 +158,13 @@ fn there_may_be_more_symbols_than_bytes() {
         }
     }
     let verdict = lab("check", lab("explain --chars", &text).text()).text();
-    assert!(verdict.ends_with("optimum: 10.0000\n"));
+    assert!(verdict.contains("optimum: 10.0000\n"));
     let too_many: String = ('\u{10000}'..).take(65_537).collect();
     lab("explain --chars", too_many).complains(1, "the limit is 65536");
 }
 
 #[test]
-fn hidden_bytes_are_coded_and_noticed() {
+fn hidden_bytes_are_coded_and_noted() {
     let cases: [(&[u8], &str); 6] = [
         ("мама".as_bytes(), "coded as several bytes"),
         (b"\xef\xbb\xbfab", "the byte-order mark at the start is coded too"),
@@ -171,9 +173,9 @@ fn hidden_bytes_are_coded_and_noticed() {
         (b"a\0b\0\n\0", "newline at the end"),
         (b"ab\r\n", "newline at the end"),
     ];
-    for (data, notice) in cases {
+    for (data, note) in cases {
         for words in ["explain --format json", "trace --format json"] {
-            assert_eq!(json(lab(words, data).complains(0, notice))["input_bytes"], data.len());
+            assert_eq!(json(lab(words, data).complains(0, note))["input_bytes"], data.len());
         }
     }
     let sandbox = Sandbox::new().with("long", [&prose(3 << 20)[..], b"\n"].concat());

@@ -1,7 +1,8 @@
 //! `check`: is a given code a Huffman code?
 
 use crate::files::{self, Data, Failure};
-use crate::layouts::symbol_table::{Entry, Wanted};
+use crate::layouts::symbol_table::{Entry, SymbolTable, Wanted};
+use crate::layouts::weight::Scale;
 use crate::view;
 use clap::ValueEnum;
 use hufz::__private::huffman::builder::{self, Ties};
@@ -16,9 +17,14 @@ const NOT_OPTIMAL: u8 = 2;
 The input has a line for each symbol: its name, its count or probability, and its code.
 
     a  5/11  0
-    b  0.25  10
+    b  4/11  10
+    c  2/11  11
 
-Under headings such as symbol, count, probability, length and code, the columns may stand in any order.
+Under headings such as symbol, count, probability, length and code, the columns may stand in any order. \
+The table is shown as it was read, and each guess about it is noted on standard error.
+
+A code is prefix-free if no symbol's code starts another's, and optimal if no such code is shorter \
+on average.
 
 Exit status: 0 for a prefix-free and optimal code, 2 for any other, 1 for an error.")]
 pub struct Arguments {
@@ -39,10 +45,25 @@ pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
     let (_, table) = arguments.data.read_table(Wanted::Codes, "check")?;
     let verdict = Verdict::new(&table.entries);
     files::print(|output: &mut dyn Write| match arguments.format {
-        Format::Table => verdict.write_text(output),
+        Format::Table => verdict.write_text(output).and_then(|()| write_table(output, &table)),
         Format::Json => writeln!(output, "{:#}", verdict.json()),
     })?;
     Ok(if verdict.waste.is_empty() { 0 } else { NOT_OPTIMAL })
+}
+
+/// Shows what was judged, so that a misread table can be seen.
+fn write_table(output: &mut dyn Write, table: &SymbolTable) -> io::Result<()> {
+    let weight_name = if table.scale == Scale::Counts { "count" } else { "probability" };
+    let row = |entry: &Entry| {
+        [view::name(&entry.symbol), table.scale.spell(entry.weight), entry.code.clone()]
+    };
+    writeln!(output, "\nthe table, as it was read:")?;
+    view::table::write(
+        output,
+        b"<><",
+        ["symbol", weight_name, "code"],
+        table.entries.iter().map(row),
+    )
 }
 
 struct Verdict {

@@ -110,18 +110,18 @@ impl Data {
         }
     }
 
-    /// The name for messages, and a typed table. It passes on the reader's notices.
+    /// The name for messages, and a typed table. It passes on the reader's notes.
     pub fn read_table(&self, wanted: Wanted, verb: &str) -> Result<(String, SymbolTable), Failure> {
         let (name, raw) = self.read_all(MAX_TABLE_BYTES, verb)?;
         let table =
             symbol_table::parse(&raw, wanted).map_err(|cause| Failure::new(&name, cause))?;
-        table.notices.iter().for_each(|text| notice(&name, text));
+        table.notes.iter().for_each(|text| note(&name, text));
         Ok((name, table))
     }
 }
 
 /// Says on standard error how the input called `name` was taken. The command goes on.
-pub fn notice(name: &str, text: &str) {
+pub fn note(name: &str, text: &str) {
     message::complain(format_args!("{name}: note: {}", message::escape(text)));
 }
 

@@ -38,7 +38,7 @@ impl Sample {
         texts.next().filter(|text| text.chars().all(is_visible))
     }
 
-    /// Gives one notice, if the data is a text whose bytes are not just what an editor shows.
+    /// Gives one note, if the data is a text whose bytes are not just what an editor shows.
     /// `cure` says how to have its characters coded.
     pub fn tell(&self, name: &str, cure: &str) {
         let Some(text) = self.text() else { return };
@@ -72,6 +72,6 @@ pub fn tell_of_characters(name: &str, raw: &[u8], text: &str) {
 fn tell<'a>(name: &str, facts: impl Iterator<Item = (bool, &'a str)>) {
     let facts: Vec<&str> = facts.filter_map(|(holds, fact)| holds.then_some(fact)).collect();
     if !facts.is_empty() {
-        files::notice(name, &facts.join("; "));
+        files::note(name, &facts.join("; "));
     }
 }

@@ -121,7 +121,7 @@ impl Source {
         refuse_too_many(&name, rows.len())?;
         if let Some((_, first)) = unused.first() {
             let names: String = view::some_of(&[view::name(&first.symbol)], unused.len());
-            files::notice(&name, &format!("a symbol of weight 0 gets no code: {names}"));
+            files::note(&name, &format!("a symbol of weight 0 gets no code: {names}"));
         }
         // Ties then fall as they do for a text with these counts, and s2 comes before s10.
         let bytes: HashMap<String, u8> =

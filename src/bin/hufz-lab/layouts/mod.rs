@@ -3,9 +3,6 @@
 
 pub mod bare;
 pub mod bit_text;
-mod columns;
-mod fields;
-mod line;
 pub mod side_file;
 pub mod symbol_table;
 pub mod tally;

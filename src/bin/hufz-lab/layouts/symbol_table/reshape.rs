@@ -1,0 +1,94 @@
+//! Gives each symbol a line, where a table is a list of pairs or has a column for each symbol.
+
+use super::fields::{SEPARATORS, is_one_character};
+use super::headings::{self, Role};
+use super::line::Line;
+use super::weight::Weight;
+
+/// Lines of title above a table that runs across. It bounds the search.
+const MAX_TITLE_LINES: usize = 3;
+/// Such a table has at most a line each for symbols, counts, probabilities, lengths and codes.
+const MAX_HEIGHT: usize = 5;
+
+fn quote(field: &str) -> String {
+    format!("\"{}\"", field.replace('"', "\"\""))
+}
+
+/// Reads `a:5, b:9` on one line, a JSON object or a Python dict.
+pub fn from_pairs(lines: &[Line]) -> Option<Vec<Line>> {
+    let lines = lines.iter().filter(|line| !line.is_comment()).map(|line| line.text.trim());
+    let text: &str = &Vec::from_iter(lines).join("\n");
+    let in_braces = (text.trim_end_matches([')', ';']).strip_suffix('}'))
+        .and_then(|text| text.split_once('{').filter(|(name, _)| !name.contains('\n')));
+    let (mut rest, mark) = match in_braces {
+        Some((_, pairs)) => (pairs.trim(), ","),
+        // A bare comma comes last, since it may be a decimal one.
+        None => (text, [";", ", ", ","].into_iter().find(|mark| text.contains(mark))?),
+    };
+    let mut lines: Vec<Line> = Vec::new();
+    while !rest.is_empty() {
+        let bare = || rest.find([':', '=']).map(|end| (rest[..end].trim().into(), &rest[end..]));
+        let (symbol, after): (String, &str) = string_literal(rest).or_else(bare)?;
+        let after = after.trim_start().strip_prefix([':', '='])?;
+        let (value, after) = after.split_once(mark).unwrap_or((after, ""));
+        let text = format!("{}\t{}", quote(&symbol), value.trim());
+        lines.push(Line { place: format!("pair {}", lines.len() + 1), text, is_set_off: false });
+        rest = after.trim_start();
+    }
+    (in_braces.is_some() || lines.len() > 1 && !text.contains('\n')).then_some(lines)
+}
+
+/// Its content, and what follows it. An escape such as `\n` stays, since the lab names it so too.
+fn string_literal(text: &str) -> Option<(String, &str)> {
+    let quote: char = text.chars().next().filter(|first| matches!(first, '"' | '\''))?;
+    let (mut units, mut rest) = (Vec::<u16>::new(), text[1..].chars());
+    while let Some(next) = rest.next().filter(|&next| next != quote) {
+        match (next, if next == '\\' { rest.next() } else { None }) {
+            (_, Some('u')) => {
+                let digits: String = rest.by_ref().take(4).collect();
+                units.push(u16::from_str_radix(&digits, 16).ok()?);
+            }
+            (_, Some(escaped @ ('"' | '\'' | '\\' | '/'))) => units.push(escaped as u16),
+            (_, escaped) => {
+                units.extend(format!("{next}{}", String::from_iter(escaped)).encode_utf16())
+            }
+        }
+    }
+    Some((String::from_utf16(&units).ok()?, rest.as_str()))
+}
+
+/// Turns "Symbol A B" over "Count 20 10" into a line for each symbol, and gives a note if it did.
+pub fn transpose(lines: &mut Vec<Line>) -> Option<String> {
+    let is_title = |it: &&Line| it.is_prose(2) && headings::readings(&it.text).next().is_none();
+    let title_length = lines.iter().take(MAX_TITLE_LINES).take_while(is_title).count();
+    let mut starts = (0..=title_length).flat_map(|top| SEPARATORS.map(|it| (top, it)));
+    let (top, grid) = starts.find_map(|(top, separator)| {
+        let below = lines.iter().skip(top + 1).take_while(|line| !line.is_prose(3));
+        let block = lines.get(top).into_iter().chain(below).take(MAX_HEIGHT + 1);
+        let grid = Vec::from_iter(block.map(|line| separator.fields(&line.text)));
+        runs_across(&grid).then_some((top, grid))
+    })?;
+    let first = lines[top].clone();
+    let column = |index: usize| {
+        let cells = Vec::from_iter(grid.iter().filter_map(|cells| Some(quote(cells.get(index)?))));
+        let place = format!("{first}, column {}", index + 1);
+        Line { place, text: cells.join("\t"), is_set_off: false }
+    };
+    lines.splice(top..top + grid.len(), (0..grid.iter().map(Vec::len).max()?).map(column));
+    Some(format!("{first}: the table is read across, with a column for each symbol"))
+}
+
+/// Whether the first line lists symbols, and is neither headings nor a row.
+fn runs_across(grid: &[Vec<String>]) -> bool {
+    if !(2..=MAX_HEIGHT).contains(&grid.len()) || grid.iter().any(|cells| cells.len() < 3) {
+        return false;
+    }
+    let (label, symbols) = (grid[0][0].to_lowercase(), &grid[0][1..]);
+    let is_known = |name: &String| Role::of(name) != Role::Unknown;
+    let numbers = symbols.iter().filter_map(|name| Weight::parse(name)).count();
+    let is_labelled = grid.iter().all(|cells| is_known(&cells[0]))
+        && symbols.iter().all(|name| name.len() <= 2 || !is_known(name))
+        // "s 5 0" over "f 3 1" are two rows with codes.
+        && (numbers == 0 || numbers == symbols.len().max(3) || label.starts_with("sym"));
+    is_labelled || grid.len() == 2 && numbers == 0 && symbols.iter().all(|it| is_one_character(it))
+}
