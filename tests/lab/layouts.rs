@@ -3,6 +3,7 @@
 use crate::as_saved;
 use crate::sandbox::{Outcome, Sandbox};
 use crate::support::{fibonacci, files_in, hex, medley, real_data};
+use crate::tools::{can, has};
 use std::fs;
 
 const SIDE_FILE: &str = "(* (A) (* (* (C) (D)) (* (B) (R))))\nA0C100D101B110R111\n";
@@ -209,4 +210,20 @@ fn a_failed_text_run_keeps_both_old_files() {
         (sandbox.names(), sandbox.sh("cat bits dataFile.txt").text()),
         ("bits dataFile.txt in".into(), "oldold".into())
     );
+}
+
+#[test]
+fn a_replaced_file_admits_nobody_who_was_denied() {
+    let mut cases = vec![("chmod 640 old", "640"), ("chmod 644 old; chmod 600 in", "600")];
+    if can("change a file's group", "touch f; chgrp 1234 f") {
+        cases.push(("chmod 640 old; chgrp 1234 old", "600"));
+    }
+    if has("setfacl") && can("set an access list", "setfacl -m u:1234:r .") {
+        cases.push(("chmod 644 old; setfacl -m u:1234:- old", "600"));
+    }
+    for (script, mode) in cases {
+        let line =
+            format!("umask 022; touch in old; {script}; hufz-lab bare -c in old; stat -c %a old");
+        assert_eq!(Sandbox::new().sh(&line).text().trim(), mode, "{script}");
+    }
 }

@@ -4,6 +4,7 @@ use crate::layouts::symbol_table::{self, SymbolTable, Wanted};
 use crate::shared::descriptor::{self, Descriptor};
 use crate::shared::message;
 use crate::shared::pending::{self, Commit, Named, PendingFile};
+use crate::shared::replacement;
 use rustix::fs::Mode;
 use std::ffi::OsString;
 use std::fmt;
@@ -139,7 +140,8 @@ pub struct Output {
 }
 
 impl Output {
-    /// Refuses to be one of `inputs`. A new file is no more readable than the first of them.
+    /// Refuses to be one of `inputs`. A new file is no more readable than the first of them, or
+    /// than the file that it replaces.
     pub fn create(path: &Path, inputs: &[&Input]) -> Result<Self, Failure> {
         let stdout: BorrowedFd = rustix::stdio::stdout();
         let (name, old): (String, io::Result<Metadata>) = match path.as_os_str() == "-" {
@@ -155,17 +157,18 @@ impl Output {
         let sources = inputs.first().map(|input| &input.metadata).into_iter().chain(old.as_ref());
         let mode: u32 = sources
             .filter(|source| source.is_file())
-            .fold(0o666, |mode, source| mode & source.mode());
+            .fold(0o666, |mode, source| mode & source.mode())
+            | 0o600;
         let open = || -> io::Result<Sink> {
             if path.as_os_str() == "-" {
                 return stdout.try_clone_to_owned().map(Sink::Stream);
             }
             Ok(match Named::open(path)? {
                 Named::Stream(stream) => Sink::Stream(stream),
-                Named::File(path) => Sink::File(PendingFile::create(
-                    &path,
-                    Mode::from_raw_mode((mode | 0o600) as _),
-                )?),
+                Named::File(path) => Sink::File(match &old {
+                    Ok(old) => replacement::create_no_more_open(&path, old, mode)?,
+                    Err(_) => PendingFile::create(&path, Mode::from_raw_mode(mode as _))?,
+                }),
             })
         };
         let sink = open().map_err(Failure::of(&name))?;

@@ -1,15 +1,11 @@
-//! What an output file takes over from its input: times, owner and permissions. With no input file,
-//! the file that it replaces bounds its permissions.
+//! What an output file takes over from its input: times, owner and permissions.
 
-use crate::access_list::AccessList;
+use crate::shared::access_list::AccessList;
 use crate::shared::message;
-use crate::shared::pending::{self, PendingFile};
-use rustix::fs::{Mode, OFlags, Timespec, Timestamps};
+use rustix::fs::{Mode, Timespec, Timestamps};
 use std::fs::Metadata;
-use std::io;
-use std::os::fd::{AsFd, BorrowedFd};
+use std::os::fd::BorrowedFd;
 use std::os::unix::fs::{MetadataExt, fchown};
-use std::path::Path;
 
 const SET_USER_ID: u32 = 0o4000;
 const SET_GROUP_ID: u32 = 0o2000;
@@ -69,29 +65,6 @@ impl FileMetadata {
         warnings.extend(result.err().filter(|_| !is_right()).map(|it| not_copied("mode", it)));
         warnings
     }
-}
-
-/// Creates the successor of `old`, the regular file at `path`. It admits nobody whom `old` or the
-/// umask keeps out.
-pub fn create_no_more_open(path: &Path, old: &Metadata) -> io::Result<PendingFile> {
-    let create = |mode: u32| PendingFile::create(path, Mode::from_raw_mode((mode & 0o666) as _));
-    let flags = OFlags::RDONLY | OFlags::NONBLOCK | OFlags::NOFOLLOW | OFlags::CLOEXEC;
-    let old_list: AccessList = rustix::fs::open(path, flags, Mode::empty())
-        .map_or(AccessList::Opaque, |file| AccessList::of(file.as_fd()));
-    let mode: u32 = old.mode();
-    if matches!(old_list, AccessList::Absent) {
-        // Only a new file shows which group and list it gets.
-        let new: PendingFile = create(mode)?;
-        if pending::metadata_of(new.as_fd())?.gid() == old.gid()
-            && matches!(AccessList::of(new.as_fd()), AccessList::Absent)
-        {
-            return Ok(new);
-        }
-    }
-    // The same bits would stand for other people, so all get what everybody had. That takes
-    // another file, since anyone may have opened the first.
-    let common: u32 = mode & (mode >> 3) & old_list.least_rights();
-    create(mode & 0o700 | common << 3 | common)
 }
 
 pub fn times_of(status: &Metadata) -> Timestamps {

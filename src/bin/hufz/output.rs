@@ -2,13 +2,14 @@
 
 use crate::finish_output::{EXISTS, FinishedFile, Identity};
 use crate::input::Input;
-use crate::metadata::{self, FileMetadata};
+use crate::metadata::FileMetadata;
 use crate::pipe::Flow;
 use crate::report::Problem;
 use crate::settings::Settings;
 use crate::shared::descriptor::{self, Descriptor};
 use crate::shared::message;
 use crate::shared::pending::{self, Commit, Named, PendingFile};
+use crate::shared::replacement;
 use crate::{same_file, sparse};
 use rustix::fs::{Mode, OFlags};
 use std::fs::{self, Metadata};
@@ -115,7 +116,7 @@ impl Output {
         let replaced: Option<Identity> = old.as_ref().map(|old| (old.dev(), old.ino()));
         let pending: PendingFile = match old.filter(Metadata::is_file) {
             _ if inherits => PendingFile::create(path, Mode::from_raw_mode(0o600)),
-            Some(old) => metadata::create_no_more_open(path, &old),
+            Some(old) => replacement::create_no_more_open(path, &old, old.mode()),
             None => PendingFile::create(path, Mode::from_raw_mode(0o666)),
         }
         .map_err(Problem::of(&name))?;

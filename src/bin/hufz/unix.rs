@@ -1,6 +1,5 @@
 //! The modules of the command, and its entry point.
 
-pub mod access_list;
 pub mod arguments;
 pub mod batch;
 pub mod change;

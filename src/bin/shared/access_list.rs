@@ -44,6 +44,7 @@ impl AccessList {
     }
 
     /// Says whether `file` now has this list. `Absent` removes one that came from its folder.
+    #[allow(dead_code, reason = "hufz-lab copies no lists")]
     pub fn pass_to(&self, file: BorrowedFd) -> bool {
         use rustix::fs::{XattrFlags, fremovexattr, fsetxattr};
         match self {
@@ -63,6 +64,7 @@ impl AccessList {
     }
 
     /// Says whether `file` is known to have this list, which is so only if neither has any.
+    #[allow(dead_code, reason = "hufz-lab copies no lists")]
     pub fn pass_to(&self, file: BorrowedFd) -> bool {
         matches!(self, Self::Absent) && has_list(file) == Some(false)
     }
