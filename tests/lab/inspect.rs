@@ -40,13 +40,42 @@ fn dumps_show_every_field_of_the_specification_by_its_name() {
         );
     }
     let document = fs::read_to_string(in_repository("spec/FORMAT.md")).unwrap();
-    let mut specified: BTreeSet<String> = document
+    let mut specified: BTreeSet<String> = document[..document.find("## 7. Examples").unwrap()]
         .lines()
         .filter_map(|line| Some(line.strip_prefix("| `")?.split('`').next()?.into()))
         .collect();
     // These stand in its running text.
-    specified.extend(["data", "run_byte", "zeros"].map(String::from));
+    specified.extend(["data", "run_byte", "zeros", "sides", "indices"].map(String::from));
     assert_eq!(shown, specified);
+}
+
+#[test]
+fn dumps_show_the_examples_of_the_third_edition() {
+    let document = fs::read_to_string(in_repository("spec/FORMAT.md")).unwrap();
+    let examples = document.split_once("### 7.7 ").unwrap().1.split("```hz\n").skip(1);
+    let expected: [&[&str]; 5] = [
+        &["kind tree", "node 8 leaf 'D'", "56 03 sides 11 ", "e4 04 indices 6 "],
+        &[
+            "kind lengths",
+            "table [4, 5, 3, 5, 4, 5, 4, 3, 5, 3, 4, 2]",
+            "78 05 sides 29 ",
+            "63 indices 4 ",
+        ],
+        &["map_type decimal", "exponent 2", "offset -5", "00 0f 0f 96 data", "01 00 c0 7f data"],
+        &["map_type multiple", "23 head", "0a tail", "step 60", "offset 1007", "00 02 01 data"],
+        &["map_type dictionary", "last_entry 1", "53 54 data", "01 00 00 01 00 data"],
+    ];
+    assert_eq!(examples.clone().count(), expected.len());
+    for (example, fields) in examples.zip(expected) {
+        let lines = example.lines().skip(1).take_while(|line| *line != "```");
+        let digits = lines.flat_map(|line| line.split("  ").next().unwrap().split(' '));
+        let stream = Vec::from_iter(digits.map(|byte| u8::from_str_radix(byte, 16).unwrap()));
+        let dump = Vec::from_iter(lab("dump", stream).text().split_whitespace()).join(" ");
+        let mut rest: &str = &dump;
+        for field in fields {
+            rest = rest.split_once(field).unwrap_or_else(|| panic!("no {field} in {rest}")).1;
+        }
+    }
 }
 
 #[test]
