@@ -15,10 +15,10 @@ const MAX_INPUT_BYTES: u64 = u32::MAX as u64;
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("direction").required(true))]
 pub struct Arguments {
-    /// Write the layout
+    /// Compress IN to a tree and codes
     #[arg(short, long, group = "direction")]
     compress: bool,
-    /// Read the layout
+    /// Restore the data from a tree and codes
     #[arg(short, long, group = "direction")]
     decompress: bool,
     /// How Huffman's method chooses among equal weights

@@ -35,7 +35,7 @@ pub struct Arguments {
     /// The file to write; - is standard output
     #[arg(short, long, value_name = "OUT", default_value = "-")]
     output: PathBuf,
-    /// The side file
+    /// The side file, which holds the tree and the codes
     #[arg(long, value_name = "FILE", default_value = "dataFile.txt")]
     data: PathBuf,
 }

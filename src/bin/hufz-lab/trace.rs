@@ -31,10 +31,10 @@ pub struct Arguments {
     /// The coder
     #[arg(short, long, default_value = "adaptive")]
     algorithm: Algorithm,
-    /// html draws every step
+    /// How to print the steps; html draws the tree at each
     #[arg(long, default_value = "table")]
     format: Format,
-    /// Print only the code stream
+    /// Print only the coded input, as 0 and 1
     #[arg(long, conflicts_with = "format")]
     bits: bool,
     /// Send a new letter as its place among these, such as a-z, and not as 8 bits
@@ -46,7 +46,7 @@ pub struct Arguments {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Algorithm {
-    /// With an end symbol, EOS, and ESC before a new byte
+    /// Sends ESC (escape) before a new byte, and EOS (end of stream) last
     Adaptive,
     /// Faller, Gallager and Knuth, with NYT (not yet transmitted) before a new byte
     Fgk,

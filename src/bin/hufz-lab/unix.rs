@@ -26,9 +26,9 @@ use std::ffi::{OsString, c_char, c_int};
 #[derive(Parser)]
 #[command(name = "hufz-lab", bin_name = "hufz-lab", version)]
 enum Subcommand {
-    /// Build a static code, and show each step and its measures
+    /// Build one code for a text or a table of weights, and show each step and its cost
     Explain(explain::Arguments),
-    /// Follow an adaptive coder byte by byte
+    /// Follow an adaptive coder, whose code changes as it reads, byte by byte
     Trace(trace::Arguments),
     /// Say whether a given code is prefix-free and optimal
     Check(check::Arguments),
@@ -36,9 +36,9 @@ enum Subcommand {
     Compare(compare::Arguments),
     /// Show each field of a .hz file
     Dump(dump::Arguments),
-    /// Write or read the bare TagHuffmanNode layout
+    /// Write or read just a tree of TagHuffmanNode records and the codes, with no checksum
     Bare(bare::Arguments),
-    /// Write or read the text layout: 0 and 1 as characters, and a side file
+    /// Write or read the codes as the characters 0 and 1, with the tree in a side file
     Text(text::Arguments),
 }
 

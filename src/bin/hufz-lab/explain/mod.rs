@@ -25,10 +25,10 @@ pub struct Arguments {
     /// How to build the tree
     #[arg(long, default_value = "huffman")]
     method: Method,
-    /// dot and svg show only the tree
+    /// How to print the result; dot and svg draw only the tree
     #[arg(long, default_value = "table")]
     format: Format,
-    /// Print only the code stream
+    /// Print only the coded input, as 0 and 1
     #[arg(long, conflicts_with = "format")]
     bits: bool,
     /// Code the characters of UTF-8 or UTF-16 text, and not its bytes
