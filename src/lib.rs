@@ -29,7 +29,7 @@
 //! | Module | Job |
 //! | --- | --- |
 //! | `stream` | Whole streams: in memory, over `Read` and `Write`, and on several threads |
-//! | `plan` | The encoder's choices: where to split, which stride, which tables |
+//! | `plan` | The encoder's choices: where to split, which numbers, which codes |
 //! | `format` | Bytes to and from values, as `spec/FORMAT.md` defines them |
 //! | `kernel` | The hot loops, for each kind of processor |
 //! | `huffman` | Histograms, trees, codes and the adaptive coders |
@@ -61,26 +61,10 @@ pub use stream::recover::{Loss, recover};
 pub use stream::source::Source;
 pub use stream::summary::Summary;
 
-/// Not part of the API, and free to change in any release. It exists because the package's own
-/// binaries, tests and fuzzers are separate crates.
+/// Not part of the API, and free to change in any release.
 #[doc(hidden)]
-pub mod __private {
-    pub mod bits {
-        pub use crate::bits::*;
-    }
-    pub mod format {
-        pub use crate::format::*;
-    }
-    pub mod huffman {
-        pub use crate::huffman::*;
-    }
-    pub mod kernel {
-        pub use crate::kernel::*;
-    }
-    pub mod stream {
-        pub use crate::stream::*;
-    }
-}
+#[path = "private.rs"]
+pub mod __private;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -178,7 +178,7 @@ impl<'f> Reader<'_, 'f> {
         let (onward, bit_count) = (self.fields.rest(), count * usize::from(width));
         let length = bit_count.div_ceil(8);
         let field = self.fields.split(length)?;
-        field.show(0..length, name, &format_args!("{count} of {width} bits"));
+        field.show(0..length, name, &format_args!("{count} × {width} bits"));
         if onward[length - 1] & !(u8::MAX >> (bit_count.wrapping_neg() % 8)) != 0 {
             return Err(Damage::Padding.at(self.fields.offset() - 1));
         }

@@ -44,7 +44,7 @@ fn probes(ratio: usize, data: &[u8]) -> impl Iterator<Item = &[u8]> {
     let mut random: u32 = 0;
     data.as_chunks::<PROBE_BYTES>().0.chunks_exact(ratio).map(move |window| {
         random = random.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-        &window[((random >> 24) as usize * ratio) >> 8][..]
+        &window[(random >> 24) as usize % ratio][..]
     })
 }
 

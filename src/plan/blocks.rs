@@ -7,6 +7,9 @@ use std::ops::Range;
 
 /// A wider stride must save one bit in this many, since planes take time to part and to join.
 const MIN_STRIDE_GAIN_DIVISOR: u64 = 256;
+/// Two blocks are joined at a loss of this much. It covers the rounding in `stored_bits`, and is
+/// less than a block header.
+const JOIN_SLACK_BITS: u64 = 64;
 
 /// How to code a block without planes, or one plane.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -72,8 +75,7 @@ impl Planner<'_> {
         let join_or_take = |previous: BlockPlan, plan: BlockPlan| -> BlockPlan {
             if previous.stride == plan.stride && !(previous.is_one_table() && plan.is_one_table()) {
                 let joined = self.plan_planes(previous.span.start..plan.span.end, plan.stride);
-                // The slack covers the rounding in `stored_bits`, and is less than a block header.
-                if joined.bits() <= previous.bits() + plan.bits() + 64 {
+                if joined.bits() <= previous.bits() + plan.bits() + JOIN_SLACK_BITS {
                     return joined;
                 }
             }

@@ -9,12 +9,17 @@ use crate::kernel::{Cpu, count};
 use std::cmp::Reverse;
 use std::ops::Range;
 
+/// Few contexts change their table after this many.
 const K_MEANS_ROUNDS: usize = 3;
 /// The fraction bits in a code length. With 2^20 bytes to a block, its cost then fits 32 bits.
 const LENGTH_FRACTION_BITS: u32 = 6;
 
 /// Beyond this mean length, a table has hardly seen the bytes that follow a context.
 const MAX_SUITED_LENGTH: u32 = 11 << LENGTH_FRACTION_BITS;
+/// A table spends about a bit on each byte of the alphabet, and this many more on one with a code.
+const CODED_SYMBOL_BITS: u64 = 3;
+/// A table must save a bit in this many of its bytes, since each one more crowds the decoder's cache.
+const BYTES_PER_CACHE_BIT: u64 = 4096;
 
 /// Contexts in groups, each of which will have one table.
 pub struct Clusters {
@@ -56,10 +61,13 @@ impl Clusters {
     }
 }
 
-/// A table spends about a bit on a byte that it has no code for, and four on the others.
+/// The bits of one table and of its codes.
 fn table_bits(cpu: Cpu, alphabet_size: u64, counts: &Histogram) -> u64 {
     let estimate = Estimate::of(cpu, counts);
-    estimate.payload_bits + alphabet_size + 3 * estimate.symbols + estimate.total / 4096
+    estimate.payload_bits
+        + alphabet_size
+        + CODED_SYMBOL_BITS * estimate.symbols
+        + estimate.total / BYTES_PER_CACHE_BIT
 }
 
 /// One byte that occurs, and the bytes that follow it.
@@ -235,4 +243,19 @@ fn merge_tables(histograms: &mut [Histogram], table_bits: impl Fn(&Histogram) ->
     }
     left.iter().enumerate().for_each(|(place, &table)| histograms[place] = histograms[table]);
     left.len()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tables_are_merged_only_if_they_are_alike() {
+        let over = |bytes: Range<usize>| -> Histogram {
+            std::array::from_fn(|byte| if bytes.contains(&byte) { 1000 } else { 0 })
+        };
+        let mut histograms = [over(0..4), over(4..8), over(0..4)];
+        assert_eq!(merge_tables(&mut histograms, |counts| table_bits(Cpu::PORTABLE, 8, counts)), 2);
+        assert_eq!(histograms[..2], [over(0..4).map(|count| 2 * count), over(4..8)]);
+    }
 }

@@ -27,6 +27,14 @@ const FINE_PIECE_BYTES: usize = 8 << 10;
 const MIN_BYTES: usize = 64;
 /// The pairs that `may_have_contexts` looks at.
 const PROBE_PAIRS: usize = 8192;
+/// They must gain this much. Chance alone gains about 160.
+const MIN_PROBE_GAIN_BITS: u64 = 400;
+/// Bytes that one table leaves shorter than this are no noise.
+const MIN_NOISE_BITS: u64 = 7;
+/// Where planes save one bit in this many,
+const NUMBERS_GAIN_DIVISOR: u64 = 16;
+/// and still leave this many to a byte, the data is numbers, and one byte says little of the next.
+const MIN_NUMBERS_BITS: u64 = 4;
 
 /// Plans blocks with contexts, and keeps its memory from one to the next.
 pub struct ContextPlanner {
@@ -111,10 +119,8 @@ impl ContextPlanner {
             return planes;
         }
         let mut flat: BlockPlan = planner.plan_planes(region.clone(), 1);
-        // Where planes gain much and still leave noise, the data is numbers, and one byte says
-        // little of the next.
-        let is_numbers = planes.bits() < flat.bits() - flat.bits() / 16
-            && planes.bits() > 4 * bytes.len() as u64;
+        let is_numbers = planes.bits() < flat.bits() - flat.bits() / NUMBERS_GAIN_DIVISOR
+            && planes.bits() > MIN_NUMBERS_BITS * bytes.len() as u64;
         if !is_numbers {
             self.add_contexts(&mut flat, bytes);
         }
@@ -144,7 +150,7 @@ impl ContextPlanner {
 /// A quick look that spares noise the clustering: is there any pattern in the high halves of two
 /// neighbours, or in their low halves? Data that one table shrinks to `bits` well is no noise.
 fn may_have_contexts(cpu: Cpu, data: &[u8], bits: u64) -> bool {
-    if bits < 7 * data.len() as u64 || data.len() < 2 * PROBE_PAIRS {
+    if bits < MIN_NOISE_BITS * data.len() as u64 || data.len() < 2 * PROBE_PAIRS {
         return true;
     }
     [0, 4].into_iter().any(|shift| {
@@ -156,7 +162,6 @@ fn may_have_contexts(cpu: Cpu, data: &[u8], bits: u64) -> bool {
             singles[second] += 1;
         }
         let (joint, apart) = (Estimate::of(cpu, &pairs), Estimate::of(cpu, &singles));
-        // Chance alone gains about 160 bits.
-        joint.payload_bits + 400 < apart.payload_bits
+        joint.payload_bits + MIN_PROBE_GAIN_BITS < apart.payload_bits
     })
 }

@@ -98,3 +98,18 @@ impl Prices {
         8 * total - 8 * total / self.min_gain_divisor
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_estimate_is_the_entropy_but_at_least_a_bit_for_each_byte() {
+        let bits = |counts: &[u32]| {
+            let histogram = std::array::from_fn(|byte| counts.get(byte).copied().unwrap_or(0));
+            Estimate::of(Cpu::PORTABLE, &histogram).payload_bits
+        };
+        assert_eq!(bits(&[512, 256, 128, 128]), 512 + 2 * 256 + 3 * 256);
+        assert_eq!(bits(&[10_000, 8, 8]), 10_016 + 16);
+    }
+}

@@ -14,7 +14,11 @@ use crate::kernel::Cpu;
 use crate::options::{Level, Options};
 
 /// Up to this length, a stretch with packed tables is surveyed for one likely stride only.
-const MAX_PROBED_BYTES: usize = 64 << 10;
+const MAX_SHORT_BYTES: usize = 64 << 10;
+/// A shorter run saves less than the tables of the block after it cost.
+pub const MIN_RUN_BYTES_BESIDE_TREES: usize = 16 << 10;
+const MIN_RUN_BYTES_BESIDE_CONTEXTS: usize = 8 << 10;
+const MIN_RUN_BYTES_BESIDE_LENGTHS: usize = 2 << 10;
 
 /// Appends unsealed blocks, and keeps its memory from one call to the next.
 pub struct PlainEncoder {
@@ -51,11 +55,10 @@ impl PlainEncoder {
         if chunk.is_empty() {
             return;
         }
-        // A shorter run saves less than the tables of the block after it cost.
         let min_run_bytes: usize = match self.level {
-            _ if Kind::Static.belongs_in(method) => 16 << 10,
-            Level::Best => 8 << 10,
-            Level::Fast | Level::Default => 2 << 10,
+            _ if Kind::Static.belongs_in(method) => MIN_RUN_BYTES_BESIDE_TREES,
+            Level::Best => MIN_RUN_BYTES_BESIDE_CONTEXTS,
+            Level::Fast | Level::Default => MIN_RUN_BYTES_BESIDE_LENGTHS,
         };
         emit::append_or_store(chunk, output, |output| {
             let mut done: usize = 0;
@@ -75,7 +78,7 @@ impl PlainEncoder {
         }
         let is_packed = !Kind::Static.belongs_in(method);
         let has_contexts = is_packed && self.level == Level::Best;
-        let is_short = is_packed && !has_contexts && data.len() <= MAX_PROBED_BYTES;
+        let is_short = is_packed && !has_contexts && data.len() <= MAX_SHORT_BYTES;
         let strides: &[usize] = match self.stride {
             Some(forced) => &[forced],
             None if is_short => match probe::likely_stride(self.cpu, data) {
@@ -120,7 +123,7 @@ fn short_pieces(level: Level, length: usize) -> (usize, usize) {
         (Level::Fast, 8..) => (64 << 10, length.min(32 << 10).next_power_of_two() >> 11),
         (_, ..16) => (8 << 10, 2),
         (_, ..32) => (8 << 10, 4),
-        _ => (16 << 10, 8),
+        _ => (8 << 10, 8),
     }
 }
 

@@ -3,6 +3,7 @@
 use crate::kernel::scan;
 use std::ops::Range;
 
+/// One vector. Text seldom has so many equal bytes, so few probes lead to a scan.
 const PROBE_BYTES: usize = 16;
 
 /// The runs of at least `min_bytes`, in order. It looks at just two places in every `min_bytes`.
@@ -24,4 +25,20 @@ pub fn find(data: &[u8], min_bytes: usize) -> impl Iterator<Item = Range<usize>>
             }
         }
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_run_is_found_whole_wherever_it_starts_and_a_shorter_one_is_not() {
+        for (start, length) in (0..130).flat_map(|start| [(start, 99), (start, 100), (start, 170)])
+        {
+            let mut data: Vec<u8> = (0..300).map(|place| 1 + place as u8 % 2).collect();
+            data[start..start + length].fill(0);
+            let expected = (length >= 100).then_some(start..start + length);
+            assert!(find(&data, 100).eq(expected), "{start}, {length}");
+        }
+    }
 }

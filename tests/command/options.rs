@@ -26,7 +26,8 @@ fn each_option_gives_the_bytes_of_the_library_and_the_last_one_wins() {
         ("--best -2 --threads=2", Options::new().level(Level::Fast)),
         ("-7 --fast -7 -T0", Options::new().level(Level::Best)),
         ("--stride 12", Options::new().record_size(12)),
-        ("--stride 3 --stride auto --edition 2", Options::new()),
+        ("--stride 3 --stride auto --edition 3", Options::new()),
+        ("--edition 2", Options::new().edition(Edition::Second)),
         ("--edition 1", Options::new().edition(Edition::First)),
         (
             "-a fgk -a static --stride 4 -T3",
@@ -95,7 +96,7 @@ fn a_usage_error_is_1_and_touches_nothing() {
         "-S a/b",
         "--stride 0",
         "--stride 1.5",
-        "--edition 3",
+        "--edition 4",
         "--recover",
         "-l --recover",
         "-d --recover --range 1:1",

@@ -95,7 +95,7 @@ fn fgk() {
 }
 
 /// The data and the stream of each `hz` block in the specification.
-fn specified_examples() -> Vec<(Vec<u8>, Vec<u8>)> {
+pub fn specified_examples() -> Vec<(Vec<u8>, Vec<u8>)> {
     let document = std::fs::read_to_string(support::in_repository("spec/FORMAT.md")).unwrap();
     let bytes_of = |lines: &str| -> Vec<u8> {
         let words = lines.lines().flat_map(|line| line.split("  ").next().unwrap().split(' '));
@@ -111,7 +111,7 @@ fn specified_examples() -> Vec<(Vec<u8>, Vec<u8>)> {
 #[test]
 fn the_specification_shows_what_we_read_and_write() {
     let examples = specified_examples();
-    assert_eq!(examples.len(), 11);
+    assert_eq!(examples.len(), 16);
     for (data, stream) in &examples {
         assert_eq!(crate::decode(stream), (data.clone(), None));
     }

@@ -6,15 +6,19 @@ use crate::kernel::count;
 use crate::plan::cluster::Clusters;
 use crate::plan::cost::Estimate;
 
+/// So that a pair of bands fits a byte.
 const MAX_BANDS: usize = 16;
+/// The size of both samples: 16 for each pair of bands.
 const PROBE_PAIRS: usize = 4096;
 /// A band has about this many bytes for each symbol, so that its table can pay.
 const BYTES_PER_SYMBOL: usize = 16;
+/// Bands must save a bit in this many pairs beyond chance, or their tables will not pay.
+const PAIRS_PER_GAINED_BIT: u64 = 100;
 
 /// Groups the bytes of `data` by the band that the byte before each lies in, unless a sample shows
 /// that this tells nothing.
 pub fn cluster(cpu: Cpu, data: &[u8]) -> Option<Clusters> {
-    let counts = count::of_one_in((data.len() / 4096).max(1), data);
+    let counts = count::of_one_in((data.len() / PROBE_PAIRS).max(1), data);
     let wanted = (data.len() / (BYTES_PER_SYMBOL * histogram::alphabet(&counts).count()))
         .clamp(2, MAX_BANDS);
     let band_of = bands(&counts, wanted);
@@ -38,7 +42,8 @@ fn are_related(cpu: Cpu, data: &[u8], band_of: &[u8; 256]) -> bool {
     }
     let [joint, apart] = [pairs, singles].map(|counts| Estimate::of(cpu, &counts));
     // Chance alone gains about 0.72 bits for each pair of bands.
-    joint.payload_bits + joint.symbols * 3 / 4 + joint.total / 100 < apart.payload_bits
+    joint.payload_bits + joint.symbols * 3 / 4 + joint.total / PAIRS_PER_GAINED_BIT
+        < apart.payload_bits
 }
 
 /// Cuts the circle of values into at most `wanted` bands of about equal weight. The cut starts
@@ -55,4 +60,20 @@ fn bands(counts: &Histogram, wanted: usize) -> [u8; 256] {
         before += weight;
     }
     band_of
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bands_rise_through_signed_values() {
+        let counts: Histogram = std::array::from_fn(|byte| {
+            10_000_u32.unbounded_shr((byte as i8).unsigned_abs().into())
+        });
+        let band_of = bands(&counts, 4);
+        let rising: Vec<u8> =
+            (i8::MIN..=i8::MAX).map(|it| band_of[usize::from(it as u8)]).collect();
+        assert!(rising.is_sorted() && (rising[0], rising[255]) == (0, 3));
+    }
 }

@@ -19,9 +19,12 @@ const BORDER_BYTES: usize = 128;
 const UNIT: u32 = ROWS as u32;
 /// A byte of a record may change by this much unnoticed.
 const SLACK: u8 = 2 * ROWS as u8;
-/// The rest are means over the bytes of a record.
+/// The next three are means over the bytes of a record. A change of this much both ways is another
+/// alignment.
 const MIN_SHIFT: u32 = UNIT / 2;
+/// A smaller change one way is noise,
 const MIN_DRIFT: u32 = UNIT;
+/// and one of this much is more than a louder passage gives.
 const MIN_NEW_TYPE: u32 = 5 * UNIT / 2;
 /// A change in one direction must last this many steps.
 const PATIENCE: usize = 3;

@@ -10,6 +10,24 @@ use crate::kernel::numeric::roughness;
 const BASE_DISTANCES: [u8; 6] = [1, 2, 3, 4, 6, 8];
 /// Each step of a filter takes time, so it must save one unit of roughness in this many bytes.
 const MIN_GAIN_DIVISOR: u32 = 32;
+/// Where little roughness is left, one part in this many of it is enough.
+const SMOOTH_GAIN_DIVISOR: u32 = 16;
+/// A whole filter must save one bit in this many, and this many more. It takes time, and the sample
+/// may favour it by chance.
+const FILTER_GAIN_DIVISOR: u64 = 64;
+const MIN_FILTER_GAIN_BITS: u64 = 64;
+/// A base must save one bit in this many, since it takes another pass over the plane.
+const BASE_GAIN_DIVISOR: u64 = 128;
+/// Beside a base, a low plane must save one unit of roughness in this many.
+const LOW_GAIN_DIVISOR: u32 = 64;
+/// A plane above this rate loses nothing by taking a sign bit in a rotation,
+const MIN_NOISE_RATE: u64 = STORED_RATE * 15 / 16;
+/// and one below this may hold a float's exponent.
+const MAX_EXPONENT_RATE: u64 = STORED_RATE * 3 / 4;
+/// A rotation takes a pass over two planes, which is worth this rate.
+const MIN_ROTATION_GAIN_RATE: u64 = RATE_BYTES / 64;
+/// With no low plane, the borrows in a quiet plane cost about a bit in this many records.
+const RECORDS_PER_BORROW_BIT: u64 = 16;
 
 const FIRST_DIFFERENCES: Trial = Trial { order: 1, has_row: false, low_side: 0, base_distance: 0 };
 
@@ -49,7 +67,11 @@ struct Ranking<'a> {
 impl Ranking<'_> {
     fn challenge(&mut self, best: Ranked, trial: Trial) -> Ranked {
         let roughness = self.sample.roughness(self.plane, trial);
-        if roughness + self.min_gain.min(best.1 / 16) < best.1 { (trial, roughness) } else { best }
+        if roughness + self.min_gain.min(best.1 / SMOOTH_GAIN_DIVISOR) < best.1 {
+            (trial, roughness)
+        } else {
+            best
+        }
     }
 
     /// Tries these differences, alone and with a low plane on each of `sides`.
@@ -69,7 +91,7 @@ impl Ranking<'_> {
 pub fn choose(sample: &mut Sample, plane: usize, raw: &Histogram) -> Choices {
     let (raw_rates, total) = (sample.rates(raw), sample.total_records());
     let none = Choice { trial: Trial::default(), bits: raw_rates.bits(total) };
-    let is_noise = raw_rates.table_rate > STORED_RATE * 15 / 16;
+    let is_noise = raw_rates.table_rate > MIN_NOISE_RATE;
     let mut choices =
         Choices { ranked: [none; 3], raw_bits: none.bits, is_noise, ..Choices::default() };
     if raw_rates.symbols == 1 {
@@ -77,21 +99,22 @@ pub fn choose(sample: &mut Sample, plane: usize, raw: &Histogram) -> Choices {
     }
     let ranked = rank(sample, plane);
     choices.roughness = ranked[0].1 / sample.judged_bytes() as u32;
-    // A filter takes time, and the sample may favour it by chance.
-    let pays = |choice: &Choice| choice.bits + none.bits / 64 + 64 < none.bits;
+    let pays = |choice: &Choice| {
+        choice.bits + none.bits / FILTER_GAIN_DIVISOR + MIN_FILTER_GAIN_BITS < none.bits
+    };
     choices.ranked =
         judge(sample, plane, ranked).map(|choice| if pays(&choice) { choice } else { none });
     if choices.ranked[0].trial != none.trial {
         return choices;
     }
-    if sample.stride() > 1 && raw_rates.table_rate < STORED_RATE * 3 / 4 {
+    if sample.stride() > 1 && raw_rates.table_rate < MAX_EXPONENT_RATE {
         let gain = |side: i8| {
             let counts = sample.rotated_counts(plane, side);
             (raw_rates.table_rate.saturating_sub(sample.rates(&counts).table_rate), side)
         };
         let (rate, side) = [-1, 1].map(gain).into_iter().fold((0, 0), Ord::max);
         choices.rotation =
-            (rate > RATE_BYTES / 64).then_some((side, rate * total as u64 / RATE_BYTES));
+            (rate > MIN_ROTATION_GAIN_RATE).then_some((side, rate * total as u64 / RATE_BYTES));
     }
     choices
 }
@@ -118,8 +141,9 @@ fn judge(
         linked = lower;
     }
     let has_base = with_base.0.base_distance > 0 && !looks_like_noise(with_base.1, judged as u32);
-    let based =
-        has_base.then(|| price(with_base.0)).filter(|it| it.bits + it.bits / 128 < linked.bits);
+    let based = has_base
+        .then(|| price(with_base.0))
+        .filter(|it| it.bits + it.bits / BASE_GAIN_DIVISOR < linked.bits);
     // A unit of roughness is about half a bit.
     let loss = u64::from(alone.1 - with_low.1) * total as u64 / judged as u64 / 2;
     let unlinked = Choice { trial: alone.0, bits: linked.bits + loss };
@@ -141,11 +165,12 @@ pub fn link_quiet_planes(sample: &mut Sample, planes: &mut [Choices]) {
             bits == 0 && trial == Trial { order: trial.order.max(1), ..Trial::default() };
         if is_quiet && sample.roughness(plane, linked) == 0 {
             choices.ranked[..2].fill(Choice { trial: linked, bits });
-            choices.ranked[2].bits = sample.total_records() as u64 / 16;
+            choices.ranked[2].bits = sample.total_records() as u64 / RECORDS_PER_BORROW_BIT;
         }
     }
 }
 
+/// Whether the mean roughness is within half a unit of that of noise.
 fn looks_like_noise(roughness: u32, judged_bytes: u32) -> bool {
     2 * roughness >= (2 * roughness::NOISE - 1) * judged_bytes
 }
@@ -185,7 +210,7 @@ fn rank(sample: &mut Sample, plane: usize) -> [Ranked; 3] {
     if with_base.0.base_distance > 0 && with_base.0.low_side != 0 {
         let trial = Trial { low_side: 0, ..with_base.0 };
         let roughness = ranking.sample.roughness(plane, trial);
-        if roughness <= with_base.1 + with_base.1 / 64 {
+        if roughness <= with_base.1 + with_base.1 / LOW_GAIN_DIVISOR {
             with_base = (trial, roughness);
         }
     }

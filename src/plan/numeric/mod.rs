@@ -25,7 +25,7 @@ mod search;
 mod stretches;
 
 use super::emit;
-use super::plain::PlainEncoder;
+use super::plain::{MIN_RUN_BYTES_BESIDE_TREES, PlainEncoder};
 use crate::format::block::{self, Kind};
 use crate::format::frame::Method;
 use crate::kernel::{Cpu, scan};
@@ -38,8 +38,6 @@ use stretches::{
     MAX_LOOK_STEP, MAX_UNIFORM_BYTES, MIN_BYTES, Stretch, StretchFinder, WINDOW_BYTES,
 };
 
-/// A run this long is left to the plain encoder, which needs only a block header for it.
-const MIN_RUN_BLOCK_BYTES: usize = 16 << 10;
 /// Shorter data is probed for a map only if it is searched anyway.
 const MIN_PROBED_BYTES: usize = 12 << 10;
 /// A border in plain data costs another table there.
@@ -102,8 +100,9 @@ impl NumericEncoder {
             let (mut done, mut place): (usize, usize) = (0, 0);
             let mut step = MAX_LOOK_STEP.min(chunk.len() / 2).max(MAX_UNIFORM_BYTES);
             while place + MIN_BYTES <= chunk.len() {
+                // The plain encoder needs only a block header for a long run.
                 let run_bytes = scan::leading_run(&chunk[place..], chunk[place]);
-                if run_bytes >= MIN_RUN_BLOCK_BYTES.min(chunk.len()) {
+                if run_bytes >= MIN_RUN_BYTES_BESIDE_TREES.min(chunk.len()) {
                     (place, step) = (place + run_bytes, WINDOW_BYTES);
                     continue;
                 }
@@ -213,5 +212,16 @@ impl NumericEncoder {
             }
         }
         true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spread_gives_one_place_in_each_share() {
+        assert!(spread(999, 10).map(|place| place / 100).eq(0..10));
+        assert!(spread(999, 10).any(|place| place % 2 == 1) && spread(9, 10).eq(0..10));
     }
 }

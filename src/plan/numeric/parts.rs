@@ -17,8 +17,10 @@ use crate::plan::codes::CodeWriter;
 use crate::plan::emit;
 use std::ops::Range;
 
-/// A table is built from no fewer counted bytes.
+/// A table is built from no fewer counted bytes,
 const MIN_COUNTED_BYTES: usize = 1536;
+/// and a piece is judged by no fewer than these.
+const MIN_JUDGED_BYTES: usize = 512;
 /// While the statistics hold, pieces grow up to this many times their length.
 const MAX_GROWTH: usize = 8;
 /// A sparse part has two more headers,
@@ -29,7 +31,22 @@ const SPARSE_TABLE_BITS: u64 = 8 * 48;
 const MIN_RUN_PART_BYTES: usize = 16;
 /// Below this, a second table seldom pays.
 const MIN_CONTEXT_BYTES: usize = 2048;
+/// And below this, clustering takes longer than it is worth.
 const MIN_CLUSTERED_BYTES: usize = 16 << 10;
+/// Several tables must save one bit in this many, since they decode slowly.
+const CONTEXT_GAIN_DIVISOR: u64 = 256;
+/// Where a byte takes fewer bits than this, clustering has too little left to gain.
+const MIN_CLUSTERED_BITS: u64 = 3;
+/// A piece with fewer unusual bytes than one in this many will be sparse.
+const SURELY_SPARSE_DIVISOR: u64 = 32;
+/// Nested sparse parts can pay only if one byte in this many is the commonest,
+const NESTED_DIVISOR: u64 = 3;
+/// and runs of it if one in this many is.
+const CLUSTERED_DIVISOR: u64 = 16;
+/// A sparse part decodes quickly, so it need save only one part in this many of what a code must.
+const SPARSE_GAIN_DIVISOR: u64 = 4;
+/// A byte that a sample saw once is taken to be this many times as common as one that it missed.
+const SEEN_WEIGHT: u32 = 4;
 
 /// Neighbouring bytes that one table suits.
 struct Piece {
@@ -119,13 +136,16 @@ impl Coder {
         let is_exact = self.effort.sample_ratio == 1 && growth < MAX_GROWTH;
         let ratio = if is_exact { 1 } else { growth * self.effort.sample_ratio };
         let ratio = ratio.min(data.len() / MIN_COUNTED_BYTES);
-        let counts = count::of_one_in(ratio.min((end - start) / 512).max(1), &data[start..end]);
+        let counts =
+            count::of_one_in(ratio.min((end - start) / MIN_JUDGED_BYTES).max(1), &data[start..end]);
         Piece { range: start..end, rates: Rates::of(self.cpu, &counts, end - start), counts }
     }
 
     /// Whether the piece will be stored, or be sparse and counted anew.
     fn needs_no_table(&self, piece: &Piece) -> bool {
-        self.is_noise(piece) || 32 * piece.rates.most > 31 * piece.rates.counted
+        self.is_noise(piece)
+            || SURELY_SPARSE_DIVISOR * (piece.rates.counted - piece.rates.most)
+                < piece.rates.counted
     }
 
     fn is_noise(&self, piece: &Piece) -> bool {
@@ -197,8 +217,7 @@ impl Coder {
             return emit::write_stored(data, output);
         }
         if rates.counted < data.len() as u64 {
-            // A byte that the sample missed is rarer than one that it saw once.
-            piece.counts.iter_mut().for_each(|count| *count *= 4);
+            piece.counts.iter_mut().for_each(|count| *count *= SEEN_WEIGHT);
             scan::add_missed_bytes(self.cpu, data, &mut piece.counts);
         }
         self.codes.write_packed(&piece.counts, data, output)
@@ -209,14 +228,14 @@ impl Coder {
         let marks = (rates.counted - rates.most) * data.len() as u64 / rates.counted;
         let overhead_bits = SPARSE_HEADER_BITS + SPARSE_TABLE_BITS.min(8 * marks);
         let pays = |gain_rate: u64| {
-            gain_rate > self.effort.min_gain_rate / 4
+            gain_rate > self.effort.min_gain_rate / SPARSE_GAIN_DIVISOR
                 && gain_rate * data.len() as u64 / RATE_BYTES > overhead_bits
         };
         let gain_over = |rate: u64| rates.table_rate.min(STORED_RATE).saturating_sub(rate);
         pays(gain_over(rates.sparse_rate()))
-            || rates.most > rates.counted / 3 && pays(rates::nested_gain(&piece.counts, depth_left))
+            || rates.most > rates.counted / NESTED_DIVISOR && pays(rates::nested_gain(&piece.counts, depth_left))
             // Where the common byte comes in runs, as a fill value does, few of it are enough.
-            || rates.most > rates.counted / 16
+            || rates.most > rates.counted / CLUSTERED_DIVISOR
                 && pays(gain_over(clustered_rate(data, common) + rates.values_rate))
     }
 
@@ -229,14 +248,14 @@ impl Coder {
         // Clustering takes long, but bands cannot tell one value from the next.
         let clusters = if data.len() >= MIN_CLUSTERED_BYTES
             && period::has_phrases(data)
-            && bits > 3 * data.len() as u64
+            && bits > MIN_CLUSTERED_BITS * data.len() as u64
         {
             self.clusterer.cluster(data)
         } else {
             let Some(clusters) = bands::cluster(self.cpu, data) else { return };
             clusters
         };
-        if clusters.bits >= bits - bits / 256 {
+        if clusters.bits >= bits - bits / CONTEXT_GAIN_DIVISOR {
             return;
         }
         let end = output.len();
@@ -269,4 +288,20 @@ fn clustered_rate(data: &[u8], common: u8) -> u64 {
     let [commons, others]: [u64; 2] = steps.map(|row| row.iter().sum());
     let eight_marks = rates::choice_bits(commons, others) + 7 * (after_common + after_other);
     (eight_marks * RATE_BYTES * 17 / 16 / 8).checked_div(commons + others).unwrap_or(STORED_RATE)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn marks_in_runs_cost_less_than_scattered_ones() {
+        let marked = |is_marked: fn(usize) -> bool| {
+            clustered_rate(&Vec::from_iter((0..4000).map(|at| u8::from(is_marked(at)))), 0)
+        };
+        let scattered =
+            marked(|at| crc32fast::hash(&at.to_le_bytes()).wrapping_mul(0x9E37_79B9) >> 31 == 0);
+        assert!((RATE_BYTES..RATE_BYTES * 9 / 8).contains(&scattered));
+        assert!(marked(|at| at / 250 % 2 == 0) < scattered / 4);
+    }
 }

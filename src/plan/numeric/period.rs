@@ -14,6 +14,23 @@ const MIN_CONTRAST: u32 = UNIT * 3 / 4;
 const MAX_FLAT_DISTANCE: u32 = 6 * UNIT;
 /// With no control byte, and no lag of up to 8 nearer than this, data is text and no dim picture.
 const MIN_TEXT_DISTANCE: u32 = 7 * UNIT;
+/// One number is no longer than this.
+const MAX_NUMBER_BYTES: usize = 8;
+/// Two distances differ if they are this many jitters apart, and a lag stands out by one more.
+const DIFFERING_JITTERS: u32 = 3;
+const STANDING_OUT_JITTERS: u32 = DIFFERING_JITTERS + 1;
+/// Lags also tie if they differ by less than one part in this many of the nearer one's contrast.
+const TIE_DIVISOR: u32 = 8;
+/// Short data is searched for records of an unusual size only at this contrast,
+const MIN_RECORD_CONTRAST: u32 = 3 * UNIT;
+/// and for those of a usual size if they are this near, and so mostly repeat,
+const MAX_REPEAT_DISTANCE: u32 = 5 * UNIT;
+/// or this much nearer to their neighbours than to distant ones.
+const MIN_NEIGHBOUR_CONTRAST: u32 = UNIT / 2;
+/// A shallower dip, beyond the jitter, would not pay for the planes of a whole record.
+const MIN_DIP: u32 = UNIT / 4;
+/// Data has phrases if the follower of one byte in this many can be guessed. In noise it is 256.
+const PHRASE_DIVISOR: usize = 8;
 
 /// What a few probes of some data hold.
 pub struct TextProbe {
@@ -42,7 +59,8 @@ impl TextProbe {
 
     /// The surer verdict, which also knows text with no blanks.
     pub fn is_text(&self, profile: &Profile) -> bool {
-        !self.has_control && profile.at(profile.nearest_within(8)) > MIN_TEXT_DISTANCE
+        !self.has_control
+            && profile.at(profile.nearest_within(MAX_NUMBER_BYTES)) > MIN_TEXT_DISTANCE
     }
 }
 
@@ -57,7 +75,7 @@ pub fn has_phrases(data: &[u8]) -> bool {
         pairs += 1;
         hits += usize::from(expected == pair[1] && pair[0] != pair[1]);
     }
-    8 * hits > pairs
+    PHRASE_DIVISOR * hits > pairs
 }
 
 /// For each lag, how far some bytes are from those that lag before them.
@@ -96,13 +114,13 @@ impl Profile {
     }
 
     fn stands_out(&self, lag: usize) -> bool {
-        self.at(lag) + MIN_CONTRAST.max(4 * self.jitter) < self.mean
+        self.at(lag) + MIN_CONTRAST.max(STANDING_OUT_JITTERS * self.jitter) < self.mean
     }
 
     /// Whether `lag` is about as near as `nearest`.
     fn ties(&self, lag: usize, nearest: usize) -> bool {
         let contrast = self.mean.saturating_sub(self.at(nearest));
-        self.at(lag) <= self.at(nearest) + 3 * self.jitter + contrast / 8
+        self.at(lag) <= self.at(nearest) + DIFFERING_JITTERS * self.jitter + contrast / TIE_DIVISOR
     }
 
     /// Every multiple of a stride can be as near as the stride itself.
@@ -124,10 +142,10 @@ impl Profile {
     pub fn looks_numeric(&self, stride: usize) -> bool {
         let near = self.at(stride);
         if !matches!(stride, 1 | 2 | 4 | 8) {
-            return near + 3 * UNIT < self.mean;
+            return near + MIN_RECORD_CONTRAST < self.mean;
         }
         let distant: u32 = (0..3).map(|back| self.at(self.lags - 8 * back)).sum::<u32>() / 3;
-        near < 5 * UNIT || near + UNIT / 2 + 2 * self.jitter < distant
+        near < MAX_REPEAT_DISTANCE || near + MIN_NEIGHBOUR_CONTRAST + 2 * self.jitter < distant
     }
 
     /// Whether the bytes still suit `stride`.
@@ -139,12 +157,12 @@ impl Profile {
 
     /// A lag that is a quarter nearer than `stride`. In sparse data that can be within the jitter.
     pub fn much_nearer_than(&self, stride: usize) -> Option<usize> {
-        Some(self.nearest_within(MAX_LAGS)).filter(|&lag| 4 * self.at(lag) < 3 * self.at(stride))
+        Some(self.nearest_within(MAX_LAGS)).filter(|&lag| !is_nearly(self.at(lag), self.at(stride)))
     }
 
     /// The size of one number, where the nearest lag may be a record of many or the period of a tone.
     pub fn short_stride(&self) -> Option<usize> {
-        let nearest = self.nearest_within(8);
+        let nearest = self.nearest_within(MAX_NUMBER_BYTES);
         self.stands_out(nearest).then(|| self.fundamental(nearest))
     }
 
@@ -156,9 +174,15 @@ impl Profile {
         };
         let multiples = || (2 * stride..=self.lags.saturating_sub(stride)).step_by(stride);
         let deepest = multiples().map(depth).max()?;
-        multiples()
-            .find(|&lag| deepest > UNIT / 4 + 4 * self.jitter && 4 * depth(lag) >= 3 * deepest)
+        multiples().find(|&lag| {
+            deepest > MIN_DIP + STANDING_OUT_JITTERS * self.jitter && is_nearly(depth(lag), deepest)
+        })
     }
+}
+
+/// Whether `measure` is within a quarter of `greatest`. Multiples of a period come that close by chance.
+fn is_nearly(measure: u32, greatest: u32) -> bool {
+    4 * measure >= 3 * greatest
 }
 
 /// The number of channels, from 2 to 4, if that many numbers of `stride` bytes take turns in how
@@ -166,11 +190,11 @@ impl Profile {
 pub fn channels(cpu: Cpu, data: &[u8], stride: usize) -> Option<usize> {
     const NUMBERS: usize = 12;
     const PROBES: usize = 4;
-    const MAX_STRIDE: usize = 8;
     let width = NUMBERS * stride;
-    let places = (data.len() / width).checked_sub(ROWS + 1).filter(|_| stride <= MAX_STRIDE)?;
+    let places =
+        (data.len() / width).checked_sub(ROWS + 1).filter(|_| stride <= MAX_NUMBER_BYTES)?;
     let mut by_number: [u32; NUMBERS] = [0; NUMBERS];
-    let mut sums = [0; NUMBERS * MAX_STRIDE + roughness::SLACK_BYTES];
+    let mut sums = [0; NUMBERS * MAX_NUMBER_BYTES + roughness::SLACK_BYTES];
     for place in super::spread(places, PROBES) {
         roughness::by_column(cpu, &data[place * width..], stride, width, &mut sums);
         for (total, number) in by_number.iter_mut().zip(sums.chunks(stride)) {
@@ -183,6 +207,34 @@ pub fn channels(cpu: Cpu, data: &[u8], stride: usize) -> Option<usize> {
         (0..count).map(mean).fold(0, u32::max) - (0..count).map(mean).fold(u32::MAX, u32::min)
     };
     let greatest = (2..=4).map(contrast).fold(0, u32::max);
+    // What chance can give grows with the bytes of a number.
     let is_clear = greatest > (NUMBERS * PROBES * ROWS * (stride + 3) / 3) as u32;
-    (2..=4).find(|&count| is_clear && 4 * contrast(count) >= 3 * greatest)
+    (2..=4).find(|&count| is_clear && is_nearly(contrast(count), greatest))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn noise(place: usize) -> u8 {
+        (crc32fast::hash(&place.to_le_bytes()).wrapping_mul(0x9E37_79B9) >> 24) as u8
+    }
+
+    #[test]
+    fn the_stride_is_the_record_and_none_of_its_multiples() {
+        let stride_of = |data: Vec<u8>| Profile::of(Cpu::PORTABLE, &data, 128, 16).stride();
+        for stride in [3, 8, 13, 60] {
+            let data = (0..4096).map(|at| noise(at % stride) ^ noise(at) >> 6).collect();
+            assert_eq!(stride_of(data), Some(stride));
+        }
+        assert_eq!(stride_of((0..4096).map(noise).collect()), None);
+    }
+
+    #[test]
+    fn words_are_text_and_phrases_and_noise_is_neither() {
+        let words = b"a code for each byte, ".repeat(100);
+        assert!(TextProbe::at(&words).has_words() && has_phrases(&words));
+        let noise: Vec<u8> = (0..2200).map(noise).collect();
+        assert!(!TextProbe::at(&noise).has_words() && !has_phrases(&noise));
+    }
 }

@@ -10,9 +10,12 @@ pub const RATE_BYTES: u64 = 1024;
 /// The rate of bytes that are stored.
 pub const STORED_RATE: u64 = 8 * RATE_BYTES;
 
-/// The alphabet, the length code, a few entry points and the part's header.
+/// The alphabet, the length code, padding and the part's header.
 const TABLE_BITS: u64 = 8 * 64;
+/// A packed length.
 const SYMBOL_BITS: u64 = 3;
+/// The code of a bitmap exceeds its entropy by about one part in this many.
+const BITMAP_WASTE_DIVISOR: u64 = 16;
 
 /// What some counted bytes say of the string that they were taken from.
 #[derive(Clone, Copy, Debug, Default)]
@@ -62,9 +65,9 @@ impl Rates {
         }
     }
 
-    /// The rate as a sparse part. The code of its bitmap is not quite ideal.
+    /// The rate as a sparse part.
     pub fn sparse_rate(&self) -> u64 {
-        self.bitmap_rate + self.bitmap_rate / 16 + self.values_rate
+        self.bitmap_rate + self.bitmap_rate / BITMAP_WASTE_DIVISOR + self.values_rate
     }
 
     /// The bits for `length` bytes as the cheapest kind of part, with its table.
@@ -123,4 +126,26 @@ fn huffman_bits<const COUNT: usize>(mut weights: [u64; COUNT]) -> u64 {
         bits += if weights[lightest] > 0 { weights[lightest + 1] } else { 0 };
     }
     bits
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bits_of_choices_and_of_codes() {
+        assert_eq!([choice_bits(512, 512), choice_bits(0, 99), choice_bits(0, 0)], [1024, 0, 0]);
+        assert_eq!(huffman_bits([5, 2, 2, 1, 1]), 23);
+        assert_eq!(huffman_bits([0, 0, 7, 9]), 16);
+    }
+
+    #[test]
+    fn nesting_pays_where_a_code_wastes_a_whole_bit() {
+        let gain = |counts: &[u32]| {
+            nested_gain(&std::array::from_fn(|byte| counts.get(byte).map_or(0, |&it| it)), 3)
+        };
+        // One of the two common bytes would take two bits, for the sake of the rare one.
+        assert!(gain(&[5000, 5000, 1]) > RATE_BYTES * 2 / 5);
+        assert_eq!(gain(&[4000, 2000, 1000, 500, 250, 250]), 0);
+    }
 }

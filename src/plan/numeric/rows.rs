@@ -6,6 +6,7 @@ use crate::kernel::numeric::differences::{Differ, Prediction};
 use crate::kernel::numeric::roughness::{self, ROWS};
 use crate::kernel::numeric::transpose;
 
+/// Each lag takes time, and a chunk holds few rows that are longer than these.
 const MAX_ROW_BYTES: usize = 48 << 10;
 const MAX_ROW_RECORDS: usize = 8192;
 /// Where neighbours are unrelated, a row is a record of many channels. That is rare, and worth less time.
@@ -19,6 +20,9 @@ const STEP_RECORDS: usize = 7;
 /// Few records rule out most lags, and more of them judge this many that are left.
 const FINALISTS: usize = 6;
 const FINAL_RECORDS: usize = 1024;
+/// Against an unrelated row, the steps get a unit rougher than they are alone. Against a true one,
+/// they get rougher by less than one part in this many.
+const ROUGHER_DIVISOR: u32 = 16;
 
 /// Keeps its memory from one stretch to the next.
 pub struct RowFinder {
@@ -92,9 +96,8 @@ impl RowFinder {
         let (least, row) = judged
             .into_iter()
             .min_by_key(|&(roughness, lag)| u64::from(roughness) * (total + 2 * lag) as u64)?;
-        // Against an unrelated row, the steps get a unit rougher than they are alone.
         let alone = roughness::of_runs(self.cpu, here);
-        (least < alone + alone / 16).then_some(row)
+        (least < alone + alone / ROUGHER_DIVISOR).then_some(row)
     }
 
     /// Fills `steps` with the first differences of the lead's plane.

@@ -30,6 +30,12 @@ const CHANNEL_GAIN_DIVISOR: u64 = 16;
 const MIN_CHANNEL_SEARCH_RECORDS: usize = 100_000;
 /// Each plane takes time, which is worth one bit in this many.
 const PLANE_COST_DIVISOR: u64 = 4096;
+/// One table can waste much only if one byte in this many is the commonest.
+const WASTEFUL_DIVISOR: u64 = 3;
+/// Contexts may match differences that leave more than this percentage of the planes as they are,
+const MIN_PERCENT_OF_UNFILTERED: u64 = 87;
+/// and on phrases they may beat records that leave more than this of one table.
+const MIN_PERCENT_OF_PLAIN: u64 = 40;
 
 /// What is known of a stretch before the search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -129,8 +135,10 @@ impl Finding {
     /// about as well as its differences do, or because it is more like words than numbers.
     pub fn may_prefer_contexts(&self, data: &[u8]) -> bool {
         let has_filter = self.recipe.planes.iter().any(|(_, filter)| *filter != Filter::default());
-        has_filter && 8 * self.bits > 7 * self.unfiltered_bits && self.recipe.stride() <= 2
-            || 5 * self.bits > 2 * self.plain_bits && period::has_phrases(data)
+        has_filter
+            && 100 * self.bits > MIN_PERCENT_OF_UNFILTERED * self.unfiltered_bits
+            && self.recipe.stride() <= 2
+            || 100 * self.bits > MIN_PERCENT_OF_PLAIN * self.plain_bits && period::has_phrases(data)
     }
 }
 
@@ -268,7 +276,7 @@ impl Searcher {
             .filter(|_| row.is_none())
             .map(|(plane, choices)| (plane, choices.ranked[1].trial));
         let plain = Rates::of(self.cpu, &all_counts, data.len());
-        let waste_rate = match 3 * plain.most > plain.counted {
+        let waste_rate = match WASTEFUL_DIVISOR * plain.most > plain.counted {
             true => rates::nested_gain(&all_counts, MAX_SPARSE_DEPTH),
             false => 0,
         };
@@ -286,5 +294,23 @@ impl Searcher {
         if found.bits + found.bits / divisor < best.bits {
             best.copy_from(found);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_record_is_cut_into_the_largest_numbers_that_divide_it() {
+        assert_eq!([576, 632, 1280, 300, 257].map(largest_number_size), [24, 8, 8, 12, 1]);
+    }
+
+    #[test]
+    fn the_latents_of_a_record_have_as_many_channels() {
+        let points = Clues::new(Some(24), None, None).unwrap();
+        assert!(points.value_sizes().eq([8, 4, 2]));
+        assert_eq!(points.narrowed(8, 2).stride, 6);
+        assert_eq!(Clues::new(None, None, None), None);
     }
 }

@@ -7,6 +7,9 @@ const DISTANCE: usize = 64;
 const GROUP_BYTES: usize = 128;
 /// At most this many groups are compared.
 const MAX_GROUPS: usize = 16;
+/// Agreements differ clearly if the square of their difference is this many times their sum. Chance
+/// gives about 1.
+const MIN_CHI_SQUARE: u32 = 7;
 
 /// The widest stride at which the high halves of bytes agree clearly more often than between its
 /// planes, or 1.
@@ -29,8 +32,25 @@ pub fn likely_stride(cpu: Cpu, data: &[u8]) -> usize {
             agreements
         },
     );
-    // Chance moves such a difference by about the root of the sum.
-    let exceeds = |other: u32| same.saturating_sub(other).pow(2) > 7 * (same + other);
+    let exceeds = |other: u32| same.saturating_sub(other).pow(2) > MIN_CHI_SQUARE * (same + other);
     let rivals = [(8, by_four), (4, by_two), (2, by_one)];
     rivals.into_iter().find(|&(_, other)| exceeds(other)).map_or(1, |(stride, _)| stride)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_stride_is_that_of_the_steady_byte() {
+        let noise = |place: usize| {
+            (crc32fast::hash(&place.to_le_bytes()).wrapping_mul(0x9E37_79B9) >> 24) as u8
+        };
+        for stride in [1, 2, 4, 8] {
+            let data: Vec<u8> =
+                (0..4096).map(|at| if at % stride == 0 { 60 } else { noise(at) }).collect();
+            assert_eq!(likely_stride(Cpu::PORTABLE, &data), stride);
+        }
+        assert_eq!(likely_stride(Cpu::PORTABLE, &[1, 2, 3]), 1);
+    }
 }

@@ -95,24 +95,40 @@ impl MapFinder {
                     (layout, sign, multiple::formula(&self.probes, layout))
                 }),
             };
-            if let Some((layout, sign, formula)) = found {
-                dictionary::sample(data, layout, &mut self.sample);
-                match formula {
-                    Some(formula) => formula.solve(self.cpu, size, &mut self.sample),
-                    None => self
-                        .sample
-                        .iter_mut()
-                        .for_each(|it| *it = sign.sort_key(layout.value_type, *it) as u64),
-                }
-                let dictionary_bits =
-                    self.dictionary.estimate_bits(&self.sample, data.len() / size);
-                if formula.is_some() || dictionary_bits.is_some() {
-                    return Some(Fits { layout, sign, formula, dictionary_bits });
-                }
+            let fits = found
+                .and_then(|(layout, sign, formula)| self.try_layout(data, layout, sign, formula));
+            if fits.is_some() {
+                return fits;
             }
             may_be_values &= decimals.is_none() && self.probes.has_like_halves(size);
         }
         None
+    }
+
+    /// Samples the values under `layout`, and sees whether they recur.
+    fn try_layout(
+        &mut self,
+        data: &[u8],
+        layout: Layout,
+        sign: Sign,
+        formula: Option<Formula>,
+    ) -> Option<Fits> {
+        let Layout { value_type, .. } = layout;
+        dictionary::sample(data, layout, &mut self.sample);
+        match formula {
+            Some(formula) => formula.solve(self.cpu, value_type.size, &mut self.sample),
+            None => {
+                self.sample.iter_mut().for_each(|it| *it = sign.sort_key(value_type, *it) as u64)
+            }
+        }
+        let dictionary_bits =
+            self.dictionary.estimate_bits(&self.sample, data.len() / value_type.size);
+        (formula.is_some() || dictionary_bits.is_some()).then_some(Fits {
+            layout,
+            sign,
+            formula,
+            dictionary_bits,
+        })
     }
 
     /// Applies the maps that `probe` has just found for `data`, and returns those that hold all of it.

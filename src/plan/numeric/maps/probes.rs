@@ -32,6 +32,13 @@ impl Layout {
             })
         })
     }
+
+    /// For values of two bytes: the layout with the same high bytes, each with the low byte on its
+    /// other side. Its values lie as close together.
+    fn twin(self) -> Option<Self> {
+        let value_type = ValueType { size: 2, is_big_endian: !self.value_type.is_big_endian };
+        (self.value_type.size == 2).then(|| Self { value_type, head_bytes: 1 - self.head_bytes })
+    }
 }
 
 /// How the bits of a number hold its sign.
@@ -137,7 +144,19 @@ impl Probes {
             )
         };
         let best = Layout::all(size).flat_map(judge).min_by_key(|&(rank, ..)| rank);
-        best.map(|(_, layout, sign)| (layout, sign)).expect("a value has a byte")
+        let (_, layout, sign) = best.expect("a value has a byte");
+        let recurs_more = |&twin: &Layout| self.distinct_pairs(twin) < self.distinct_pairs(layout);
+        (layout.twin().filter(recurs_more).unwrap_or(layout), sign)
+    }
+
+    /// How many different values of two bytes the probes have.
+    fn distinct_pairs(&self, layout: Layout) -> usize {
+        let mut is_seen = [0_u64; 1 << 10];
+        let is_new = |&value: &u64| {
+            let (word, bit) = (&mut is_seen[value as u16 as usize / 64], 1 << (value % 64));
+            std::mem::replace(word, *word | bit) & bit == 0
+        };
+        self.values(layout).filter(is_new).count()
     }
 }
 
