@@ -34,6 +34,20 @@ jobs:
       - run: .ci/install-tools
       - run: cargo test --locked
 
+  # It has no AVX-512, so this also builds the crate without those loops.
+  oldest-rust:
+    if: github.event_name == 'push' || github.event_name == 'pull_request'
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v7
+      - run: |
+          version=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
+          rustup toolchain install "$version" --profile minimal
+          rustup override set "$version"
+      - run: cargo build --locked
+      - run: cargo test --locked --no-default-features
+
   # The tests of the commands use strace, /proc and mounts, so the conformance suite stands in.
   macos:
     if: github.event_name == 'push' || github.event_name == 'pull_request'
@@ -49,7 +63,7 @@ jobs:
   fuzz:
     if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
     runs-on: ubuntu-latest
-    timeout-minutes: 180
+    timeout-minutes: 240
     steps:
       - uses: actions/checkout@v7
       # A cache cannot be changed, so each night saves a new one and starts from the last.

@@ -42,6 +42,9 @@ pub fn print(inputs: &Inputs) -> io::Result<()> {
     let first_mapped: PathBuf = inputs.prefix(&inputs.tenfold, FIRST_MAPPED_BYTES)?;
     for (way, flag, input) in ways {
         let with = |option: &str| on_file(&[HUFZ, flag, option], input);
+        let cat: Job = on_file(&["cat"], &inputs.tenfold);
+        let floor: f64 = if flag == "-c" { 0.2 } else { 0.35 };
+        compare(&format!("{way} from a file, against `cat`"), floor, with("-T0"), cat, 15)?;
         let piped = |words: &[&str], input: &Path| Job::new(words, input, Feed::Pipe);
         let (ours, cat) = (piped(&[HUFZ, flag], input), piped(&["cat"], &inputs.tenfold));
         compare(&format!("{way} from `cat`, against `cat f \\| cat`"), 0.65, ours, cat, 15)?;

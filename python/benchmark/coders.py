@@ -73,11 +73,12 @@ def _columns(records: bytes, fields: list[str]) -> list[Any]:
 
 HUFZ: str = "hufz"
 BLOSC2: str = "blosc2: shuffle, bytedelta, zstd 1"
+PCODEC: str = "pcodec"
 CODERS: dict[str, Callable[[bytes, Layout], list[Part]]] = {
     HUFZ: partial(_hufz, "default"),
     "hufz, fast": partial(_hufz, "fast"),
     "hufz, best": partial(_hufz, "best"),
     BLOSC2: _blosc2,
-    "pcodec": _pcodec,
+    PCODEC: _pcodec,
     "zstandard 1": _zstandard,
 }

@@ -16,8 +16,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import binding
-from coders import BLOSC2, CODERS, HUFZ, Part
-from layouts import BYTES, LAYOUTS
+from coders import BLOSC2, CODERS, HUFZ, PCODEC, Part
+from layouts import BYTES, layout_of
 
 ROUNDS: int = 5
 
@@ -50,10 +50,10 @@ def take_turn(parts: list[Part], result: Result) -> bool:
 
 
 def measure(path: Path) -> dict[str, Result]:
-    data = path.read_bytes()
-    if path.name not in LAYOUTS:
+    data, layout = path.read_bytes(), layout_of(path.name)
+    if layout is None:
         print(f"{path}: its type is not in layouts.py, so it counts as bytes", file=sys.stderr)
-    parts = {name: coder(data, LAYOUTS.get(path.name, BYTES)) for name, coder in CODERS.items()}
+    parts = {name: coder(data, layout or BYTES) for name, coder in CODERS.items()}
     results = {name: Result(len(data)) for name in CODERS}
     for _ in range(ROUNDS):
         for name in CODERS:
@@ -88,8 +88,15 @@ def report(folder: Path, files: dict[str, dict[str, Result]]) -> None:
     rows = [[f"{folder.name}/", "Mean size, %", "Compress, MB/s", "Decompress, MB/s"]]
     for name, (size, *speeds) in means.items():
         rows.append([name, f"{size:.1f}", *(f"{speed:.0f}" for speed in speeds)])
-    ratios = [ours / theirs for ours, theirs in zip(means[HUFZ], means[BLOSC2], strict=True)]
-    print_table([*rows, ["hufz over blosc2", *(f"{ratio:.2f}" for ratio in ratios)]])
+    for peer in (BLOSC2, PCODEC):
+        pairs = [(summary([file[HUFZ]]), summary([file[peer]])) for file in files.values()]
+        ratios = [
+            statistics.geometric_mean(ours[column] / theirs[column] for ours, theirs in pairs)
+            for column in range(3)
+        ]
+        label = f"hufz over {peer.partition(':')[0]}, geometric mean"
+        rows.append([label, *(f"{ratio:.2f}" for ratio in ratios)])
+    print_table(rows)
 
 
 def main() -> None:

@@ -82,7 +82,7 @@ def _hdf5(data: bytes) -> Spans:
 _LAS_POINT: list[str] = "i4 i4 i4 u2 u1 u1 i1 u1 u2 f8 u2 u2 u2".split()  # noqa: SIM905
 
 BYTES: Layout = Layout(["u1"], _whole)
-LAYOUTS: dict[str, Layout] = {
+_LAYOUTS: dict[str, Layout] = {
     "audio16-loop.wav": Layout(2 * ["i2"], _wav),
     "audio16-piano.wav": Layout(2 * ["i2"], _wav),
     "audio24-bass-mono.wav": Layout(["i3"], _wav),
@@ -97,4 +97,12 @@ LAYOUTS: dict[str, Layout] = {
     "bf16-ppocr.safetensors": Layout(["f2"], _safetensors),
     "f32-crepe.pth": Layout(["f4"], _zip),
     "f32-ppocr.onnx": Layout(["f4"], _onnx),
+    "f64-ais-lonlat.bin": Layout(2 * ["f8"], _whole),
 }
+
+
+def layout_of(name: str) -> Layout | None:
+    """A file that is not listed may be a bare array with its type first, such as f64-prices.bin."""
+    if name not in _LAYOUTS and (bare := re.fullmatch(r"([fiu])(16|32|64)-.*\.bin", name)):
+        return Layout([f"{bare[1]}{int(bare[2]) // 8}"], _whole)
+    return _LAYOUTS.get(name)

@@ -19,15 +19,13 @@ pub const CONTEXT_CURSORS: usize = 7;
 /// Below this, the table of several bytes has 11 bits where the codes allow, to be built in half the time.
 const MIN_WIDEST_BYTES: usize = 32 << 10;
 
-/// Whether the table of several bytes earns the time to build it. The longer the codes, the more
-/// seldom a step finds a second one.
+/// From each length of block on: the longest typical code, in sixteenths of a bit, at which the table of
+/// several bytes earns the time to build it. The longer the codes, the more seldom a step finds a second one.
+const MULTIPLES_PAY_UP_TO: [(usize, u32); 3] = [(6 << 10, 88), (16 << 10, 102), (48 << 10, 116)];
+
 fn pays_for_multiples(table: &CodeTable, block_bytes: usize) -> bool {
-    match block_bytes >> 10 {
-        ..6 => false,
-        6..16 => table.typical_length_x16() <= 88,
-        16..48 => table.typical_length_x16() <= 102,
-        _ => table.typical_length_x16() <= 116,
-    }
+    let limit = MULTIPLES_PAY_UP_TO.iter().rfind(|&&(min_bytes, _)| block_bytes >= min_bytes);
+    limit.is_some_and(|&(_, longest)| table.typical_length_x16() <= longest)
 }
 
 /// Decodes the shares of a block, and keeps the memory of its tables from one block to the next.

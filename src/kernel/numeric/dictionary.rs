@@ -29,8 +29,9 @@ pub fn look_up(
 pub struct ValueSet {
     /// The number of a value, or 0. At most half are in use.
     slots: Vec<u16>,
-    /// By number. The first is unused.
+    /// By number. The first is unused. It never shrinks, since growing again would clear it.
     values: Vec<u64>,
+    capacity: usize,
     count: usize,
     /// The steps to a further slot that may still be taken. It bounds what colliding values cost.
     steps_left: usize,
@@ -50,8 +51,8 @@ impl ValueSet {
         self.slots.clear();
         // A small table can afford more empty slots.
         self.slots.resize((8 * capacity).min(2 * MAX_ENTRIES).next_power_of_two(), 0);
-        self.values.resize(capacity + 1, 0);
-        (self.count, self.steps_left) = (0, max_steps);
+        self.values.resize(self.values.len().max(capacity + 1), 0);
+        (self.capacity, self.count, self.steps_left) = (capacity, 0, max_steps);
     }
 
     /// The values, by their number less 1.
@@ -73,7 +74,7 @@ impl ValueSet {
         values: impl Iterator<Item = (u64, Companion)>,
         mut take: impl FnMut(u16, Companion),
     ) -> Option<()> {
-        let (slots, known) = (&mut self.slots[..], &mut self.values[..]);
+        let (slots, known) = (&mut self.slots[..], &mut self.values[..=self.capacity]);
         let (mut count, mut steps_left) = (self.count, self.steps_left);
         for (value, companion) in values {
             let mut number = slots[first_slot(value, slots.len())];

@@ -10,11 +10,17 @@ use std::array::from_fn;
 
 /// Long records are done in tiles, which stay in the cache until all their columns are done.
 const TILE_RECORDS: usize = 256;
+/// A cache line.
+const LINE_BYTES: usize = 64;
+/// Half a page. Beside a shorter plane, more padding would waste the cache.
+const MIN_LONG_PLANE_BYTES: usize = 2 << 10;
 
 /// The distance between planes of `length` bytes in one buffer, such that they fall into different
 /// cache sets.
 pub fn pitch(length: usize) -> usize {
-    length.next_multiple_of(128) + 64 * if length < 2048 { 1 } else { 5 }
+    // An odd number of lines. Long planes would else start just a line apart within their pages.
+    let extra_lines: usize = if length < MIN_LONG_PLANE_BYTES { 1 } else { 5 };
+    length.next_multiple_of(2 * LINE_BYTES) + extra_lines * LINE_BYTES
 }
 
 /// Copies byte p of record j to `planes[p * pitch + j]`, for all whole records.
