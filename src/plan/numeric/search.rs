@@ -79,9 +79,10 @@ impl Clues {
 
     /// The sizes that one value may have, the largest first.
     pub fn value_sizes(self) -> impl Iterator<Item = usize> + Clone {
-        // Where most bytes are alike, a look gives the stride 1 whatever the size.
+        // Where most bytes are alike, a look gives the stride 1 whatever the size. Pairs of single
+        // bytes always recur, so they would pass for values.
         let is_open = self.stride == 1 && !self.is_exact;
-        [8, 4, 2].into_iter().filter(move |&size| is_open || self.stride.is_multiple_of(size))
+        [8, 4, 2].into_iter().filter(move |&size| is_open && size > 2 || self.stride.is_multiple_of(size))
     }
 
     /// The same for the latents of values of `value_size`.
