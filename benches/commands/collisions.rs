@@ -9,7 +9,7 @@ use std::io;
 const SLOTS: usize = 1 << 17;
 const ENTRIES: usize = 3 << 10;
 const VALUES: usize = 8 << 20;
-/// How many values share a slot. With three, the encoder just manages; with more, it gives up.
+/// How many values share a slot. With a few the encoder still manages, and with more it gives up.
 const CROWDS: [usize; 5] = [1, 2, 3, 4, 64];
 
 fn random_words() -> impl Iterator<Item = u64> {
@@ -20,7 +20,8 @@ fn random_words() -> impl Iterator<Item = u64> {
 /// A column of `ENTRIES` distinct values, of which each `crowd` have one slot.
 fn column(crowd: usize) -> Vec<u8> {
     let (mut slots, mut entries) = (vec![Vec::new(); SLOTS], Vec::new());
-    for value in random_words() {
+    // Floats from 1 to 2, since bytes with no pattern are not searched at all.
+    for value in random_words().map(|word| word >> 12 | 1_f64.to_bits()) {
         let slot: &mut Vec<u64> = &mut slots[first_slot(value, SLOTS)];
         slot.push(value);
         if slot.len() == crowd {
@@ -35,15 +36,18 @@ fn column(crowd: usize) -> Vec<u8> {
 }
 
 pub fn print(inputs: &Inputs) -> io::Result<()> {
-    println!("| Values to a slot | Time to compress, `-T1` |\n| ---: | ---: |");
+    println!("| Values to a slot | Size | Time to compress, `-T1` |\n| ---: | ---: | ---: |");
     let paths = CROWDS.map(|crowd| inputs.path(&format!("crowd-{crowd}")));
     for (path, crowd) in paths.iter().zip(CROWDS) {
         std::fs::write(path, column(crowd))?;
     }
     let jobs = paths.each_ref().map(|path| Job::new(&[HUFZ, "-c", "-T1"], path, Feed::File));
     let costs: Vec<Cost> = process::race(&jobs, 7)?;
-    for (cost, crowd) in costs.iter().zip(CROWDS) {
-        println!("| {crowd} | {:.2}× |", cost.wall_seconds / costs[0].wall_seconds);
+    for ((job, cost), crowd) in jobs.iter().zip(&costs).zip(CROWDS) {
+        let packed = inputs.path("crowd.hz");
+        job.run_into(&packed)?;
+        let percent = 100.0 * packed.metadata()?.len() as f64 / (8 * VALUES) as f64;
+        println!("| {crowd} | {percent:.1}% | {:.2}× |", cost.wall_seconds / costs[0].wall_seconds);
     }
     Ok(())
 }

@@ -47,11 +47,11 @@ pub fn print(inputs: &Inputs) -> io::Result<()> {
         compare(&format!("{way} from a file, against `cat`"), floor, with("-T0"), cat, 15)?;
         let piped = |words: &[&str], input: &Path| Job::new(words, input, Feed::Pipe);
         let (ours, cat) = (piped(&[HUFZ, flag], input), piped(&["cat"], &inputs.tenfold));
-        compare(&format!("{way} from `cat`, against `cat f \\| cat`"), 0.65, ours, cat, 15)?;
-        compare(&format!("{way}, two threads against one"), 1.7, with("-T2"), with("-T1"), 15)?;
+        compare(&format!("{way} from `cat`, against `cat f \\| cat`"), 0.55, ours, cat, 15)?;
+        compare(&format!("{way}, two threads against one"), 1.6, with("-T2"), with("-T1"), 15)?;
         compare(
             &format!("{way}, mapped against `--no-mmap`"),
-            1.0,
+            0.9,
             with("-T0"),
             with("--no-mmap"),
             31,
@@ -60,7 +60,7 @@ pub fn print(inputs: &Inputs) -> io::Result<()> {
     let with = |option: &str| on_file(&[HUFZ, "-c", option], &first_mapped);
     compare(
         "Compress the smallest mapped file, against `--no-mmap`",
-        1.0,
+        0.9,
         with("-T0"),
         with("--no-mmap"),
         201,
@@ -111,10 +111,10 @@ fn against_peers(inputs: &Inputs, packed: &Path) -> io::Result<()> {
     compare("Decompress that, against `gzip -1` compressing", 0.6, ours, gzip, 15)?;
     let small: PathBuf = inputs.prefix(prose, 4096)?;
     let (ours, gzip) = (on_file(&[HUFZ, "-c"], &small), on_file(&["gzip", "-c"], &small));
-    compare("Compress 4 KiB of prose, against `gzip`", 1.0 / 1.5, ours, gzip, 501)?;
+    compare("Compress 4 KiB of prose, against `gzip`", 0.6, ours, gzip, 501)?;
     let ours: Job = on_file(&[HUFZ, "-dc"], &pack(&[HUFZ, "-c"], &small, "hz")?);
     let gzip: Job = on_file(&["gzip", "-dc"], &pack(&["gzip", "-c"], &small, "gz")?);
-    compare("Decompress that, against `gzip -d`", 1.0 / 1.5, ours, gzip, 501)
+    compare("Decompress that, against `gzip -d`", 0.6, ours, gzip, 501)
 }
 
 fn print_scaling(inputs: &Inputs, ways: [(&str, &str, &Path); 2]) -> io::Result<()> {

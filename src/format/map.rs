@@ -11,6 +11,10 @@ use crate::kernel::numeric::values::{self, TILE_VALUES, ValueType};
 use crate::kernel::numeric::{dictionary, sparse};
 use std::fmt;
 
+/// A reader gives its memory back after a longer block than hufz writes, since the largest blocks of
+/// the other kinds would add theirs to it.
+const MAX_KEPT_BYTES: usize = 1 << 20;
+
 /// The values of `map_type`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum MapType {
@@ -237,6 +241,9 @@ impl MapReader {
         if !exceptions.is_empty() {
             records.read(fields, exceptions, read_plain)?;
             values::patch(size, bitmap, exceptions, values);
+        }
+        if values.len() > MAX_KEPT_BYTES {
+            *self = Self::new(self.cpu);
         }
         Ok(())
     }

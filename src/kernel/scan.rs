@@ -7,7 +7,8 @@ use crate::huffman::histogram::Histogram;
 /// So many bytes are tested before each branch.
 const GROUP_BYTES: usize = 128;
 
-/// Gives a count of 1 to each byte that is in `data` and has none in `histogram`.
+/// Gives a count of 1 to each byte that is in `data` and has none in `histogram`. Codes for all
+/// bytes would spare the scan, but cost more in tables and in time than it does.
 pub fn add_missed_bytes(cpu: Cpu, data: &[u8], histogram: &mut Histogram) {
     if histogram.iter().fold(true, |all, &count| all & (count > 0)) {
         return;

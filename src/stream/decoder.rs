@@ -29,8 +29,8 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 ///
 /// # Seeking
 ///
-/// Over a reader that can seek, the decoder can too, across frames. It learns the borders of the
-/// blocks by hopping from header to header, as far as a seek needs, and keeps them. A later read
+/// Over a reader that can seek, the decoder can too, across frames. It hops from header to header
+/// as far as a seek needs, and remembers where each block starts. A later read
 /// then costs one block, except in an adaptive frame, which has to be decoded from its start.
 ///
 /// ```

@@ -1,4 +1,6 @@
-//! Codes to bytes: chooses the table and the loop for a block.
+//! The textbook payload to bytes: chooses the table and the loop for a block.
+//!
+//! The loop waits on its table lookups, so wider entries or a separate table of lengths gain nothing.
 
 pub use super::cursors::Share;
 use super::cursors::{self, Table};

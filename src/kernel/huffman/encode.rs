@@ -1,7 +1,8 @@
-//! Bytes to codes.
+//! Bytes to the textbook payload.
 //!
 //! One loop serves all tables. It merges a group of codes in a register and stores them at once.
 //! A group is as long as will nearly always fit, and one that does not is done a code at a time.
+//! It waits on loads and shifts, which AVX2's shuffles and gathers do no faster.
 
 use super::cursors::Share;
 use crate::bits::WORD_BITS;

@@ -82,7 +82,9 @@ impl Clues {
         // Where most bytes are alike, a look gives the stride 1 whatever the size. Pairs of single
         // bytes always recur, so they would pass for values.
         let is_open = self.stride == 1 && !self.is_exact;
-        [8, 4, 2].into_iter().filter(move |&size| is_open && size > 2 || self.stride.is_multiple_of(size))
+        [8, 4, 2]
+            .into_iter()
+            .filter(move |&size| is_open && size > 2 || self.stride.is_multiple_of(size))
     }
 
     /// The same for the latents of values of `value_size`.

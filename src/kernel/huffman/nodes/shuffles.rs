@@ -1,6 +1,7 @@
 //! The loops for shuffles within lanes of 16 bytes. `portable` has the conditions for each.
 //!
 //! A lane has two bytes of `sides`, and each of them picks half of its shuffle from a table.
+//! `split` waits on its stores, so wider vectors do not speed it up.
 
 #![cfg_attr(not(any(target_arch = "x86_64", has_neon)), allow(dead_code))]
 
