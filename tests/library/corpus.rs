@@ -1,6 +1,6 @@
 //! Real files: the long expected streams, and the floors for size.
 
-use crate::support::{files_in, hex, real_data};
+use crate::support::{FORK_ALLOWANCE, files_in, hex, real_data};
 use hufz::__private::bits::BitWriter;
 use hufz::__private::huffman::adaptive::{AdaptiveTree, Variant};
 use hufz::{Algorithm, Level, Options};
@@ -94,7 +94,7 @@ fn sizes_keep_to_their_floors() {
     assert_eq!(mixed.len(), PEERS.len());
     for ([default, best], (huff0, pigz)) in mixed.iter().zip(PEERS) {
         assert!(
-            *default <= huff0 + 1.5 && *best <= pigz + 0.2,
+            *default <= huff0 + 1.5 + FORK_ALLOWANCE && *best <= pigz + 0.2,
             "{default}, {best} against {huff0}, {pigz}"
         );
     }

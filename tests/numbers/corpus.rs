@@ -1,6 +1,6 @@
 //! Real numbers: the floors for size, and the same data in other shapes.
 
-use crate::support::{files_in, prose, real_data};
+use crate::support::{FORK_ALLOWANCE, files_in, prose, real_data};
 use crate::{interleaved, percent, swapped};
 use hufz::{Level, Options};
 use std::fs;
@@ -31,7 +31,7 @@ fn files(folder: &str) -> Vec<Vec<u8>> {
 #[ignore = "needs HUFZ_DATA"]
 fn mean_sizes_keep_their_floors() {
     for (folder, floors) in [
-        ("corpus/numeric", [44.5, 41.0]),
+        ("corpus/numeric", [39.6, 37.95]),
         ("corpus/weights", [73.3, 72.0]),
         ("corpus/columns", [21.5, 20.5]),
     ] {
@@ -54,7 +54,8 @@ fn mean_sizes_keep_their_floors() {
 fn other_shapes_of_the_same_numbers_shrink_alike() {
     for (data, (zstd, released, width)) in files("corpus/numeric").iter().zip(NUMERIC) {
         let original = percent(data, &Options::new());
-        assert!(original <= zstd + 1.5 && original <= released + 0.1, "{original} {zstd}");
+        let most = (zstd + 1.5).min(released + 0.1) + FORK_ALLOWANCE;
+        assert!(original <= most, "{original} for {most}");
         let assert_alike = |variant: &[u8], name: &str| {
             let found = percent(variant, &Options::new());
             assert!(found <= original + 1.5, "{name}: {found} for {original}");

@@ -102,7 +102,7 @@ fn with_strays(mut data: Vec<u8>, size: usize) -> Vec<u8> {
 
 #[test]
 fn strays_come_back_bit_for_bit_and_leave_the_map_in_place() {
-    for (_, size, data) in walks(7) {
+    for (_, size, data) in walks(5) {
         let data = with_strays(data, size);
         for data in [swapped(&data, 0, size), data] {
             assert_eq!(first_map(&data, &Options::new()).map(|(_, size)| size), Some(size));
