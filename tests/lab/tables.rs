@@ -138,6 +138,7 @@ fn pairs_and_arrows_and_backticks_are_read() {
         "{\n  \"a\": 5,\n  \"b\": 9\n}\n",
         "{'a': 5, 'b': 9,}",
         "```python\n# counts\n{'a': 5, 'b': 9}\n```",
+        "// exported 2020-06-28\n{\"a\": 5, \"b\": 9}",
         "counts = Counter({'a':5,'b':9})",
         "a -> 5\nb -> 9",
     ] {
@@ -162,4 +163,18 @@ fn a_title_may_stand_over_headings_in_another_language() {
         let rows = "буква;p\nа;0,75\nб;0,25".replace(';', separator);
         reads(&format!("{title}\n{rows}"), "а 0.75, б 0.25", &notes);
     }
+}
+
+#[test]
+fn a_title_or_a_brace_does_not_change_the_shape_of_a_table() {
+    for pairs in ["a:5, b:9", r#"{"a": 5, "b": 9}"#, "{\n  'a': 5,\n  'b': 9\n}"] {
+        reads(&format!("Exercise 3\n\n{pairs}"), "b 9, a 5", &["line 1: skipped as a title"]);
+    }
+    for title in ["# counts", "Letter frequencies"] {
+        let table = format!("{title}\nSymbol a f\nCount 5 9");
+        reads(&table, "f 9, a 5", &["line 2: the table is read across"]);
+    }
+    reads("Letter frequencies\na = 0,75\nb = 0,25", "a 0.75, b 0.25", &[]);
+    shows("Symbol Count Code Length\nx1 5 0 1\nx2 9 1 1", "x1 5 0, x2 9 1", &[]);
+    reads("5 {\n3 =\n7 }", "} 7, { 5, = 3", &["line 1: the columns are read as weight, symbol"]);
 }

@@ -104,8 +104,10 @@ impl Columns {
         let is_cut_at = |gap: &str| line.contains(&format!("{symbol}{gap}{text}"));
         if !digits.is_empty() && (is_cut_at(",") || text.len() == 3 && is_cut_at(" ")) {
             let doubt = format!("a number may be cut after '{symbol}'; put the symbol in quotes");
-            match head.chars().last() {
-                Some(' ') if !self.is_headed && self.roles.len() == 2 => return Err(doubt),
+            match head.trim_end().chars().last() {
+                _ if head.ends_with(' ') && !self.is_headed && self.roles.len() == 2 => {
+                    return Err(doubt);
+                }
                 Some(';' | '|') => return Err(doubt),
                 Some('=' | ':' | '>') if digits == "0" && is_cut_at(",") => return Err(doubt),
                 Some('=' | ':' | '>' | ',') => note = Some(doubt),

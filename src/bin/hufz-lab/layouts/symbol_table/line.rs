@@ -69,10 +69,11 @@ impl Line {
         self.has_total_word() && TOTAL_WORDS.contains(&words(&self.text)[0].as_str())
     }
 
-    /// `#` is also a symbol, but then a number follows it.
+    /// `#` and `//` are also symbols, but then a number follows them.
     pub fn is_comment(&self) -> bool {
         let first = self.text.chars().find(|next| next.is_alphanumeric());
-        self.text.trim_start().starts_with('#') && first.is_none_or(char::is_alphabetic)
+        let is_marked = ["#", "//"].iter().any(|mark| self.text.trim_start().starts_with(mark));
+        is_marked && first.is_none_or(char::is_alphabetic)
     }
 
     /// Such as "n = 3".

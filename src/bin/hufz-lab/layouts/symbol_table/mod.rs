@@ -44,13 +44,13 @@ pub struct SymbolTable {
 
 pub fn parse(raw: &[u8], wanted: Wanted) -> Result<SymbolTable, String> {
     let text = typed::text(raw)?;
-    let lines = line::lines(&text);
-    let mut lines = reshape::from_pairs(&lines).unwrap_or(lines);
+    let mut lines = line::lines(&text);
     // As `explain` prints it: its row ends with the length 0.
     if wanted == Wanted::Codes && text.contains("length  code") && text.contains("1.0000       0") {
         return Err("a lone symbol has a code of no bits, so there is nothing to check".into());
     }
-    let mut notes = Vec::from_iter(reshape::transpose(&mut lines));
+    let mut notes = reshape::from_pairs(&mut lines);
+    notes.extend(reshape::transpose(&mut lines));
     let (needed, example): (&[Role], &str) = match wanted {
         Wanted::Weights => (&[Symbol, Count], "a 0.25"),
         Wanted::Codes => (&[Symbol, Count, Code], "a 0.25 10"),

@@ -5,7 +5,7 @@ use super::headings::{self, Role};
 use super::line::Line;
 use super::weight::Weight;
 
-/// Lines of title above a table that runs across. It bounds the search.
+/// Lines of title above pairs, or above a table that runs across. It bounds the search.
 const MAX_TITLE_LINES: usize = 3;
 /// Such a table has at most a line each for symbols, counts, probabilities, lengths and codes.
 const MAX_HEIGHT: usize = 5;
@@ -14,12 +14,24 @@ fn quote(field: &str) -> String {
     format!("\"{}\"", field.replace('"', "\"\""))
 }
 
-/// Reads `a:5, b:9` on one line, a JSON object or a Python dict.
-pub fn from_pairs(lines: &[Line]) -> Option<Vec<Line>> {
-    let lines = lines.iter().filter(|line| !line.is_comment()).map(|line| line.text.trim());
-    let text: &str = &Vec::from_iter(lines).join("\n");
+/// Turns `a:5, b:9` on one line, a JSON object or a Python dict into a line for each symbol, and gives
+/// a note for each line of title that it drops.
+pub fn from_pairs(lines: &mut Vec<Line>) -> Vec<String> {
+    let text = Vec::from_iter(lines.iter().filter(|line| !line.is_comment()));
+    let title_length = text.iter().take(MAX_TITLE_LINES).take_while(|it| it.is_prose(2)).count();
+    let found = (0..=title_length).find_map(|top| Some((top, pairs(&text[top..])?)));
+    let Some((top, pairs)) = found else { return Vec::new() };
+    let notes = text[..top].iter().map(|line| format!("{line}: skipped as a title")).collect();
+    *lines = pairs;
+    notes
+}
+
+fn pairs(lines: &[&Line]) -> Option<Vec<Line>> {
+    let text: &str = &Vec::from_iter(lines.iter().map(|line| line.text.trim())).join("\n");
+    // In "5 {", the brace is a symbol.
+    let is_name = |name: &str| !name.contains('\n') && Weight::parse(name.trim()).is_none();
     let in_braces = (text.trim_end_matches([')', ';']).strip_suffix('}'))
-        .and_then(|text| text.split_once('{').filter(|(name, _)| !name.contains('\n')));
+        .and_then(|text| text.split_once('{').filter(|(name, _)| is_name(name)));
     let (mut rest, mark) = match in_braces {
         Some((_, pairs)) => (pairs.trim(), ","),
         // A bare comma comes last, since it may be a decimal one.
@@ -59,14 +71,17 @@ fn string_literal(text: &str) -> Option<(String, &str)> {
 
 /// Turns "Symbol A B" over "Count 20 10" into a line for each symbol, and gives a note if it did.
 pub fn transpose(lines: &mut Vec<Line>) -> Option<String> {
-    let is_title = |it: &&Line| it.is_prose(2) && headings::readings(&it.text).next().is_none();
+    let is_title = |line: &&Line| line.is_comment() || line.is_prose(2);
     let title_length = lines.iter().take(MAX_TITLE_LINES).take_while(is_title).count();
     let mut starts = (0..=title_length).flat_map(|top| SEPARATORS.map(|it| (top, it)));
     let (top, grid) = starts.find_map(|(top, separator)| {
         let below = lines.iter().skip(top + 1).take_while(|line| !line.is_prose(3));
         let block = lines.get(top).into_iter().chain(below).take(MAX_HEIGHT + 1);
         let grid = Vec::from_iter(block.map(|line| separator.fields(&line.text)));
-        runs_across(&grid).then_some((top, grid))
+        // A title can have the words of headings, but a line with a number below them is a row.
+        let is_headed = lines[..top].iter().any(|it| headings::readings(&it.text).next().is_some());
+        let is_row = is_headed && grid.first()?.iter().any(|cell| Weight::parse(cell).is_some());
+        (runs_across(&grid) && !is_row).then_some((top, grid))
     })?;
     let first = lines[top].clone();
     let column = |index: usize| {
