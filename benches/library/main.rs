@@ -107,11 +107,10 @@ fn blocks_as_frames(data: &[u8]) -> Vec<(usize, Vec<u8>)> {
     use hufz::__private::stream::headers::{HeaderReader, Record};
 
     let packed = hufz::compress(data, &Options::new());
-    let (mut records, mut frames) = (HeaderReader::new(&packed[..]), Vec::new());
-    while let Some(record) = records.next(None).expect("our own stream") {
+    let (mut headers, mut frames) = (HeaderReader::new(&packed[..]), Vec::new());
+    while let Some(record) = headers.next(None).expect("our own stream") {
         let Record::Block(found) = record else { continue };
-        let (body, start) =
-            (records.borrow_body(&found).expect("a body"), found.place.position as usize);
+        let (body, start) = (headers.borrow_body().expect("a body"), found.place.position as usize);
         let mut alone = found.place.method.header().to_vec();
         block::append(&mut alone, found.decoded_length, |output| {
             output.extend(body);

@@ -28,14 +28,14 @@ impl Verdict {
     pub fn of(cpu: Cpu, stream: &[u8]) -> Self {
         let mut output: Vec<u8> = Vec::new();
         let mut decode = || -> io::Result<()> {
-            let (mut records, mut bodies) = (HeaderReader::new(stream), BodyDecoder::new(cpu));
+            let (mut headers, mut bodies) = (HeaderReader::new(stream), BodyDecoder::new(cpu));
             let mut frame_start: usize = 0;
-            while let Some(record) = records.next(None)? {
+            while let Some(record) = headers.next(None)? {
                 match record {
                     Record::Start(_) => frame_start = output.len(),
                     Record::End(end) => end.verify(crc32fast::hash(&output[frame_start..]))?,
                     Record::Block(block) => {
-                        let body: Vec<u8> = records.borrow_body(&block)?.to_vec();
+                        let body: Vec<u8> = headers.borrow_body()?.to_vec();
                         let mut decoded: Vec<u8> = vec![0; block.decoded_length];
                         bodies.decode(&block, &body, &mut decoded)?;
                         output.extend(decoded);

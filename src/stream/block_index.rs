@@ -31,7 +31,7 @@ impl BlockIndex {
         let frontier = &mut self.frontier;
         if frontier.block.is_some() {
             frontier.filled += take(input, frontier.missing_bytes()).len();
-        } else if let Some(Record::Block(block)) = frontier.take_record(input)? {
+        } else if let Some(Record::Block(block)) = frontier.take_record(input, None)? {
             (frontier.filled, self.is_body_cut) = (block.stored_length.saturating_sub(1), false);
         }
         frontier.pass_whole_body();
@@ -50,7 +50,7 @@ impl BlockIndex {
             (self.frontier.filled, self.is_body_cut) = (0, true);
             return Ok(false);
         }
-        self.frontier.check_end().map(|()| true)
+        self.frontier.check_end(None).map(|()| true)
     }
 
     /// The last known place from which decoding reaches `position`.

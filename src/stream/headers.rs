@@ -1,12 +1,12 @@
 //! Walks a stream from record to record, over `BufRead`.
 
-use super::place::Place;
+use super::place::{Place, take};
 use super::source::{self, Input};
 use super::uninterrupted;
+use super::walker::Walker;
 use crate::error::Error;
 use crate::format::block::Block;
 use crate::format::fields::{Field, Observer};
-use crate::format::frame;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 
 pub use super::place::Record;
@@ -16,67 +16,73 @@ pub use super::place::Record;
 /// A call that the input failed can be made again, and goes on where it was.
 pub struct HeaderReader<R> {
     pub(super) input: R,
-    pub(super) place: Place,
-    record: [u8; frame::END_BYTES],
-    /// The bytes that have been read of the record or the body that starts at `place`.
-    filled: usize,
+    walker: Walker,
+}
+
+/// Some of the next bytes, or none at the end.
+fn peek(input: &mut impl BufRead) -> io::Result<&[u8]> {
+    // At the end, asking again would read a terminal a second time.
+    let is_at_end = uninterrupted(|| input.fill_buf().map(<[u8]>::is_empty))?;
+    if is_at_end { Ok(&[]) } else { input.fill_buf() }
 }
 
 impl<R: BufRead> HeaderReader<R> {
     /// Starts at the beginning of a stream.
     pub fn new(input: R) -> Self {
-        let (place, record) = Default::default();
-        Self { input, place, record, filled: 0 }
+        Self { input, walker: Walker::default() }
     }
 
-    /// The bytes of the stream that lie behind.
-    pub fn offset(&self) -> u64 {
-        self.place.offset
+    pub(super) fn place(&self) -> Place {
+        self.walker.place
+    }
+
+    /// The block that `next` has returned, until its body is passed.
+    pub(super) fn open_block(&self) -> Option<Block> {
+        self.walker.block
     }
 
     /// The next record, or `None` at the sound end of the stream. It waits for no byte after it.
     pub fn next(&mut self, observer: Observer) -> io::Result<Option<Record>> {
-        if self.filled == 0 {
-            if self.place.is_after_frame() && !self.skip_zeros(observer)? {
-                return Ok(None);
+        if self.walker.filled == 0 && self.place().is_after_frame() && !self.skip_zeros(observer)? {
+            return Ok(None);
+        }
+        while let bytes @ [_, ..] = peek(&mut self.input)? {
+            let mut rest: &[u8] = bytes;
+            let record = self.walker.take_record(&mut rest, observer)?;
+            let taken_bytes = bytes.len() - rest.len();
+            self.input.consume(taken_bytes);
+            if record.is_some() {
+                return Ok(record);
             }
-            source::resume_fill(&mut self.input, &mut self.record[..1], &mut self.filled)?;
         }
-        if self.filled > 0 {
-            let length = self.place.record_bytes(self.record[0]);
-            source::resume_fill(&mut self.input, &mut self.record[..length], &mut self.filled)?;
-        }
-        let filled = std::mem::take(&mut self.filled);
-        Ok(Some(self.place.read(&self.record[..filled], observer)?))
+        Ok(self.walker.check_end(observer).map(|()| None)?)
     }
 
-    /// Fills `body`, which has the `stored_length` of the block that was just returned.
+    /// Fills `body`, which has the `stored_length` of the open block.
     pub fn read_body(&mut self, body: &mut [u8]) -> io::Result<()> {
-        source::resume_fill(&mut self.input, body, &mut self.filled)?;
-        let filled = std::mem::take(&mut self.filled);
-        Ok(self.place.pass_body(filled, body.len())?)
+        source::resume_fill(&mut self.input, body, &mut self.walker.filled)?;
+        Ok(self.pass_body()?)
     }
 
-    /// Some of the next bytes, or none at the end.
-    fn peek(&mut self) -> io::Result<&[u8]> {
-        // At the end, asking again would read a terminal a second time.
-        let is_at_end = uninterrupted(|| self.input.fill_buf().map(<[u8]>::is_empty))?;
-        if is_at_end { Ok(&[]) } else { self.input.fill_buf() }
+    /// Moves past as much of a body as the stream holds, which must be all.
+    fn pass_body(&mut self) -> Result<(), Error> {
+        let passed = self.walker.pass_whole_body();
+        passed.map(drop).ok_or(Error::Truncated { offset: self.walker.offset() })
     }
 
     /// Returns whether anything follows the zeros.
     fn skip_zeros(&mut self, observer: Observer) -> io::Result<bool> {
-        let offset = self.place.offset;
+        let offset = self.walker.offset();
         let has_more = loop {
-            let bytes = self.peek()?;
+            let bytes = peek(&mut self.input)?;
             let count = bytes.iter().take_while(|&&byte| byte == 0).count();
             if count == 0 {
                 break !bytes.is_empty();
             }
             self.input.consume(count);
-            self.place.offset += count as u64;
+            self.walker.place.offset += count as u64;
         };
-        if let (Some(observer), count @ 1..) = (observer, self.place.offset - offset) {
+        if let (Some(observer), count @ 1..) = (observer, self.walker.offset() - offset) {
             observer(Field {
                 offset,
                 bytes: &[],
@@ -89,21 +95,22 @@ impl<R: BufRead> HeaderReader<R> {
 }
 
 impl<'a> HeaderReader<&'a [u8]> {
-    /// The body of the block that was just returned, where it lies.
-    pub fn borrow_body(&mut self, block: &Block) -> Result<&'a [u8], Error> {
-        self.place.take_body(&mut self.input, block.stored_length)
+    /// The body of the open block, where it lies.
+    pub fn borrow_body(&mut self) -> Result<&'a [u8], Error> {
+        let body = take(&mut self.input, self.walker.missing_bytes());
+        self.walker.filled = body.len();
+        self.pass_body().map(|()| body)
     }
 }
 
 impl<R: Read + Seek> HeaderReader<BufReader<R>> {
     /// Goes to another place. If the input ends before it, the next call of `next_after_jump` tells.
     pub(super) fn jump(&mut self, place: Place) -> io::Result<()> {
-        if place.offset != self.place.offset {
-            let distance = place.offset.wrapping_sub(self.place.offset + self.filled as u64);
+        let distance = place.offset.wrapping_sub(self.walker.offset());
+        if distance != 0 {
             uninterrupted(|| self.input.seek_relative(distance as i64))?;
-            self.filled = 0;
         }
-        self.place = place;
+        self.walker = Walker::at(place);
         Ok(())
     }
 
@@ -131,18 +138,17 @@ impl<R: Read> HeaderReader<BufReader<Input<'_, R>>> {
         length <= buffered || self.input.get_mut().has_ready(length - buffered)
     }
 
-    /// Hops over the body of the block that was just returned. `next_after_jump` must follow.
-    pub(super) fn skip_body(&mut self, block: &Block) -> io::Result<()> {
-        if self.input.get_ref().is_seekable() {
-            return self.jump(self.place.after_body(block));
+    /// Hops over the body of the open block. `next_after_jump` must follow.
+    pub(super) fn skip_body(&mut self) -> io::Result<()> {
+        if let Some(block) = self.open_block().filter(|_| self.input.get_ref().is_seekable()) {
+            return self.jump(self.place().after_body(&block));
         }
-        let mut skipped = 0;
-        while skipped < block.stored_length
-            && let count @ 1.. = self.peek()?.len().min(block.stored_length - skipped)
+        while let missing @ 1.. = self.walker.missing_bytes()
+            && let count @ 1.. = peek(&mut self.input)?.len().min(missing)
         {
             self.input.consume(count);
-            skipped += count;
+            self.walker.filled += count;
         }
-        Ok(self.place.pass_body(skipped, block.stored_length)?)
+        Ok(self.pass_body()?)
     }
 }

@@ -55,9 +55,9 @@ pub fn decompress_into(packed: &[u8], output: &mut [u8]) -> Result<usize, Error>
 /// # Errors
 /// Any fault that the headers show, such as truncation.
 pub fn decompressed_len(packed: &[u8]) -> Result<u64, Error> {
-    let mut records = SliceReader::new(packed);
-    while records.next()?.is_some() {}
-    Ok(records.place.position)
+    let mut reader = SliceReader::new(packed);
+    while reader.next()?.is_some() {}
+    Ok(reader.place.position)
 }
 
 /// Like [`decompress_into`], with the loops of `cpu`.

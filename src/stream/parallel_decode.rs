@@ -73,11 +73,10 @@ pub(super) fn decompress(
 ) -> Result<(), StreamError> {
     let stop = AtomicBool::new(false);
     let mut feeder = Feeder {
-        records: HeaderReader::new(BufReader::new(Input { source, stop: &stop })),
+        headers: HeaderReader::new(BufReader::new(Input { source, stop: &stop })),
         range: range.clone(),
         position: 0,
         is_frame_whole: true,
-        waiting: None,
         error: None,
     };
     let new_worker = || {
@@ -115,13 +114,11 @@ pub(super) fn decompress(
 
 /// The reading stage.
 struct Feeder<'a, R> {
-    records: HeaderReader<BufReader<Input<'a, R>>>,
+    headers: HeaderReader<BufReader<Input<'a, R>>>,
     range: Range<u64>,
     /// Where the next block's data starts, in the data of the whole stream.
     position: u64,
     is_frame_whole: bool,
-    /// A block whose body had not arrived when the last job left.
-    waiting: Option<Block>,
     /// An error that came after the last job's blocks.
     error: Option<io::Error>,
 }
@@ -145,18 +142,19 @@ impl<R: Read> Feeder<'_, R> {
         job.position = self.position;
         loop {
             let is_past_range = self.position >= self.range.end || self.range.is_empty();
-            if is_past_range && self.records.offset() > 0 {
+            if is_past_range && self.headers.place().offset > 0 {
                 return Ok(());
             }
             let has_blocks = !job.blocks.is_empty();
             let job_bytes = job.stored_bytes.max((self.position - job.position) as usize);
             let is_full = job_bytes >= JOB_BYTES || job.blocks.len() == JOB_BLOCKS;
-            if has_blocks && (is_full || !self.records.has_ready(frame::END_BYTES)) {
+            if has_blocks && (is_full || !self.headers.has_ready(frame::END_BYTES)) {
                 return Ok(());
             }
-            let record: Option<Record> = match self.waiting.take() {
+            // A block's body may not have arrived when the last job left.
+            let record: Option<Record> = match self.headers.open_block() {
                 Some(block) => Some(Record::Block(block)),
-                None => self.records.next_after_jump()?,
+                None => self.headers.next_after_jump()?,
             };
             match record {
                 None => return Ok(()),
@@ -171,20 +169,19 @@ impl<R: Read> Feeder<'_, R> {
                     return Ok(());
                 }
                 Some(Record::Block(block)) => {
-                    if self.records.place.may_skip_to(self.range.start) {
-                        self.records.skip_body(&block)?;
+                    if self.headers.place().may_skip_to(self.range.start) {
+                        self.headers.skip_body()?;
                         self.is_frame_whole = false;
-                    } else if has_blocks && !self.records.has_ready(block.stored_length) {
-                        self.waiting = Some(block);
+                    } else if has_blocks && !self.headers.has_ready(block.stored_length) {
                         return Ok(());
                     } else {
                         let bodies: &mut [u8] =
                             job.bodies.first_mut(job.stored_bytes + block.stored_length);
-                        self.records.read_body(&mut bodies[job.stored_bytes..])?;
+                        self.headers.read_body(&mut bodies[job.stored_bytes..])?;
                         job.stored_bytes += block.stored_length;
                         job.blocks.push(block);
                     }
-                    self.position = self.records.place.position;
+                    self.position = self.headers.place().position;
                 }
             }
             if job.blocks.is_empty() {
@@ -195,17 +192,17 @@ impl<R: Read> Feeder<'_, R> {
 
     /// An adaptive frame is needed from its start or not at all, and only its end tells which.
     fn hop_frame_before_range(&mut self) -> io::Result<()> {
-        if !self.records.input.get_ref().is_seekable() {
+        if !self.headers.input.get_ref().is_seekable() {
             return Ok(());
         }
-        let start = self.records.place;
-        while let Some(Record::Block(block)) = self.records.next_after_jump()? {
-            if self.records.place.position > self.range.start {
-                return self.records.jump(start);
+        let start = self.headers.place();
+        while let Some(Record::Block(_)) = self.headers.next_after_jump()? {
+            if self.headers.place().position > self.range.start {
+                return self.headers.jump(start);
             }
-            self.records.skip_body(&block)?;
+            self.headers.skip_body()?;
         }
-        self.position = self.records.place.position;
+        self.position = self.headers.place().position;
         Ok(())
     }
 }

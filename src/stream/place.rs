@@ -88,12 +88,6 @@ impl Place {
         Self { offset: block.offset, position, frame: Some(block.place) }
     }
 
-    /// Moves past as much of a body as the stream holds, which must be all.
-    pub fn pass_body(&mut self, found_bytes: usize, body_bytes: usize) -> Result<(), Error> {
-        self.offset += found_bytes as u64;
-        (found_bytes == body_bytes).then_some(()).ok_or(Error::Truncated { offset: self.offset })
-    }
-
     /// Moves past the zeros at the start of `rest`, if they follow a frame.
     #[inline]
     pub fn take_zeros(&mut self, rest: &mut &[u8]) {
@@ -101,12 +95,6 @@ impl Place {
             let zeros = rest.iter().take_while(|&&byte| byte == 0).count();
             self.offset += take(rest, zeros).len() as u64;
         }
-    }
-
-    /// Moves past a body at the start of `rest`, and returns it.
-    pub fn take_body<'a>(&mut self, rest: &mut &'a [u8], length: usize) -> Result<&'a [u8], Error> {
-        let body = take(rest, length);
-        self.pass_body(body.len(), length).map(|()| body)
     }
 }
 
@@ -139,6 +127,11 @@ impl<'a> SliceReader<'a> {
         let length = self.rest.first().map_or(0, |&byte| self.place.record_bytes(byte));
         let record = self.place.read(take(&mut self.rest, length), None)?;
         let body_bytes = if let Record::Block(block) = record { block.stored_length } else { 0 };
-        Ok(Some((record, self.place.take_body(&mut self.rest, body_bytes)?)))
+        let body = take(&mut self.rest, body_bytes);
+        self.place.offset += body.len() as u64;
+        if body.len() < body_bytes {
+            return Err(Error::Truncated { offset: self.place.offset });
+        }
+        Ok(Some((record, body)))
     }
 }

@@ -163,7 +163,7 @@ impl PushDecoder {
             (self.index.end_input(), self.known_length())
         } else {
             self.set_out();
-            (self.walker.check_end().map(|()| true), self.held.end)
+            (self.walker.check_end(None).map(|()| true), self.held.end)
         };
         match outcome {
             Ok(has_ended) => self.length_at_end = has_ended.then_some(length),
@@ -270,7 +270,7 @@ impl PushDecoder {
         }
         self.set_out();
         if self.walker.block.is_none() {
-            match self.walker.take_record(input)? {
+            match self.walker.take_record(input, None)? {
                 Some(Record::Start(_)) => self.data_crc = Some(Hasher::new()),
                 Some(Record::End(end)) => {
                     self.data_crc.take().map_or(Ok(()), |crc| end.verify(crc.finalize()))?

@@ -36,7 +36,7 @@ impl Space for Vec<u8> {
 /// Neighbouring records, from a place at which decoding can begin.
 #[derive(Default)]
 struct Span<'a> {
-    records: SliceReader<'a>,
+    reader: SliceReader<'a>,
     /// `None` if the span runs to the end of the stream.
     end_offset: Option<u64>,
     /// Of the data since the last frame border, or since the span's start.
@@ -56,8 +56,8 @@ impl Span<'_> {
     ) -> Result<usize, Error> {
         let mut has_frame_start = false;
         let mut length = 0;
-        while Some(self.records.place.offset) != self.end_offset
-            && let Some((record, body)) = self.records.next()?
+        while Some(self.reader.place.offset) != self.end_offset
+            && let Some((record, body)) = self.reader.next()?
         {
             match record {
                 Record::Start(_) => has_frame_start = true,
@@ -73,7 +73,7 @@ impl Span<'_> {
                 Record::Block(block) => {
                     // First, so that a damaged length is not taken for too much data.
                     block.verify(body)?;
-                    if self.records.place.position > limit as u64 {
+                    if self.reader.place.position > limit as u64 {
                         return Err(Error::OutputLimit { limit });
                     }
                     let decoded = output.room(length..length + block.decoded_length);
@@ -94,7 +94,7 @@ pub(super) fn serial(
     limit: usize,
     output: &mut (impl Space + ?Sized),
 ) -> Result<usize, Error> {
-    Span { records: SliceReader::new(packed), ..Span::default() }.decode(bodies, limit, output)
+    Span { reader: SliceReader::new(packed), ..Span::default() }.decode(bodies, limit, output)
 }
 
 #[derive(Default)]
@@ -114,13 +114,13 @@ pub(super) fn parallel<'a>(
     let limit = output.len();
     let mut rest = Some(SliceReader::new(packed));
     let read = |job: &mut Job<'a>| {
-        let Some(records) = rest else { return Ok(Fed::Nothing) };
-        rest = after_span(records, limit);
+        let Some(reader) = rest else { return Ok(Fed::Nothing) };
+        rest = after_span(reader, limit);
         let span_bytes = rest
-            .map_or(output.len(), |rest| (rest.place.position - records.place.position) as usize);
+            .map_or(output.len(), |rest| (rest.place.position - reader.place.position) as usize);
         (job.output, output) = take(&mut output).split_at_mut(span_bytes);
         job.span =
-            Span { records, end_offset: rest.map(|rest| rest.place.offset), ..Span::default() };
+            Span { reader, end_offset: rest.map(|rest| rest.place.offset), ..Span::default() };
         let has_more_data = rest.is_some() && !output.is_empty();
         Ok(if has_more_data { Fed::Plenty } else { Fed::Little })
     };
@@ -143,10 +143,10 @@ pub(super) fn parallel<'a>(
 
 /// Where the next span starts. There is none after the end of the stream, a faulty header or the
 /// limit: whoever decodes this span meets that too, and in its turn.
-fn after_span(mut records: SliceReader, limit: usize) -> Option<SliceReader> {
-    let enough = records.place.position + SPAN_BYTES as u64;
-    while records.place.position < enough || !records.place.is_entry() {
-        records.next().ok()??;
+fn after_span(mut reader: SliceReader, limit: usize) -> Option<SliceReader> {
+    let enough = reader.place.position + SPAN_BYTES as u64;
+    while reader.place.position < enough || !reader.place.is_entry() {
+        reader.next().ok()??;
     }
-    (records.place.position <= limit as u64).then_some(records)
+    (reader.place.position <= limit as u64).then_some(reader)
 }

@@ -44,10 +44,10 @@ impl Summary {
     pub fn read<R: Read>(input: impl Into<Source<R>>) -> io::Result<Self> {
         let stop = AtomicBool::new(false);
         let input = Input { source: input.into(), stop: &stop };
-        let mut records = HeaderReader::new(BufReader::new(input));
+        let mut headers = HeaderReader::new(BufReader::new(input));
         let mut summary = Self::default();
         let mut data_crc = Hasher::new();
-        while let Some(record) = records.next_after_jump()? {
+        while let Some(record) = headers.next_after_jump()? {
             match record {
                 Record::Start(method) => {
                     let algorithm = Some(algorithm_of(method));
@@ -55,18 +55,18 @@ impl Summary {
                     summary.algorithm = algorithm.filter(|_| is_same);
                     summary.frames += 1;
                 }
-                Record::Block(block) => {
-                    records.skip_body(&block)?;
+                Record::Block(_) => {
+                    headers.skip_body()?;
                     summary.blocks += 1;
                 }
                 Record::End(end) => {
-                    let frame_bytes = records.place.position - summary.decompressed_len;
+                    let frame_bytes = headers.place().position - summary.decompressed_len;
                     data_crc.combine(&Hasher::new_with_initial_len(end.data_crc, frame_bytes));
-                    summary.decompressed_len = records.place.position;
+                    summary.decompressed_len = headers.place().position;
                 }
             }
         }
-        Ok(Self { compressed_len: records.offset(), crc32: data_crc.finalize(), ..summary })
+        Ok(Self { compressed_len: headers.place().offset, crc32: data_crc.finalize(), ..summary })
     }
 }
 

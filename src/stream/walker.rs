@@ -3,6 +3,7 @@
 use super::place::{Place, Record, take};
 use crate::error::Error;
 use crate::format::block::{self, Block};
+use crate::format::fields::Observer;
 use crate::format::frame;
 
 /// A place in a stream, and as much as has come of what starts there.
@@ -43,7 +44,11 @@ impl Walker {
     }
 
     /// Takes the next record, or a part of it, from `input`. Zeros before a frame are passed.
-    pub fn take_record(&mut self, input: &mut &[u8]) -> Result<Option<Record>, Error> {
+    pub fn take_record(
+        &mut self,
+        input: &mut &[u8],
+        observer: Observer,
+    ) -> Result<Option<Record>, Error> {
         if self.filled == 0 {
             self.place.take_zeros(input);
         }
@@ -54,7 +59,7 @@ impl Walker {
             return Ok(None);
         }
         let length = std::mem::take(&mut self.filled);
-        let record = self.place.read(&self.record[..length], None)?;
+        let record = self.place.read(&self.record[..length], observer)?;
         if let Record::Block(block) = record {
             self.block = Some(block);
         }
@@ -69,12 +74,12 @@ impl Walker {
     }
 
     /// Checks that the stream may end here.
-    pub fn check_end(&self) -> Result<(), Error> {
+    pub fn check_end(&self, observer: Observer) -> Result<(), Error> {
         match self.block {
             Some(_) => Err(Error::Truncated { offset: self.offset() }),
             None if self.filled == 0 && self.place.is_after_frame() => Ok(()),
             // A part of a record is refused as truncated, unless it shows another fault first.
-            None => { self.place }.read(&self.record[..self.filled], None).map(drop),
+            None => { self.place }.read(&self.record[..self.filled], observer).map(drop),
         }
     }
 }

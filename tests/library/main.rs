@@ -30,11 +30,11 @@ fn decode(stream: &[u8]) -> (Vec<u8>, Option<hufz::Error>) {
 
 /// The blocks of a valid stream, with their bodies.
 fn blocks(stream: &[u8]) -> Vec<(Block, &[u8])> {
-    let mut records = HeaderReader::new(stream);
+    let mut headers = HeaderReader::new(stream);
     let mut found = Vec::new();
-    while let Some(record) = records.next(None).unwrap() {
+    while let Some(record) = headers.next(None).unwrap() {
         if let Record::Block(block) = record {
-            found.push((block, records.borrow_body(&block).unwrap()));
+            found.push((block, headers.borrow_body().unwrap()));
         }
     }
     found

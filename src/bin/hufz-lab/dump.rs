@@ -48,16 +48,16 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
 }
 
 fn walk(input: impl BufRead, observer: Observer) -> io::Result<()> {
-    let mut records = HeaderReader::new(input);
+    let mut headers = HeaderReader::new(input);
     let mut bodies = BodyDecoder::new(Cpu::detect());
     let mut data_crc = Hasher::new();
-    while let Some(record) = records.next(observer)? {
+    while let Some(record) = headers.next(observer)? {
         match record {
             Record::Start(_) => data_crc.reset(),
             Record::End(end) => end.verify(data_crc.clone().finalize())?,
             Record::Block(block @ Block { stored_length, decoded_length, .. }) => {
                 let (mut body, mut decoded) = (vec![0; stored_length], vec![0; decoded_length]);
-                records.read_body(&mut body)?;
+                headers.read_body(&mut body)?;
                 // A body that fails its check is shown all the same, since its fields may tell why.
                 let parsed: Result<(), Error> =
                     bodies.decode_unverified(&block, &body, &mut decoded, observer);

@@ -196,6 +196,7 @@ impl<R: Read, W: Write, Report: FnMut(Loss)> Recovery<R, W, Report> {
 
     /// `block` has been verified, so its length can be trusted even if its body is of no use.
     fn take_block(&mut self, block: &Block, after: Place) -> Result<(), StreamError> {
+        // The window's running sums make it cheap to ask again.
         let body_crc = self.window.crc(block.body_offset(), block.stored_length);
         let body_crc: u32 = body_crc.expect("a verified block is whole");
         let check: u32 = block.expected_check(body_crc);
