@@ -62,6 +62,7 @@ impl NodeCoder {
     ) -> Result<(), Error> {
         let groups = self.tree.get_or_insert_default();
         let stored = static_body::read_bare_header(fields, output.len())?;
+        // To build a `Tree` first would add 5% to the time for 70 KB, so that only names a fault.
         if groups.set_nodes(stored.nodes, static_body::parse_node).is_none() {
             return Err(stored.tree().expect_err("both walks take the same trees"));
         }

@@ -119,7 +119,7 @@ struct Search {
 
 /// `weight` times its logarithm, as a cost.
 #[inline(always)]
-fn weighted_log(weight: u32) -> u32 {
+fn weighted_cost(weight: u32) -> u32 {
     weight.wrapping_mul(log2(weight) >> (LOG_FRACTION_BITS - COST_FRACTION_BITS))
 }
 
@@ -130,7 +130,7 @@ impl Search {
         let [mut weights, mut logs]: [[u32; 256]; 2] = [[0; 256]; 2];
         for ((weight, log), count) in weights.iter_mut().zip(&mut logs).zip(counts) {
             *weight = (count >> shift).max(1);
-            *log = weighted_log(*weight);
+            *log = weighted_cost(*weight);
         }
         let mut search =
             Self { tradeoff, size: counts.len(), rest: [0; 256 + 128], rest_logs: [0; 256 + 128] };
@@ -206,7 +206,7 @@ impl Search {
             moves.lesser_depths[width] = lesser_depth;
 
             let fixed = way.cost + group_cost + filler_cost * end.saturating_sub(size);
-            let entropy = weighted_log(left).saturating_sub(left_logs[width]);
+            let entropy = weighted_cost(left).saturating_sub(left_logs[width]);
             let guess = entropy + left.min(1) * group_cost + left * EXPECTED_FORKS * fork_cost;
             for step in 0..2 {
                 let (depth, choice) = (lesser_depth + step as u32, step * WIDTHS + width);

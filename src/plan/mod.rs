@@ -129,3 +129,9 @@ fn append_adaptive(tree: &mut AdaptiveTree, kind: Kind, chunk: &[u8], output: &m
         kind
     });
 }
+
+/// A byte that has nothing to do with those of other places.
+#[cfg(test)]
+fn noise(place: usize) -> u8 {
+    (crc32fast::hash(&place.to_le_bytes()).wrapping_mul(0x9E37_79B9) >> 24) as u8
+}

@@ -3,6 +3,7 @@
 mod probe;
 
 use super::blocks::Planner;
+use super::codes::MAX_PACKED_BYTES;
 use super::contexts::ContextPlanner;
 use super::cost::Prices;
 use super::emit::{self, Emitter};
@@ -13,8 +14,6 @@ use crate::format::frame::Method;
 use crate::kernel::Cpu;
 use crate::options::{Level, Options};
 
-/// Up to this length, a stretch with packed tables is surveyed for one likely stride only.
-const MAX_SHORT_BYTES: usize = 64 << 10;
 /// A shorter run saves less than the tables of the block after it cost.
 pub const MIN_RUN_BYTES_BESIDE_TREES: usize = 16 << 10;
 const MIN_RUN_BYTES_BESIDE_CONTEXTS: usize = 8 << 10;
@@ -78,7 +77,8 @@ impl PlainEncoder {
         }
         let is_packed = !Kind::Static.belongs_in(method);
         let has_contexts = is_packed && self.level == Level::Best;
-        let is_short = is_packed && !has_contexts && data.len() <= MAX_SHORT_BYTES;
+        // A short stretch is surveyed for one likely stride only.
+        let is_short = is_packed && !has_contexts && data.len() <= MAX_PACKED_BYTES;
         let strides: &[usize] = match self.stride {
             Some(forced) => &[forced],
             None if is_short => match probe::likely_stride(self.cpu, data) {

@@ -74,10 +74,9 @@ impl Formula {
                     _ => replace(cpu, tile, move |it| decimal::<8>(it.wrapping_add(offset), power)),
                 }
             }
-            Self::Multiple { step, origin } => {
-                let origin = origin.wrapping_add(offset.wrapping_mul(step));
-                replace(cpu, tile, move |it| it.wrapping_mul(step).wrapping_add(origin));
-            }
+            Self::Multiple { step, origin } => replace(cpu, tile, move |it| {
+                it.wrapping_add(offset).wrapping_mul(step).wrapping_add(origin)
+            }),
         }
     }
 

@@ -293,14 +293,14 @@ fn clustered_rate(data: &[u8], common: u8) -> u64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::plan::noise;
 
     #[test]
     fn marks_in_runs_cost_less_than_scattered_ones() {
         let marked = |is_marked: fn(usize) -> bool| {
             clustered_rate(&Vec::from_iter((0..4000).map(|at| u8::from(is_marked(at)))), 0)
         };
-        let scattered =
-            marked(|at| crc32fast::hash(&at.to_le_bytes()).wrapping_mul(0x9E37_79B9) >> 31 == 0);
+        let scattered = marked(|at| noise(at) < 128);
         assert!((RATE_BYTES..RATE_BYTES * 9 / 8).contains(&scattered));
         assert!(marked(|at| at / 250 % 2 == 0) < scattered / 4);
     }

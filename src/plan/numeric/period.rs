@@ -215,10 +215,7 @@ pub fn channels(cpu: Cpu, data: &[u8], stride: usize) -> Option<usize> {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    fn noise(place: usize) -> u8 {
-        (crc32fast::hash(&place.to_le_bytes()).wrapping_mul(0x9E37_79B9) >> 24) as u8
-    }
+    use crate::plan::noise;
 
     #[test]
     fn the_stride_is_the_record_and_none_of_its_multiples() {

@@ -40,12 +40,10 @@ pub fn likely_stride(cpu: Cpu, data: &[u8]) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::plan::noise;
 
     #[test]
     fn the_stride_is_that_of_the_steady_byte() {
-        let noise = |place: usize| {
-            (crc32fast::hash(&place.to_le_bytes()).wrapping_mul(0x9E37_79B9) >> 24) as u8
-        };
         for stride in [1, 2, 4, 8] {
             let data: Vec<u8> =
                 (0..4096).map(|at| if at % stride == 0 { 60 } else { noise(at) }).collect();

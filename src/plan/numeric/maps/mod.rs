@@ -142,6 +142,8 @@ impl MapFinder {
     ) -> [Option<&Candidate>; 2] {
         let Fits { layout, sign, formula, dictionary_bits } = fits;
         let [computed, numbered] = &mut self.candidates;
+        // A formula is searched even where a dictionary promises less, since the sample often misjudges
+        // which of the two wins.
         if let Some(formula) = formula {
             let (offset, latent_size) = latent_range(&self.sample, layout.value_type.size);
             let values = computed.column.restart(
