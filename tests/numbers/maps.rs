@@ -102,7 +102,9 @@ fn with_strays(mut data: Vec<u8>, size: usize) -> Vec<u8> {
 
 #[test]
 fn strays_come_back_bit_for_bit_and_leave_the_map_in_place() {
-    for (_, size, data) in walks(5) {
+    // With steps this wide, 16-bit codes look like noise, and need a hint.
+    let wide = walks(7).into_iter().filter(|&(_, size, _)| size > 2);
+    for (_, size, data) in walks(5).into_iter().chain(wide) {
         let data = with_strays(data, size);
         for data in [swapped(&data, 0, size), data] {
             assert_eq!(first_map(&data, &Options::new()).map(|(_, size)| size), Some(size));
