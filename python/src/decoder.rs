@@ -31,8 +31,11 @@ pub struct Decoder {
     #[pyo3(get)]
     input_offset: u64,
     /// Whether a call of several steps is under way, which no `try_` method must come between.
-    #[pyo3(set)]
     is_claimed: bool,
+    /// Where in the data that call began. If it fails, `unread` goes back there.
+    call_start: u64,
+    /// The history of `call_start`, once the call has read so far that the backlog loses it.
+    call_history: Option<Vec<u8>>,
 }
 
 /// The start of `data`, up to `size` bytes if that is not negative.
@@ -68,6 +71,15 @@ impl Decoder {
     fn keep_history(&mut self) {
         let position = self.stream.position();
         let start = self.backlog_end.max(position.saturating_sub(HISTORY_BYTES as u64));
+        let added_bytes = position.saturating_sub(start) as usize;
+        // Waiting for twice the history bounds the copying.
+        let is_too_long = self.backlog.len() + added_bytes > 2 * HISTORY_BYTES;
+        if (start > self.backlog_end || is_too_long)
+            && self.call_start < position
+            && self.call_history.is_none()
+        {
+            self.call_history = Some(self.history_of(self.call_start));
+        }
         if start > self.backlog_end {
             self.backlog.clear();
         }
@@ -78,11 +90,30 @@ impl Decoder {
             }
             self.stream.seek(position);
         }
-        // Waiting for twice the history bounds the copying.
         if self.backlog.len() > 2 * HISTORY_BYTES {
             self.backlog = self.backlog.split_off(self.backlog.len() - HISTORY_BYTES);
         }
         (self.backlog_passed, self.backlog_end) = (self.backlog.len(), position);
+    }
+
+    /// As much as is held of the history that ends at `end`, which has been passed.
+    fn history_of(&mut self, end: u64) -> Vec<u8> {
+        let start = end.saturating_sub(HISTORY_BYTES as u64);
+        let backlog_start = self.backlog_end - self.backlog.len() as u64;
+        let index = |at: u64| (at.clamp(backlog_start, self.backlog_end) - backlog_start) as usize;
+        let mut history = self.backlog[index(start)..index(end)].to_vec();
+        let (start_in_block, position) = (start.max(self.backlog_end), self.stream.position());
+        if start_in_block < end {
+            self.stream.seek(start_in_block);
+            match self.stream.status() {
+                Ok(PushStatus::Data(data)) => {
+                    history.extend(&data[..(end - start_in_block) as usize])
+                }
+                _ => history.clear(),
+            }
+            self.stream.seek(position);
+        }
+        history
     }
 
     fn unclaimed<'py>(this: &Bound<'py, Self>) -> Option<PyRefMut<'py, Self>> {
@@ -139,7 +170,14 @@ impl Decoder {
             backlog_end: 0,
             input_offset: 0,
             is_claimed: false,
+            call_start: 0,
+            call_history: None,
         }
+    }
+
+    #[setter]
+    fn set_is_claimed(&mut self, is_claimed: bool) {
+        (self.is_claimed, self.call_start, self.call_history) = (is_claimed, self.position(), None);
     }
 
     /// Just `size` bytes, if they are ready.
@@ -264,21 +302,24 @@ impl Decoder {
         Ok(())
     }
 
-    /// Puts back the bytes that were given out last.
+    /// Puts back the bytes that were given out last, with the history before them.
     fn unread(&mut self, data: &Bound<'_, PyAny>) -> PyResult<()> {
         let input = Input::of(data)?;
-        let (data, rest) = (input.bytes(), &self.backlog[self.backlog_passed..]);
+        let data = input.bytes();
         if data.is_empty() {
             return Ok(());
         }
-        let mut backlog = Vec::new();
+        let start = self.position().saturating_sub(data.len() as u64);
+        let saved = self.call_history.take_if(|_| start == self.call_start);
+        let mut backlog = saved.unwrap_or_else(|| self.history_of(start));
+        let (history_bytes, rest) = (backlog.len(), &self.backlog[self.backlog_passed..]);
         backlog
             .try_reserve_exact(data.len() + rest.len())
             .map_err(|_| PyMemoryError::new_err(()))?;
         backlog.extend_from_slice(data);
         backlog.extend_from_slice(rest);
         (self.backlog, self.backlog_passed, self.backlog_end) =
-            (backlog, 0, self.stream.position());
+            (backlog, history_bytes, self.stream.position());
         Ok(())
     }
 

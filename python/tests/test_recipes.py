@@ -1,5 +1,6 @@
 """Runs each piece of Python in the manual as a program. They hold their own assertions."""
 
+import importlib.metadata
 import io
 import os
 import re
@@ -49,6 +50,12 @@ def test_recipe(tmp_path, recipe):
     subprocess.run(command, cwd=tmp_path, env=environment, check=True, timeout=300)
     strays = tmp_path / "strays"
     assert not strays.exists(), strays.read_text()
+
+
+def test_the_packages_description_is_in_its_metadata_and_runs(tmp_path):
+    description = importlib.metadata.metadata("hufz").json["description"]
+    [example] = re.findall(r"^```python\n(.*?)^```", description, re.DOTALL | re.MULTILINE)
+    subprocess.run([sys.executable, "-c", example], cwd=tmp_path, check=True, timeout=300)
 
 
 def test_one_tensor_needs_only_its_blocks(tmp_path, monkeypatch):

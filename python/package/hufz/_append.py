@@ -10,6 +10,7 @@ import sys
 import warnings
 from typing import Any
 
+from ._descriptor import is_pipe
 from ._errors import Error
 from ._reader import Reader
 
@@ -43,7 +44,7 @@ def warn_if_unfinished(file: Any, is_path: bool) -> None:
     """Warns if a path or a file object holds a faulty stream. One that cannot be read passes."""
     fault = None
     with contextlib.suppress(OSError, AttributeError, ValueError):
-        if not is_path and file.readable() and file.seekable():
+        if not is_path and file.readable() and file.seekable() and not is_pipe(file):
             with contextlib.ExitStack() as cleanup:
                 cleanup.callback(file.seek, file.tell())
                 fault = _fault_in(file)
@@ -73,11 +74,13 @@ def _fault_in(file: Any) -> Error | None:
     file.seek(0, io.SEEK_END)
     length = file.tell()
     file.seek(max(length - _END_RECORD_BYTES, 0))
+    # The file is empty, or its `seek` does nothing and a read would take input from its owner.
+    if file.tell() == length:
+        return None
     seems_finished = _END_RECORD.fullmatch(file.read(_END_RECORD_BYTES))
     file.seek(0)
     try:
-        if length:
-            Reader(_Rationed(file) if seems_finished else file).seek(0, io.SEEK_END)
+        Reader(_Rationed(file) if seems_finished else file).seek(0, io.SEEK_END)
     except Error as fault:
         return fault
     except _TooLongError:

@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
 from . import _native
 from ._append import warn_if_unfinished
 from ._buffers import contiguous, writable
+from ._descriptor import STRAY_WRITE
+from ._guard import Uncopyable
 from ._paths import File, is_path
 from ._reader import BUFFER_BYTES, Reader
 from ._settings import Level, checked_settings, chosen_level
@@ -28,7 +30,7 @@ _BINARY_MODES: tuple[str, ...] = ("r", "rb", "w", "wb", "a", "ab", "x", "xb")
 _TEXT_MODES: tuple[str, ...] = ("rt", "wt", "at", "xt")
 
 
-class HufzFile(io.BufferedIOBase):
+class HufzFile(io.BufferedIOBase, Uncopyable):
     """A compressed file in binary mode, for reading or for writing. `open` tells the arguments."""
 
     # `close` finds these even if `__init__` has failed.
@@ -45,13 +47,14 @@ class HufzFile(io.BufferedIOBase):
         mode: str = "rb",
         level: Level = "default",
         *,
+        compresslevel: Level | None = None,
         stride: int | None = None,
         edition: int | None = None,
     ) -> None:
         if mode not in _BINARY_MODES:
             raise ValueError(f"invalid mode: {mode!r}")
         # Before a file is emptied.
-        settings = checked_settings(level, stride, edition)
+        settings = checked_settings(chosen_level(level, compresslevel), stride, edition)
         self._mode = "rb" if mode[0] == "r" else "wb"
         owns_file = is_path(filename, "read" if self._mode == "rb" else "write")
         if mode[0] == "a":
@@ -84,10 +87,15 @@ class HufzFile(io.BufferedIOBase):
         return getattr(self._file, "name", "")
 
     def fileno(self) -> int:
-        """The descriptor of the compressed file. What uses it sees the stream, not the data."""
+        """The descriptor of the compressed file. What uses it sees the stream, not the data.
+
+        A write through it damages the stream. `close` raises OSError if it can tell.
+        """
         if not hasattr(self._file, "fileno"):
             raise io.UnsupportedOperation("the file has no descriptor")
         descriptor: int = self._file.fileno()
+        if (writer := self._writer) is not None:
+            writer.watch.is_descriptor_lent = True
         return descriptor
 
     def readable(self) -> bool:
@@ -149,6 +157,10 @@ class HufzFile(io.BufferedIOBase):
             return reader.guard.run(reader.seek, offset, whence)
         position = self.tell()
         stays = {io.SEEK_SET: position, io.SEEK_CUR: 0, io.SEEK_END: 0}.get(whence) == offset
+        watch = self._writing().watch
+        if not stays and whence == io.SEEK_SET and watch.is_seek_after_write(offset, position):
+            watch.has_seen_write = True
+            raise io.UnsupportedOperation(STRAY_WRITE)
         if not stays or _is_called_by_zipfile():
             raise io.UnsupportedOperation("a file that is being written cannot seek")
         return position
@@ -179,16 +191,20 @@ class HufzFile(io.BufferedIOBase):
             stream.guard.run(self._finish_and_release)
 
     def _finish_and_release(self) -> None:
+        writer = self._writer
         try:
-            if self._writer is not None:
-                self._writer.close()
+            if writer is not None:
+                writer.close()
         except BaseException:
             # One Ctrl-C must not cost the last block. Another ends this try too.
-            if self._writer is not None:
-                self._writer.close()
+            if writer is not None:
+                writer.close()
             raise
         finally:
             self._release()
+        # The frame has been ended all the same, so that `recover` finds its data.
+        if writer is not None and writer.watch.has_seen_write:
+            raise OSError(STRAY_WRITE)
 
     def _release(self) -> None:
         self._reader = self._writer = self._encoder = None

@@ -9,7 +9,7 @@ from __future__ import annotations
 import sys
 import threading
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 from . import _native
 
@@ -18,6 +18,13 @@ _Result = TypeVar("_Result")
 
 class ReentrantCallError(RuntimeError):
     """A stream was used from within one of its own calls, as by a signal handler."""
+
+
+class Uncopyable:
+    """For an object that holds a stream. A shallow copy would share it with the original."""
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(f"cannot copy or pickle {type(self).__name__!r} object")
 
 
 class Guard:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from ._buffers import readable
 from ._errors import Error
+from ._guard import Uncopyable
 from ._reader import Feeder
 from ._settings import Level, checked_settings
 from ._writer import Writer
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     from ._buffers import Data
 
 
-class Compressor:
+class Compressor(Uncopyable):
     """Compresses data that comes in pieces into one frame, as `bz2.BZ2Compressor` does.
 
     Args:
@@ -86,7 +87,7 @@ class _FrameFeeder(Feeder):
         return False
 
 
-class Decompressor:
+class Decompressor(Uncopyable):
     """Decompresses one frame that comes in pieces, as `bz2.BZ2Decompressor` does.
 
     The data is complete only once `eof` is true. For a further frame, give `unused_data` to a new

@@ -10,6 +10,7 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 from . import _native
+from ._descriptor import is_pipe
 from ._guard import Guard, keep_result
 
 # Headers and short blocks are fetched this many bytes at a time.
@@ -85,10 +86,14 @@ class Reader(Feeder):
         self._asked_bytes = 0
         # Where the stream starts in the file. It is learnt at the first seek.
         self._origin: int | None = None
+        # Whether the file's `seek` really moves it. That is learnt then too.
+        self._does_move: bool | None = None
         # Whether an exception may have left the file elsewhere than after the last chunk.
         self._is_astray = False
 
     def seekable(self) -> bool:
+        if self._does_move is False or (self._does_move is None and is_pipe(self._file)):
+            return False
         if hasattr(self._file, "seekable"):
             return bool(self._file.seekable())
         return hasattr(self._file, "seek")
@@ -137,7 +142,7 @@ class Reader(Feeder):
             position = min(max(offset, 0), _PAST_ANY_END)
             if position == start or self.decoder.seek_nearby(position):
                 return position
-        if not self.seekable():
+        if not (self.seekable() and (self._does_move or self._try_moving())):
             return self._read_up_to(offset, whence)
         try:
             if whence == io.SEEK_END:
@@ -146,6 +151,33 @@ class Reader(Feeder):
         except BaseException:
             self.decoder.seek(start)
             raise
+
+    def _try_moving(self) -> bool:
+        """Learns whether a seek moves the file. In the middle of a hop it would be too late."""
+        fetched_bytes = self._chunk_offset + len(self._chunk)
+        if self._arrived:
+            fetched_bytes += len(self._checked(self._arrived[0]))
+        origin = self._find_origin(fetched_bytes)
+        # Any other place in the stream will do.
+        target = origin if fetched_bytes else origin + 1
+        does_move = False
+        if origin >= 0:
+            self._is_astray = True
+            try:
+                self._seek_file(target, io.SEEK_SET)
+            except ValueError:
+                # An `mmap` refuses to go past its end.
+                if target <= self._seek_file(0, io.SEEK_END):
+                    raise
+            does_move = self._seek_file(0, io.SEEK_CUR) == target
+        self._does_move = self._is_astray = does_move
+        return does_move
+
+    def _find_origin(self, offset: int) -> int:
+        """At the first call, the file must stand at `offset` in the stream."""
+        if self._origin is None:
+            self._origin = self._seek_file(0, io.SEEK_CUR) - offset
+        return self._origin
 
     def _hop_to(self, position: int) -> int:
         self.decoder.seek(position)
@@ -175,14 +207,13 @@ class Reader(Feeder):
 
     def _move(self, old_offset: int, offset: int) -> bool:
         """Moves the file to `offset` in the stream, or returns False if it ends before that."""
-        if self._origin is None:
-            self._origin = self._seek_file(0, io.SEEK_CUR) - old_offset
+        target = self._find_origin(old_offset) + offset
         self._is_astray = True
         try:
-            self._seek_file(self._origin + offset, io.SEEK_SET)
+            self._seek_file(target, io.SEEK_SET)
         except ValueError:
             # An `mmap` refuses to go past its end.
-            if self._origin + offset > self._seek_file(0, io.SEEK_END):
+            if target > self._seek_file(0, io.SEEK_END):
                 return False
             raise
         self._chunk, self._chunk_offset, self._is_astray = b"", offset, False

@@ -5,9 +5,11 @@ from __future__ import annotations
 import contextlib
 import errno
 import io
+from functools import partial
 from typing import Any
 
 from . import _native
+from ._descriptor import StrayWriteWatch, is_pipe
 from ._guard import Guard, ReentrantCallError, keep_result
 from ._settings import Settings
 
@@ -22,14 +24,18 @@ class Sink:
         self._file = file
         # An interrupted buffered write does not say how far it came, and a pipe cannot be asked.
         self._is_buffered_pipe = (
-            type(file) is io.BufferedWriter and type(file.raw) is io.FileIO and not file.seekable()
+            type(file) is io.BufferedWriter
+            and type(file.raw) is io.FileIO
+            and (is_pipe(file) or not file.seekable())
         )
         self._target = file.raw if self._is_buffered_pipe else file
         # A system call that raises has written nothing.
         self._is_atomic = type(self._target) is io.FileIO
-        self._can_tell = False
-        with contextlib.suppress(Exception):
-            self._can_tell = not self._is_atomic and isinstance(file.tell(), int)
+        self._can_tell, self._origin = False, 0
+        if not self._is_atomic and not is_pipe(file):
+            with contextlib.suppress(Exception):
+                self._origin = file.tell()
+                self._can_tell = isinstance(self._origin, int)
 
     def send(self, packed: bytes) -> None:
         """Writes once. Only a raw file may take less than all; others return what they like."""
@@ -55,9 +61,11 @@ class Sink:
         self.failure = error
         if not is_interruption(error):
             return
+        # A position that earlier writes have not moved says nothing about this one.
+        is_position_real = self._can_tell and (start != self._origin or not self.taken_bytes)
         if self._is_atomic:
             self.failure = None
-        elif self._can_tell and 0 <= (count := self._file.tell() - start) <= length:
+        elif is_position_real and 0 <= (count := self._file.tell() - start) <= length:
             self.taken_bytes, self.failure = self.taken_bytes + count, None
 
 
@@ -77,6 +85,7 @@ class Writer:
     def __init__(self, file: Any, settings: Settings) -> None:
         self.encoder = _native.Encoder(settings)
         self.guard = Guard(self.encoder)
+        self.watch = StrayWriteWatch(file)
         self._file = file
         self._sink = Sink(file)
 
@@ -94,7 +103,7 @@ class Writer:
         self.encoder.flush()
         self._send()
         if hasattr(self._file, "flush"):
-            self._file.flush()
+            self.watch.excuse(self._file.flush)
 
     def close(self) -> None:
         """Ends the frame. After an interruption it can be called again."""
@@ -112,4 +121,4 @@ class Writer:
 
     def _send(self) -> None:
         while packed := self.encoder.output_from(self._sink.taken_bytes):
-            self._sink.send(packed)
+            self.watch.excuse(partial(self._sink.send, packed))
