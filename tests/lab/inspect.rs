@@ -1,7 +1,8 @@
 //! `dump` and `compare`.
 
 use crate::sandbox::{LAB, Outcome, Sandbox};
-use crate::support::{files_in, in_repository, prose, snapshot};
+use crate::specification::{examples_from, vectors};
+use crate::support::{in_repository, prose, snapshot};
 use crate::{json, lab};
 use hufz::{Algorithm, Options};
 use std::collections::BTreeSet;
@@ -18,13 +19,6 @@ fn a_dump_is_frozen() {
             &lab("dump", hufz::compress(b"ADIA", &Options::new().algorithm(algorithm))).text(),
         );
     }
-}
-
-fn vectors(folder: &str) -> impl Iterator<Item = (String, Vec<u8>)> {
-    let paths = files_in(&in_repository("spec/vectors").join(folder)).into_iter();
-    let streams = paths.filter(|path| path.extension().unwrap() == "hz");
-    streams
-        .map(|path| (path.file_name().unwrap().to_str().unwrap().into(), fs::read(path).unwrap()))
 }
 
 #[test]
@@ -51,8 +45,7 @@ fn dumps_show_every_field_of_the_specification_by_its_name() {
 
 #[test]
 fn dumps_show_the_examples_of_the_third_edition() {
-    let document = fs::read_to_string(in_repository("spec/FORMAT.md")).unwrap();
-    let examples = document.split_once("### 7.7 ").unwrap().1.split("```hz\n").skip(1);
+    let examples = examples_from("7.7");
     let expected: [&[&str]; 5] = [
         &["kind tree", "node 8 leaf 'D'", "56 03 sides 11 ", "e4 04 indices 6 "],
         &[
@@ -65,11 +58,8 @@ fn dumps_show_the_examples_of_the_third_edition() {
         &["map_type multiple", "23 head", "0a tail", "step 60", "offset 1007", "00 02 01 data"],
         &["map_type dictionary", "last_entry 1", "53 54 data", "01 00 00 01 00 data"],
     ];
-    assert_eq!(examples.clone().count(), expected.len());
-    for (example, fields) in examples.zip(expected) {
-        let lines = example.lines().skip(1).take_while(|line| *line != "```");
-        let digits = lines.flat_map(|line| line.split("  ").next().unwrap().split(' '));
-        let stream = Vec::from_iter(digits.map(|byte| u8::from_str_radix(byte, 16).unwrap()));
+    assert_eq!(examples.len(), expected.len());
+    for (stream, fields) in examples.into_iter().zip(expected) {
         let dump = Vec::from_iter(lab("dump", stream).text().split_whitespace()).join(" ");
         let mut rest: &str = &dump;
         for field in fields {

@@ -2,12 +2,14 @@
 
 #![cfg(target_os = "linux")]
 
+mod blocks;
 mod check;
 mod codes;
 mod inspect;
 mod layouts;
 #[path = "../support/sandbox.rs"]
 mod sandbox;
+mod specification;
 #[path = "../support/mod.rs"]
 mod support;
 mod symbols;

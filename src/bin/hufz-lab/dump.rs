@@ -1,15 +1,11 @@
 //! `dump`: each field of a stream, as the decoder reads it.
 
 use crate::files::{self, Failure, Input};
-use crc32fast::Hasher;
-use hufz::__private::format::block::Block;
-use hufz::__private::format::body::BodyDecoder;
-use hufz::__private::format::fields::{Field, Observer};
-use hufz::__private::kernel::Cpu;
-use hufz::__private::stream::headers::{HeaderReader, Record};
+use crate::walk::walk;
+use hufz::__private::format::fields::Field;
 use hufz::Error;
 use std::cell::RefCell;
-use std::io::{self, BufRead, BufReader, Write};
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 /// Of a longer field, only the start is shown.
@@ -29,10 +25,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         write_line(output, &"offset", "bytes", "field", &"value")?;
         let printer: RefCell<Printer> =
             RefCell::new(Printer { output, node_index: 0, written: Ok(()) });
-        walked = walk(
-            BufReader::new(input.reader()),
-            Some(&|field: Field| printer.borrow_mut().print(&field)),
-        );
+        walked = walk(input.reader(), &|field: Field| printer.borrow_mut().print(&field), |_| ());
         let Printer { output, written, .. } = printer.into_inner();
         written?;
         let fault: Option<&Error> =
@@ -45,28 +38,6 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         }
     })?;
     walked.map_err(Failure::of(&input.name))
-}
-
-fn walk(input: impl BufRead, observer: Observer) -> io::Result<()> {
-    let mut headers = HeaderReader::new(input);
-    let mut bodies = BodyDecoder::new(Cpu::detect());
-    let mut data_crc = Hasher::new();
-    while let Some(record) = headers.next(observer)? {
-        match record {
-            Record::Start(_) => data_crc.reset(),
-            Record::End(end) => end.verify(data_crc.clone().finalize())?,
-            Record::Block(block @ Block { stored_length, decoded_length, .. }) => {
-                let (mut body, mut decoded) = (vec![0; stored_length], vec![0; decoded_length]);
-                headers.read_body(&mut body)?;
-                // A body that fails its check is shown all the same, since its fields may tell why.
-                let parsed: Result<(), Error> =
-                    bodies.decode_unverified(&block, &body, &mut decoded, observer);
-                block.verify(&body).and(parsed)?;
-                data_crc.update(&decoded);
-            }
-        }
-    }
-    Ok(())
 }
 
 struct Printer<'a> {

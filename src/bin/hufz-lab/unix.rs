@@ -3,6 +3,7 @@
 pub mod alphabet;
 pub mod bare;
 pub mod baseline;
+pub mod blocks;
 pub mod check;
 pub mod compare;
 pub mod dump;
@@ -16,6 +17,7 @@ pub mod surprises;
 pub mod text;
 pub mod trace;
 pub mod view;
+pub mod walk;
 
 use clap::Parser;
 use files::Failure;
@@ -34,6 +36,8 @@ enum Subcommand {
     Check(check::Arguments),
     /// Compare sizes and times with other methods and programs
     Compare(compare::Arguments),
+    /// Show how each block of a .hz file is coded, and how much it shrank
+    Blocks(blocks::Arguments),
     /// Show each field of a .hz file
     Dump(dump::Arguments),
     /// Write or read just a tree of TagHuffmanNode records and the codes, with no checksum
@@ -50,6 +54,7 @@ impl Subcommand {
             Self::Explain(arguments) => explain::run(&arguments),
             Self::Trace(arguments) => trace::run(&arguments),
             Self::Compare(arguments) => compare::run(&arguments),
+            Self::Blocks(arguments) => blocks::run(&arguments),
             Self::Dump(arguments) => dump::run(&arguments),
             Self::Bare(arguments) => bare::run(&arguments),
             Self::Text(arguments) => text::run(&arguments),

@@ -61,6 +61,24 @@ pub fn some_of(names: &[String], count: usize) -> String {
     }
 }
 
+/// A number with commas between its thousands.
+pub fn thousands(number: u64) -> String {
+    match number {
+        ..1000 => number.to_string(),
+        _ => format!("{},{:03}", thousands(number / 1000), number % 1000),
+    }
+}
+
+/// Such as "1 byte" or "1,024 bytes".
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", thousands(count), if count == 1 { "" } else { "s" })
+}
+
+/// Nothing if `whole` is 0.
+pub fn percent(part: u64, whole: u64) -> String {
+    if whole == 0 { String::new() } else { format!("{:.1}%", 100.0 * part as f64 / whole as f64) }
+}
+
 /// The low `length` bits of `code`, as the characters 0 and 1.
 pub fn bits(code: u64, length: u32) -> String {
     (0..length).rev().map(|place| if code >> place & 1 == 1 { '1' } else { '0' }).collect()
