@@ -66,7 +66,7 @@ impl BodyDecoder {
                     Kind::Fgk => (&mut self.fgk, Variant::Fgk),
                     _ => (&mut self.adaptive, Variant::Adaptive),
                 };
-                let tree = slot.get_or_insert_with(|| AdaptiveTree::new(variant).into());
+                let tree = slot.get_or_insert_with(|| AdaptiveTree::boxed(variant));
                 if variant == Variant::Fgk || block.place.position == 0 {
                     tree.restart();
                 }

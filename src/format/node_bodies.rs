@@ -1,8 +1,9 @@
 //! Sections 4.12 and 4.13: a tree or its code lengths, and then a node payload.
 
 use super::fields::Fields;
+use super::node_payload::{self, OpenFork};
 use super::packed_lengths::{self, BitFields};
-use super::{node_payload, static_body};
+use super::static_body;
 use crate::bits::BitWriter;
 use crate::buffer::Buffer;
 use crate::error::{Damage, Error};
@@ -16,12 +17,13 @@ pub struct NodeCoder {
     cpu: Cpu,
     tree: Option<Box<GroupTree>>,
     scratch: Buffer,
+    open_forks: Vec<OpenFork>,
 }
 
 impl NodeCoder {
     /// Allocates nothing yet.
     pub fn new(cpu: Cpu) -> Self {
-        Self { cpu, tree: None, scratch: Buffer::default() }
+        Self { cpu, tree: None, scratch: Buffer::default(), open_forks: Vec::new() }
     }
 
     /// Appends a tree body with any `tree` that has each byte of `data`.
@@ -66,7 +68,14 @@ impl NodeCoder {
         if groups.set_nodes(stored.nodes, static_body::parse_node).is_none() {
             return Err(stored.tree().expect_err("both walks take the same trees"));
         }
-        node_payload::read(self.cpu, groups, &mut self.scratch, fields, output)
+        node_payload::read(
+            self.cpu,
+            groups,
+            &mut self.scratch,
+            &mut self.open_forks,
+            fields,
+            output,
+        )
     }
 
     pub(super) fn read_lengths(
@@ -88,6 +97,13 @@ impl NodeCoder {
             },
         )?;
         fields.skip_padded(table_bits)?;
-        node_payload::read(self.cpu, groups, &mut self.scratch, fields, output)
+        node_payload::read(
+            self.cpu,
+            groups,
+            &mut self.scratch,
+            &mut self.open_forks,
+            fields,
+            output,
+        )
     }
 }

@@ -3,10 +3,11 @@
 use super::fields::Fields;
 use crate::buffer::Buffer;
 use crate::error::{Damage, Error};
-use crate::huffman::groups::{Branch, GroupTree};
+use crate::huffman::groups::{Branch, GroupTree, MAX_LENGTH};
 use crate::kernel::Cpu;
 use crate::kernel::huffman::nodes::{self, SLACK_BYTES, STEP_BYTES};
 use crate::kernel::numeric::sparse;
+use std::mem::{replace, swap};
 
 /// The bytes in each segment but the last.
 pub const SEGMENT_BYTES: usize = 32 << 10;
@@ -57,6 +58,7 @@ pub(super) fn read(
     cpu: Cpu,
     tree: &GroupTree,
     scratch: &mut Buffer,
+    open_forks: &mut Vec<OpenFork>,
     fields: &mut Fields,
     output: &mut [u8],
 ) -> Result<(), Error> {
@@ -68,23 +70,69 @@ pub(super) fn read(
     let (children, scratch) = scratch.split_at_mut(room_bytes);
     let (grandchildren, scratch) = scratch.split_at_mut(room_bytes);
     let (short_segment, last_field) = scratch.split_at_mut(list_bytes);
-    let mut reader = Reader { cpu, tree, fields, last_field };
+    open_forks.clear();
+    // Enough for any tree that hufz writes, so that a warm decoder allocates nothing.
+    open_forks.reserve(MAX_LENGTH.into());
+    let mut reader = Reader { cpu, tree, fields, open_forks, last_field };
     for segment in output.chunks_mut(SEGMENT_BYTES) {
         let count = segment.len();
         if count == whole_steps(count) {
-            reader.read_root(count, segment, children, grandchildren)?;
+            reader.read_segment(count, segment, [grandchildren, children])?;
         } else {
-            reader.read_root(count, short_segment, children, grandchildren)?;
+            reader.read_segment(count, short_segment, [grandchildren, children])?;
             segment.copy_from_slice(&short_segment[..count]);
         }
     }
     Ok(())
 }
 
+/// The bytes of a segment that pass through one branch.
+#[derive(Clone, Copy)]
+struct List {
+    branch: usize,
+    count: usize,
+    /// Where they go in their room. Those of the root go to the segment.
+    start: usize,
+    /// From where the other room is free.
+    spare_start: usize,
+}
+
+/// A fork whose sides have been read, and that waits for its two lists.
+#[derive(Clone, Copy)]
+pub(super) struct OpenFork {
+    list: List,
+    right_branch: usize,
+    /// The bytes in the right list.
+    ones: usize,
+    /// From the start of the segment's fields.
+    sides_start: usize,
+    has_left: bool,
+}
+
+impl OpenFork {
+    fn left(&self) -> List {
+        let List { branch, count, start, spare_start } = self.list;
+        List {
+            branch: branch + 1,
+            count: count - self.ones,
+            start: spare_start,
+            spare_start: start,
+        }
+    }
+
+    fn right(&self) -> List {
+        let left = self.left();
+        let start = left.start + whole_steps(left.count);
+        List { branch: self.right_branch, count: self.ones, start, ..left }
+    }
+}
+
 struct Reader<'a, 'f> {
     cpu: Cpu,
     tree: &'a GroupTree,
     fields: &'a mut Fields<'f>,
+    /// From the root down.
+    open_forks: &'a mut Vec<OpenFork>,
     /// For a field that the loops would read past the end of the body.
     last_field: &'a mut [u8],
 }
@@ -96,80 +144,81 @@ struct Bits<'f> {
 }
 
 impl<'f> Reader<'_, 'f> {
-    /// Like `read`, but leaves `target` alone until the end, so that needs no room to spare.
-    fn read_root(
+    /// Puts `count` bytes at the start of `segment`. The children of a fork put their lists in one
+    /// of the two rooms, and theirs use the other in turn, so two serve any depth.
+    ///
+    /// It keeps the open forks in a list, since 255 calls within each other overflow a small stack.
+    fn read_segment(
         &mut self,
         count: usize,
-        target: &mut [u8],
-        children: &mut [u8],
-        grandchildren: &mut [u8],
+        segment: &mut [u8],
+        [mut room, mut spare]: [&mut [u8]; 2],
     ) -> Result<(), Error> {
-        let Branch::Fork { right, .. } = self.tree.branches()[0] else {
-            return self.read(0, count, target, children);
-        };
-        let (sides, right_start) =
-            self.read_children([1, right.into()], count, children, grandchildren)?;
-        self.merge(sides, children, right_start, &mut target[..whole_steps(count)]);
-        Ok(())
-    }
-
-    /// Puts the `count` bytes of a branch at the start of `target`. Its children put theirs in
-    /// `spare`, and have `target` to spare in turn, so two buffers serve any depth.
-    fn read(
-        &mut self,
-        branch: usize,
-        count: usize,
-        target: &mut [u8],
-        spare: &mut [u8],
-    ) -> Result<(), Error> {
-        match self.tree.branches()[branch] {
-            _ if count == 0 => {}
-            Branch::Group { width: 0, first_leaf, .. } => {
-                target[..count].fill(self.tree.leaves_from(first_leaf)[0]);
+        let payload: &[u8] = self.fields.rest();
+        let mut list = List { branch: 0, count, start: 0, spare_start: 0 };
+        loop {
+            match self.tree.branches()[list.branch] {
+                _ if list.count == 0 => {}
+                Branch::Group { width, first_leaf, .. } => {
+                    let target =
+                        if list.branch == 0 { &mut *segment } else { &mut room[list.start..] };
+                    self.read_group(width, first_leaf, list.count, target)?;
+                }
+                Branch::Fork { right, .. } => {
+                    let sides = self.field("sides", list.count, 1)?;
+                    let ones = sparse::count_marks(self.cpu, &sides.onward[..sides.length]);
+                    let (right_branch, sides_start) =
+                        (right.into(), payload.len() - sides.onward.len());
+                    let fork = OpenFork { list, right_branch, ones, sides_start, has_left: false };
+                    self.open_forks.push(fork);
+                    list = fork.left();
+                    swap(&mut room, &mut spare);
+                    continue;
+                }
             }
-            Branch::Group { width, first_leaf, .. } => {
-                let (target, leaves) =
-                    (&mut target[..whole_steps(count)], self.tree.leaves_from(first_leaf));
-                let indices = self.field("indices", count, width)?;
-                let wanted = target.len() / 8 * usize::from(width) + SLACK_BYTES;
-                nodes::unpack(
+            // Closes each fork whose right list is now whole, up to one that still lacks it.
+            list = loop {
+                let Some(fork) = self.open_forks.last_mut() else { return Ok(()) };
+                if !replace(&mut fork.has_left, true) {
+                    break fork.right();
+                }
+                swap(&mut room, &mut spare);
+                let List { branch, count, start, .. } = fork.list;
+                let target = if branch == 0 { &mut *segment } else { &mut room[start..] };
+                let target = &mut target[..whole_steps(count)];
+                let sides =
+                    Bits { onward: &payload[fork.sides_start..], length: count.div_ceil(8) };
+                let lists = [&spare[fork.left().start..], &spare[fork.right().start..]];
+                nodes::merge(
                     self.cpu,
-                    indices.padded(wanted, self.last_field),
-                    width,
-                    leaves,
+                    sides.padded(target.len() / 8, self.last_field),
+                    lists,
                     target,
                 );
-            }
-            Branch::Fork { right, .. } => {
-                let (sides, right_start) =
-                    self.read_children([branch + 1, right.into()], count, spare, target)?;
-                self.merge(sides, spare, right_start, &mut target[..whole_steps(count)]);
-            }
+                self.open_forks.pop();
+            };
         }
-        Ok(())
     }
 
-    /// Reads the `sides` of a fork, and both its lists. Returns where in `lists` the right one starts.
+    /// Puts the `count` bytes of a group at the start of `target`.
     #[inline(always)]
-    fn read_children(
+    fn read_group(
         &mut self,
-        [left, right]: [usize; 2],
+        width: u8,
+        first_leaf: u8,
         count: usize,
-        lists: &mut [u8],
-        spare: &mut [u8],
-    ) -> Result<(Bits<'f>, usize), Error> {
-        let sides = self.field("sides", count, 1)?;
-        let ones = sparse::count_marks(self.cpu, &sides.onward[..sides.length]);
-        let right_start = whole_steps(count - ones);
-        self.read(left, count - ones, lists, spare)?;
-        self.read(right, ones, &mut lists[right_start..], spare)?;
-        Ok((sides, right_start))
-    }
-
-    #[inline(always)]
-    fn merge(&mut self, sides: Bits, lists: &[u8], right_start: usize, target: &mut [u8]) {
-        let sides = sides.padded(target.len() / 8, self.last_field);
-        nodes::merge(self.cpu, sides, [lists, &lists[right_start..]], target);
+        target: &mut [u8],
+    ) -> Result<(), Error> {
+        let leaves = self.tree.leaves_from(first_leaf);
+        if width == 0 {
+            target[..count].fill(leaves[0]);
+            return Ok(());
+        }
+        let target = &mut target[..whole_steps(count)];
+        let indices = self.field("indices", count, width)?;
+        let wanted = target.len() / 8 * usize::from(width) + SLACK_BYTES;
+        nodes::unpack(self.cpu, indices.padded(wanted, self.last_field), width, leaves, target);
+        Ok(())
     }
 
     /// Moves past `count` numbers of `width` bits, and checks their padding.

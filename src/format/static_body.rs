@@ -89,6 +89,8 @@ pub fn write(
     });
 }
 
+// Inlined, its tree would take up the stack of every other kind of body too.
+#[inline(never)]
 pub(super) fn read(
     decoder: &mut TableDecoder,
     fields: &mut Fields,

@@ -107,6 +107,12 @@ impl AdaptiveTree {
         tree
     }
 
+    /// Like `new`, on the heap. Inlined, it would leave room for a tree in the caller's frame.
+    #[inline(never)]
+    pub fn boxed(variant: Variant) -> Box<Self> {
+        Box::new(Self::new(variant))
+    }
+
     /// Makes it the tree before the first byte again. That is far quicker than moving a new one here.
     pub fn restart(&mut self) {
         self.weights.fill(0);

@@ -168,7 +168,7 @@ impl GroupTree {
     ) -> Option<()> {
         let node_at = |index: i16| nodes.get(index as usize).map(&parse);
         let mut walk =
-            Walk { node_at, nodes_left: nodes.len().min(MAX_NODES), has_leaf: [false; 256] };
+            Walk { node_at, forks_left: nodes.len().min(MAX_NODES) / 2, has_leaf: [false; 256] };
         (self.branch_count, self.leaf_count) = (0, 0);
         let is_valid =
             self.add_stored(&mut walk, 0).is_some() && 2 * self.leaf_count - 1 == nodes.len();
@@ -184,7 +184,6 @@ impl GroupTree {
         walk: &mut Walk<impl Fn(i16) -> Option<Node>>,
         stored: i16,
     ) -> Option<()> {
-        walk.nodes_left = walk.nodes_left.checked_sub(1)?;
         let (node, index, rank) =
             ((walk.node_at)(stored)?, self.branch_count, self.leaf_count as u8);
         let group = |width: u8| Branch::Group { width, first_rank: rank, first_leaf: rank };
@@ -197,6 +196,7 @@ impl GroupTree {
             self.leaf_count += 1;
             return Some(());
         }
+        walk.forks_left = walk.forks_left.checked_sub(1)?;
         self.add_stored(walk, node.left)?;
         self.branches[index] = self.fork_before_next();
         self.add_stored(walk, node.right)?;
@@ -239,6 +239,7 @@ impl Layout {
 /// The state of `set_nodes`.
 struct Walk<NodeAt> {
     node_at: NodeAt,
-    nodes_left: usize,
+    /// Those of a valid tree. It bounds the depth of the walk, and so its stack.
+    forks_left: usize,
     has_leaf: [bool; 256],
 }

@@ -121,8 +121,14 @@ impl Cpu {
             // SAFETY: `Tier::supported` has found each feature that `run_avx2` enables.
             return unsafe { run_avx2(work) };
         }
-        work()
+        run_portable(work)
     }
+}
+
+/// Inlined, the arrays of `work` would lie in the caller's frame, under all else that it calls.
+#[inline(never)]
+fn run_portable<Output>(work: impl FnOnce() -> Output) -> Output {
+    work()
 }
 
 #[cfg(target_arch = "x86_64")]

@@ -21,10 +21,9 @@ const CODED_SYMBOL_BITS: u64 = 3;
 /// A table must save a bit in this many of its bytes, since each one more crowds the decoder's cache.
 const BYTES_PER_CACHE_BIT: u64 = 4096;
 
-/// Contexts in groups, each of which will have one table.
+/// Contexts in groups, each of which will have one table. It keeps its memory when it is filled anew.
 pub struct Clusters {
-    histograms: [Histogram; MAX_TABLES],
-    count: usize,
+    histograms: Vec<Histogram>,
     /// The group of each context.
     pub table_after: [u8; 256],
     /// The estimated size of the body.
@@ -32,32 +31,47 @@ pub struct Clusters {
 }
 
 impl Clusters {
-    const EMPTY: Self =
-        Self { histograms: [[0; 256]; MAX_TABLES], count: 0, table_after: [0; 256], bits: 0 };
+    pub const EMPTY: Self = Self { histograms: Vec::new(), table_after: [0; 256], bits: 0 };
 
-    /// Takes groups as they are: the counts of what follows each, and the group of each context.
-    pub fn of_groups(cpu: Cpu, followers: &[Histogram], group_of: &[u8; 256]) -> Self {
-        let (mut clusters, mut all): (Self, Histogram) = (Self::EMPTY, [0; 256]);
-        let mut table_of: [u8; MAX_TABLES] = [0; MAX_TABLES];
-        for (counts, table) in followers.iter().zip(&mut table_of).filter(|it| *it.0 != [0; 256]) {
-            (*table, clusters.histograms[clusters.count]) = (clusters.count as u8, *counts);
-            clusters.count += 1;
-            histogram::add(&mut all, counts);
-        }
-        clusters.table_after = group_of.map(|group| table_of[usize::from(group)]);
-        clusters.estimate(cpu, histogram::alphabet(&all).count() as u64);
-        clusters
+    /// Leaves `count` groups that have counted nothing.
+    fn restart(&mut self, count: usize) {
+        self.histograms.clear();
+        self.histograms.reserve(MAX_TABLES);
+        self.histograms.resize(count, [0; 256]);
+    }
+
+    /// Takes the group of each context as it is, below `GROUPS`, and counts what follows each in `data`.
+    pub fn set_groups<const GROUPS: usize>(&mut self, cpu: Cpu, data: &[u8], group_of: &[u8; 256]) {
+        const { assert!(GROUPS <= MAX_TABLES) };
+        self.restart(GROUPS);
+        let followers: &mut [Histogram; GROUPS] =
+            self.histograms.first_chunk_mut().expect("just made");
+        count::by_band(data, group_of, followers);
+        let (mut all, mut table_of): (Histogram, [u8; GROUPS]) = ([0; 256], [0; GROUPS]);
+        let (mut group, mut table_count): (usize, u8) = (0, 0);
+        self.histograms.retain(|counts| {
+            let is_used = *counts != [0; 256];
+            if is_used {
+                table_of[group] = table_count;
+                table_count += 1;
+                histogram::add(&mut all, counts);
+            }
+            group += 1;
+            is_used
+        });
+        self.table_after = group_of.map(|group| table_of[usize::from(group)]);
+        self.estimate(cpu, histogram::alphabet(&all).count() as u64);
     }
 
     fn estimate(&mut self, cpu: Cpu, alphabet_size: u64) {
-        let map_bits = alphabet_size * u64::from(self.count.next_power_of_two().ilog2());
+        let map_bits = alphabet_size * u64::from(self.histograms.len().next_power_of_two().ilog2());
         let tables = self.histograms().iter().map(|counts| table_bits(cpu, alphabet_size, counts));
         self.bits = Prices::PACKED.table_bits + map_bits + tables.sum::<u64>();
     }
 
     /// The counts of the bytes that follow each group.
     pub fn histograms(&self) -> &[Histogram] {
-        &self.histograms[..self.count]
+        &self.histograms
     }
 }
 
@@ -71,7 +85,6 @@ fn table_bits(cpu: Cpu, alphabet_size: u64, counts: &Histogram) -> u64 {
 }
 
 /// One byte that occurs, and the bytes that follow it.
-#[derive(Default)]
 struct Context {
     byte: u8,
     total: u32,
@@ -87,49 +100,62 @@ pub struct Clusterer {
     pairs: Vec<u32>,
     /// A count above its byte. Most pairs never occur, so the rounds work on this list.
     followers: Vec<u32>,
+    contexts: Vec<Context>,
+    /// The length of each byte in each table. Those of tables that are not in use mean nothing.
+    lengths: Vec<PerTable>,
 }
 
 impl Clusterer {
     pub fn new(cpu: Cpu) -> Self {
-        Self { cpu, pairs: Vec::new(), followers: Vec::new() }
+        Self {
+            cpu,
+            pairs: Vec::new(),
+            followers: Vec::new(),
+            contexts: Vec::new(),
+            lengths: Vec::new(),
+        }
     }
 
     /// Clusters `data`, of 2 to 2^20 bytes. The counts lack its first byte, which follows nothing.
-    pub fn cluster(&mut self, data: &[u8]) -> Clusters {
-        let mut room: [Context; 256] = std::array::from_fn(|_| Context::default());
-        let contexts: &mut [Context] = self.count(data, &mut room);
+    // The callers go on to write the codes, which needs the stack that this would hold.
+    #[inline(never)]
+    pub fn cluster(&mut self, data: &[u8], clusters: &mut Clusters) {
+        let mut contexts: Vec<Context> = std::mem::take(&mut self.contexts);
+        self.count(data, &mut contexts);
         contexts.sort_unstable_by_key(|context| (Reverse(context.total), context.byte));
         // The commonest contexts are the seeds.
         let seed_count = contexts.len().min(MAX_TABLES);
         contexts.iter_mut().enumerate().for_each(|(index, context)| context.table = index);
-        let mut clusters = Clusters::EMPTY;
-        self.gather(&contexts[..seed_count], &mut clusters);
+        self.gather(&contexts[..seed_count], clusters);
         for _ in 0..if contexts.len() > seed_count { K_MEANS_ROUNDS } else { 0 } {
-            self.reassign(contexts, &mut clusters);
+            self.reassign(&mut contexts, clusters);
         }
 
         let alphabet_size = contexts.len() as u64;
         let table_bits = |counts: &Histogram| table_bits(self.cpu, alphabet_size, counts);
-        let table_count: usize = clusters.count;
-        clusters.count = merge_tables(&mut clusters.histograms[..table_count], table_bits);
-        if clusters.count < table_count {
-            self.reassign(contexts, &mut clusters);
+        let merged_count: usize = merge_tables(&mut clusters.histograms, table_bits);
+        if merged_count < clusters.histograms.len() {
+            clusters.histograms.truncate(merged_count);
+            self.reassign(&mut contexts, clusters);
         }
 
-        for context in contexts {
+        clusters.table_after = [0; 256];
+        for context in contexts.drain(..) {
             clusters.table_after[usize::from(context.byte)] = context.table as u8;
         }
         clusters.estimate(self.cpu, alphabet_size);
-        clusters
+        self.contexts = contexts;
     }
 
-    fn count<'a>(&mut self, data: &[u8], room: &'a mut [Context; 256]) -> &'a mut [Context] {
+    fn count(&mut self, data: &[u8], contexts: &mut Vec<Context>) {
         if self.pairs.is_empty() {
             self.pairs = vec![0; 1 << 16];
             self.followers = vec![0; (1 << 16) + 1];
+            self.lengths = vec![[0; MAX_TABLES]; 256];
+            contexts.reserve(256);
         }
         count::count_pairs(data, self.pairs.first_chunk_mut().expect("just allocated"));
-        let (mut context_count, mut end): (usize, usize) = (0, 0);
+        let mut end: usize = 0;
         for (byte, row) in (0..=u8::MAX).zip(self.pairs.as_chunks_mut::<256>().0) {
             let total: u32 = row.iter().sum();
             if total > 0 {
@@ -139,20 +165,16 @@ impl Clusterer {
                     end += usize::from(count > 0);
                 }
                 row.fill(0);
-                room[context_count] = Context { byte, total, followers: start..end, table: 0 };
-                context_count += 1;
+                contexts.push(Context { byte, total, followers: start..end, table: 0 });
             }
         }
-        &mut room[..context_count]
     }
 
     /// Makes the counts of each table. The tables in use must have no gaps in their numbers.
     fn gather(&self, contexts: &[Context], clusters: &mut Clusters) {
-        clusters.count = contexts.iter().map(|context| context.table + 1).fold(0, usize::max);
-        let histograms: &mut [Histogram] = &mut clusters.histograms[..clusters.count];
-        histograms.fill([0; 256]);
+        clusters.restart(contexts.iter().map(|context| context.table + 1).fold(0, usize::max));
         for context in contexts {
-            let counts: &mut Histogram = &mut histograms[context.table];
+            let counts: &mut Histogram = &mut clusters.histograms[context.table];
             for &follower in &self.followers[context.followers.clone()] {
                 counts[usize::from(follower as u8)] += follower >> 8;
             }
@@ -160,9 +182,10 @@ impl Clusterer {
     }
 
     /// One round of k-means: moves each context to the table that codes it in the fewest bits.
-    fn reassign(&self, contexts: &mut [Context], clusters: &mut Clusters) {
+    fn reassign(&mut self, contexts: &mut [Context], clusters: &mut Clusters) {
         let histograms: &[Histogram] = clusters.histograms();
-        let mut lengths: [PerTable; 256] = [[0; MAX_TABLES]; 256];
+        let lengths: &mut [PerTable; 256] =
+            self.lengths.first_chunk_mut().expect("`count` made it");
         for (table, counts) in histograms.iter().enumerate() {
             let column: [u32; 256] = self.cpu.run(
                 #[inline(always)]
@@ -174,7 +197,7 @@ impl Clusterer {
         let mut tables_used: usize = 0;
         for context in contexts.iter_mut() {
             let costs: PerTable =
-                weigh::costs(self.cpu, &self.followers[context.followers.clone()], &lengths);
+                weigh::costs(self.cpu, &self.followers[context.followers.clone()], lengths);
             let cheapest = (0..histograms.len()).min_by_key(|&table| costs[table]);
             // Contexts that suit no table would all fall into one, and never get out again.
             // Those of near values are the likeliest to be alike.

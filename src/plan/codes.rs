@@ -101,6 +101,12 @@ impl CodeWriter {
             self.nodes.write_lengths(&lengths, data, output);
             return Kind::Lengths;
         }
+        self.write_one_table(counts, data, output)
+    }
+
+    /// Appends a context body of one table. Inlined, that would take up the stack of `node_code`.
+    #[inline(never)]
+    fn write_one_table(&mut self, counts: &Histogram, data: &[u8], output: &mut Vec<u8>) -> Kind {
         let table = textbook_code(self.cpu, counts, max_code_bits(data));
         context_body::write_plain(&mut self.tables, &table, data, plain_shares(data), output);
         Kind::Context

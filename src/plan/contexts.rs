@@ -46,8 +46,9 @@ pub struct ContextPlanner {
     spans: Vec<Range<usize>>,
     /// The plans for the fine survey.
     parts: Vec<BlockPlan>,
-    /// What the models of the present region refer to.
+    /// What the models of the present region refer to. Those from `clusters_used` on are spare.
     clusters: Vec<Clusters>,
+    clusters_used: usize,
 }
 
 impl ContextPlanner {
@@ -60,6 +61,7 @@ impl ContextPlanner {
             spans: Vec::new(),
             parts: Vec::new(),
             clusters: Vec::new(),
+            clusters_used: 0,
         }
     }
 
@@ -80,7 +82,7 @@ impl ContextPlanner {
         let rough = Planner { cpu: self.cpu, survey, prices: Prices::PACKED, strides };
         for region in survey.spans() {
             let bytes: &[u8] = &data[survey.bytes_of(&region)];
-            self.clusters.clear();
+            self.clusters_used = 0;
             let whole: BlockPlan = self.plan_whole(rough, &region, bytes);
             if self.prefers_parts(rough, &whole, bytes) {
                 for plan in &self.parts {
@@ -131,10 +133,14 @@ impl ContextPlanner {
     fn add_contexts(&mut self, plan: &mut BlockPlan, bytes: &[u8]) {
         let mut improve = |(plane, (model, bits)): (&[u8], &mut (Model, u64))| {
             if plane.len() >= MIN_BYTES && *bits > 0 && may_have_contexts(self.cpu, plane, *bits) {
-                let clusters = self.clusterer.cluster(plane);
+                if self.clusters_used == self.clusters.len() {
+                    self.clusters.push(Clusters::EMPTY);
+                }
+                let clusters: &mut Clusters = &mut self.clusters[self.clusters_used];
+                self.clusterer.cluster(plane, clusters);
                 if clusters.bits < *bits - *bits / MIN_GAIN_DIVISOR {
-                    (*model, *bits) = (Model::Contexts(self.clusters.len() as u8), clusters.bits);
-                    self.clusters.push(clusters);
+                    (*model, *bits) = (Model::Contexts(self.clusters_used as u8), clusters.bits);
+                    self.clusters_used += 1;
                 }
             }
         };

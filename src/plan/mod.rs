@@ -41,15 +41,16 @@ pub struct ChunkEncoder {
 }
 
 impl ChunkEncoder {
-    /// Allocates nothing yet.
-    pub fn new(cpu: Cpu, options: &Options) -> Self {
-        Self {
+    /// It is large, and each move of it would leave room for a copy in some caller's frame.
+    #[inline(never)]
+    pub fn boxed(cpu: Cpu, options: &Options) -> Box<Self> {
+        Box::new(Self {
             options: options.clone(),
             numeric: NumericEncoder::new(cpu, options),
             rival: None,
             cpu,
             adaptive: None,
-        }
+        })
     }
 
     /// Forgets the chunks so far, as a new frame must, and keeps the memory.
@@ -78,12 +79,10 @@ impl ChunkEncoder {
         let start = output.len();
         match algorithm {
             Algorithm::Static => self.numeric.plain().append_exact(chunk, output),
-            Algorithm::Fgk => {
-                append_adaptive(&mut AdaptiveTree::new(Variant::Fgk), Kind::Fgk, chunk, output)
-            }
+            Algorithm::Fgk => append_with_new_tree(Variant::Fgk, Kind::Fgk, chunk, output),
             Algorithm::Adaptive => {
-                let fresh = || Box::new(AdaptiveTree::new(Variant::Adaptive));
-                let tree = self.adaptive.get_or_insert_with(fresh);
+                let tree =
+                    self.adaptive.get_or_insert_with(|| AdaptiveTree::boxed(Variant::Adaptive));
                 append_adaptive(tree, Kind::Adaptive, chunk, output);
             }
             Algorithm::Auto if level == Level::Fast => {
@@ -106,9 +105,7 @@ impl ChunkEncoder {
         if self.numeric.append(method, chunk, output)
             && self.options.effective_level() == Level::Best
         {
-            let options = self.options.clone().algorithm(Algorithm::Auto).level(Level::Default);
-            let rival =
-                self.rival.get_or_insert_with(|| NumericEncoder::new(self.cpu, &options).into());
+            let rival = self.rival.get_or_insert_with(|| new_rival(self.cpu, &self.options));
             let middle = output.len();
             rival.append(method, chunk, output);
             emit::keep_smaller(start, middle, output);
@@ -116,11 +113,24 @@ impl ChunkEncoder {
     }
 }
 
+/// Inlined, it would leave room for an encoder in the caller's frame.
+#[inline(never)]
+fn new_rival(cpu: Cpu, options: &Options) -> Box<NumericEncoder> {
+    let options = options.clone().algorithm(Algorithm::Auto).level(Level::Default);
+    Box::new(NumericEncoder::new(cpu, &options))
+}
+
 /// Replaces the blocks from `start` on with an adaptive one, if that is smaller.
 fn try_adaptive(input: &[u8], start: usize, output: &mut Vec<u8>) -> bool {
     let middle = output.len();
-    append_adaptive(&mut AdaptiveTree::new(Variant::Adaptive), Kind::Adaptive, input, output);
+    append_with_new_tree(Variant::Adaptive, Kind::Adaptive, input, output);
     emit::keep_smaller(start, middle, output)
+}
+
+/// Inlined, the tree would take up the stack of every other algorithm too.
+#[inline(never)]
+fn append_with_new_tree(variant: Variant, kind: Kind, chunk: &[u8], output: &mut Vec<u8>) {
+    append_adaptive(&mut AdaptiveTree::new(variant), kind, chunk, output);
 }
 
 fn append_adaptive(tree: &mut AdaptiveTree, kind: Kind, chunk: &[u8], output: &mut Vec<u8>) {

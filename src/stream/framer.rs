@@ -72,19 +72,21 @@ impl Sealer {
 pub(super) struct Framer {
     pub cpu: Cpu,
     pub options: Options,
-    encoder: ChunkEncoder,
+    /// Made for the first chunk.
+    encoder: Option<Box<ChunkEncoder>>,
     sealer: Sealer,
 }
 
 impl Framer {
     pub fn new(cpu: Cpu, options: &Options) -> Self {
-        let encoder = ChunkEncoder::new(cpu, options);
-        Self { cpu, options: options.clone(), encoder, sealer: Sealer::default() }
+        Self { cpu, options: options.clone(), encoder: None, sealer: Sealer::default() }
     }
 
     /// Makes the next chunk the first of a frame, also if the last frame was left unfinished.
     pub fn restart(&mut self) {
-        self.encoder.restart();
+        if let Some(encoder) = &mut self.encoder {
+            encoder.restart();
+        }
         self.sealer.chain = None;
         self.sealer.data_crc.reset();
     }
@@ -92,7 +94,9 @@ impl Framer {
     pub fn append(&mut self, chunk: &[u8], is_last: bool, output: &mut Vec<u8>) {
         let edges = Edges { is_first: self.sealer.chain.is_none(), is_last };
         self.sealer.data_crc.update(chunk);
-        let unsealed = encode(&mut self.encoder, chunk, edges, output);
+        let encoder =
+            self.encoder.get_or_insert_with(|| ChunkEncoder::boxed(self.cpu, &self.options));
+        let unsealed = encode(encoder, chunk, edges, output);
         self.sealer.seal(unsealed, output);
     }
 }

@@ -52,7 +52,7 @@ fn compress<Chunk: AsRef<[u8]> + Default + Send, Error: Send>(
         Ok(if job.chunk.as_ref().len() == CHUNK_BYTES { Fed::Plenty } else { Fed::Little })
     };
     let new_worker = || {
-        let mut encoder = ChunkEncoder::new(*cpu, options);
+        let mut encoder = ChunkEncoder::boxed(*cpu, options);
         move |job: &mut Job<Chunk>| {
             let chunk = job.chunk.as_ref();
             job.data_crc.reset();

@@ -16,6 +16,9 @@ use std::thread::{self, Scope};
 const JOBS_PER_THREAD: usize = 2;
 /// Far more than memory or a disk can keep busy.
 const MAX_THREADS: usize = 1024;
+/// The caller's reader and writer run on each thread, so it has as much as Rust gives by default.
+/// It is spelled out, since `RUST_MIN_STACK` can lower the default.
+const STACK_BYTES: usize = 2 << 20;
 
 /// The number of threads for a caller's `count`, in which 0 stands for one to a core.
 pub(super) fn thread_count(count: usize) -> usize {
@@ -129,10 +132,9 @@ where
         while let Some(mut job) = self.take_spare(thread) {
             let Some((number, new_thread)) = self.feed(&mut job) else { return };
             if let Some(new_thread) = new_thread {
-                // The caller's reader and writer run on it, so it has the usual stack. If the
-                // system refuses a thread, those that run do its share.
+                // If the system refuses a thread, those that run do its share.
                 let serve = move || self.serve(scope, new_thread);
-                let _ = thread::Builder::new().spawn_scoped(scope, serve);
+                let _ = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, serve);
             }
             work(&mut job);
             self.hand_in(number, job, thread);

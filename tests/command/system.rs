@@ -1,7 +1,7 @@
-//! The system refuses: space, memory, threads, maps, syncs.
+//! The system refuses: space, memory, stack, threads, maps, syncs.
 
 use crate::sandbox::{HUFZ, Outcome, Sandbox, finish};
-use crate::support::{medley, noise};
+use crate::support::{columns, medley, noise, prose};
 use crate::tools::{can, has, traced};
 use crate::{pack, unpack};
 use assert_cmd::assert::Assert;
@@ -240,4 +240,15 @@ fn too_little_address_space_means_fewer_threads_or_a_clean_failure() {
         }
     }
     assert!(has_failed);
+}
+
+#[test]
+fn small_stacks_are_enough() {
+    let data = [columns(100_000).concat(), prose(100_000)].concat();
+    let sandbox = Sandbox::new().with("f", &data);
+    for flags in ["-T1", "-T3", "-T1 --best", "-T3 --best", "-T3 -a static"] {
+        let pipeline = format!("hufz {flags} -c f | hufz -d -T3");
+        let script = format!("ulimit -s 256; export RUST_MIN_STACK=1; {pipeline}");
+        assert!(sandbox.sh(&script).bytes() == data, "{flags}");
+    }
 }

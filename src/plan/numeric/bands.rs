@@ -16,18 +16,19 @@ const BYTES_PER_SYMBOL: usize = 16;
 const PAIRS_PER_GAINED_BIT: u64 = 100;
 
 /// Groups the bytes of `data` by the band that the byte before each lies in, unless a sample shows
-/// that this tells nothing.
-pub fn cluster(cpu: Cpu, data: &[u8]) -> Option<Clusters> {
+/// that this tells nothing. Returns whether it has filled `clusters`.
+// The caller goes on to write the codes, which needs the stack that this would hold.
+#[inline(never)]
+pub fn cluster(cpu: Cpu, data: &[u8], clusters: &mut Clusters) -> bool {
     let counts = count::of_one_in((data.len() / PROBE_PAIRS).max(1), data);
     let wanted = (data.len() / (BYTES_PER_SYMBOL * histogram::alphabet(&counts).count()))
         .clamp(2, MAX_BANDS);
     let band_of = bands(&counts, wanted);
     if !are_related(cpu, data, &band_of) {
-        return None;
+        return false;
     }
-    let mut followers: [Histogram; MAX_BANDS] = [[0; 256]; MAX_BANDS];
-    count::by_band(data, &band_of, &mut followers);
-    Some(Clusters::of_groups(cpu, &followers, &band_of))
+    clusters.set_groups::<MAX_BANDS>(cpu, data, &band_of);
+    true
 }
 
 /// Whether the bands of two neighbours depend on each other, by more than chance.

@@ -12,7 +12,7 @@ use crate::kernel::numeric::differences::MAX_ORDER;
 use crate::kernel::numeric::sparse;
 use crate::kernel::{Cpu, scan};
 use crate::options::Options;
-use crate::plan::cluster::Clusterer;
+use crate::plan::cluster::{Clusterer, Clusters};
 use crate::plan::codes::CodeWriter;
 use crate::plan::emit;
 use std::ops::Range;
@@ -66,12 +66,14 @@ struct Coder {
     effort: Effort,
     codes: CodeWriter,
     clusterer: Clusterer,
+    clusters: Clusters,
 }
 
 impl PartWriter {
     pub fn new(cpu: Cpu, options: &Options, effort: Effort) -> Self {
         let (codes, clusterer) = (CodeWriter::new(cpu, options), Clusterer::new(cpu));
-        Self { coder: Coder { cpu, effort, codes, clusterer }, room: Buffer::default() }
+        let coder = Coder { cpu, effort, codes, clusterer, clusters: Clusters::EMPTY };
+        Self { coder, room: Buffer::default() }
     }
 
     pub fn write(&mut self, data: &[u8], output: &mut Vec<u8>) {
@@ -246,21 +248,21 @@ impl Coder {
             return;
         }
         // Clustering takes long, but bands cannot tell one value from the next.
-        let clusters = if data.len() >= MIN_CLUSTERED_BYTES
+        let clusters: &mut Clusters = &mut self.clusters;
+        if data.len() >= MIN_CLUSTERED_BYTES
             && period::has_phrases(data)
             && bits > MIN_CLUSTERED_BITS * data.len() as u64
         {
-            self.clusterer.cluster(data)
-        } else {
-            let Some(clusters) = bands::cluster(self.cpu, data) else { return };
-            clusters
-        };
+            self.clusterer.cluster(data, clusters);
+        } else if !bands::cluster(self.cpu, data, clusters) {
+            return;
+        }
         if clusters.bits >= bits - bits / CONTEXT_GAIN_DIVISOR {
             return;
         }
         let end = output.len();
         parts::append(output, data.len(), |output| {
-            self.codes.write_contexts(&clusters, data, output)
+            self.codes.write_contexts(clusters, data, output)
         });
         emit::keep_smaller(start, end, output);
     }
