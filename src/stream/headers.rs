@@ -66,8 +66,10 @@ impl<R: BufRead> HeaderReader<R> {
 
     /// Moves past as much of a body as the stream holds, which must be all.
     fn pass_body(&mut self) -> Result<(), Error> {
-        let passed = self.walker.pass_whole_body();
-        passed.map(drop).ok_or(Error::Truncated { offset: self.walker.offset() })
+        match self.walker.pass_whole_body() {
+            Some(_) => Ok(()),
+            None => self.walker.check_end(None),
+        }
     }
 
     /// Returns whether anything follows the zeros.
