@@ -1,4 +1,5 @@
-//! Tells the crate which vector loops this compiler and target can have.
+//! Tells the crate which vector loops this compiler and target can have, and which registers hold the
+//! floating-point state.
 
 use std::env;
 use std::process::Command;
@@ -9,16 +10,23 @@ const FIRST_MINOR_WITH_AVX512: u32 = 89;
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rustc-check-cfg=cfg(has_avx512, has_neon)");
+    println!(r#"cargo::rustc-check-cfg=cfg(float_registers, values("mxcsr", "fpcr", "none"))"#);
     let target = |key: &str| env::var(format!("CARGO_CFG_TARGET_{key}")).unwrap_or_default();
+    let has = |wanted: &str| target("FEATURE").split(',').any(|feature| feature == wanted);
     if target("ARCH") == "x86_64" && compiler_minor() >= Some(FIRST_MINOR_WITH_AVX512) {
         println!("cargo::rustc-cfg=has_avx512");
     }
-    if target("ARCH") == "aarch64"
-        && target("ENDIAN") == "little"
-        && target("FEATURE").split(',').any(|feature| feature == "neon")
-    {
+    if target("ARCH") == "aarch64" && target("ENDIAN") == "little" && has("neon") {
         println!("cargo::rustc-cfg=has_neon");
     }
+    let float_registers = match target("ARCH").as_str() {
+        // Miri runs no assembly.
+        _ if env::var_os("CARGO_CFG_MIRI").is_some() => "none",
+        "x86" | "x86_64" if has("sse2") => "mxcsr",
+        "aarch64" if has("neon") => "fpcr",
+        _ => "none",
+    };
+    println!(r#"cargo::rustc-cfg=float_registers="{float_registers}""#);
 }
 
 /// The N of the last release 1.N whose features the compiler is sure to have.

@@ -5,10 +5,10 @@ use super::fields::Fields;
 use super::records::RecordCoder;
 use crate::buffer::Buffer;
 use crate::error::{Damage, Error};
-use crate::kernel::Cpu;
 use crate::kernel::numeric::formula::{self, Formula, MAX_EXPONENT, NO_INTEGER};
 use crate::kernel::numeric::values::{self, TILE_VALUES, ValueType};
 use crate::kernel::numeric::{dictionary, sparse};
+use crate::kernel::{Cpu, float_state};
 use std::fmt;
 
 /// A reader gives its memory back after a longer block than hufz writes, since the largest blocks of
@@ -225,14 +225,17 @@ impl MapReader {
                 fields.bounded("byte_order", 1, |order| order <= 1, Damage::Map)? == 1;
             let (formula, offset) = read_formula(fields, map_type)?;
             records.read(fields, latents, read_plain)?;
-            let mut room = [0; TILE_VALUES];
-            for (latents, values) in
-                latents.chunks(TILE_VALUES * latent_size).zip(values.chunks_mut(TILE_VALUES * size))
-            {
-                let tile = ValueType::of_size(latent_size).load(self.cpu, latents, &mut room);
-                formula.apply(self.cpu, size, offset, tile);
-                ValueType { size, is_big_endian }.store(self.cpu, tile, values);
-            }
+            float_state::with_default(|| {
+                let mut room = [0; TILE_VALUES];
+                for (latents, values) in latents
+                    .chunks(TILE_VALUES * latent_size)
+                    .zip(values.chunks_mut(TILE_VALUES * size))
+                {
+                    let tile = ValueType::of_size(latent_size).load(self.cpu, latents, &mut room);
+                    formula.apply(self.cpu, size, offset, tile);
+                    ValueType { size, is_big_endian }.store(self.cpu, tile, values);
+                }
+            });
         }
 
         let bitmap = self.entries.first_mut(count.div_ceil(8));

@@ -8,9 +8,11 @@
 //! | `huffman` | Writes and reads codes |
 //! | `numeric` | Transforms numbers, and measures what would suit them |
 //! | `count`, `scan`, `weigh` | Count and find bytes, for the encoder's choices |
+//! | `float_state` | Shields arithmetic from the rounding mode and the traps of the host program |
 //! | `simd` | The vector operations of each instruction set |
 
 pub mod count;
+pub mod float_state;
 pub mod huffman;
 pub mod numeric;
 pub mod scan;

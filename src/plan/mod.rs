@@ -18,7 +18,7 @@ use crate::bits::BitWriter;
 use crate::format::block::{self, Kind};
 use crate::format::frame::Method;
 use crate::huffman::adaptive::{AdaptiveTree, Variant};
-use crate::kernel::Cpu;
+use crate::kernel::{Cpu, float_state};
 use crate::options::{Algorithm, Edition, Level, Options};
 use numeric::NumericEncoder;
 
@@ -63,6 +63,15 @@ impl ChunkEncoder {
     /// Appends the blocks for up to `CHUNK_BYTES`, and returns the method of the frame they need.
     /// That is the same for all chunks, unless one `is_whole_input`.
     pub fn encode(&mut self, chunk: &[u8], is_whole_input: bool, output: &mut Vec<u8>) -> Method {
+        float_state::with_default(|| self.append_blocks(chunk, is_whole_input, output))
+    }
+
+    fn append_blocks(
+        &mut self,
+        chunk: &[u8],
+        is_whole_input: bool,
+        output: &mut Vec<u8>,
+    ) -> Method {
         assert!(chunk.len() <= CHUNK_BYTES);
         let Options { algorithm, level, stride, edition, .. } = self.options;
         let is_within = |max_bytes: usize| is_whole_input && (1..=max_bytes).contains(&chunk.len());

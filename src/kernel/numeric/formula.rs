@@ -1,9 +1,11 @@
 //! The maps that compute a value from an integer, in both directions. The compiler vectorises them.
 //!
-//! Nothing subnormal arises on the way to a value, and whatever does not come back bit for bit is an
-//! exception. So flush-to-zero modes, and what a processor makes of a NaN, change no result.
+//! Decimals depend on the rounding mode and can trap, so they must run under
+//! `float_state::with_default`. Whatever does not come back bit for bit is an exception, so what a
+//! processor makes of a NaN changes no result.
 
-use crate::kernel::Cpu;
+use super::soft_decimal;
+use crate::kernel::{Cpu, float_state};
 
 /// The highest power of ten that a binary64 holds exactly.
 pub const MAX_EXPONENT: u8 = 22;
@@ -45,7 +47,10 @@ pub enum Formula {
 
 /// The bits of the float of `SIZE` bytes for `integer / power`.
 #[inline(always)]
-fn decimal<const SIZE: usize>(integer: u64, power: f64) -> u64 {
+pub(super) fn decimal<const SIZE: usize>(integer: u64, power: f64) -> u64 {
+    if !float_state::IS_RELIABLE {
+        return soft_decimal::decimal(SIZE, integer, power);
+    }
     let quotient = (f64::from_bits(integer & INTEGER_MASK ^ ROUNDER.to_bits()) - ROUNDER) / power;
     if SIZE == 4 { (quotient as f32).to_bits().into() } else { quotient.to_bits() }
 }
@@ -53,6 +58,9 @@ fn decimal<const SIZE: usize>(integer: u64, power: f64) -> u64 {
 /// The integer for which `decimal` gives `bits`, or `NO_INTEGER`.
 #[inline(always)]
 pub fn solve_decimal<const SIZE: usize>(bits: u64, power: f64) -> u64 {
+    if !float_state::IS_RELIABLE {
+        return soft_decimal::solve(SIZE, bits, power).unwrap_or(NO_INTEGER);
+    }
     let float = if SIZE == 4 { f32::from_bits(bits as u32).into() } else { f64::from_bits(bits) };
     let integer = (float * power + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits());
     if decimal::<SIZE>(integer, power) == bits { integer } else { NO_INTEGER }
@@ -64,7 +72,8 @@ fn inverse(odd: u64) -> u64 {
 }
 
 impl Formula {
-    /// Replaces each of `tile` with the value of `size` bytes that it gives, once `offset` is added.
+    /// Replaces each of `tile` with the value of `size` bytes that it gives. A decimal adds `offset`
+    /// first. A multiple has its own in `origin`.
     pub fn apply(self, cpu: Cpu, size: usize, offset: u64, tile: &mut [u64]) {
         match self {
             Self::Decimal { exponent } => {
@@ -74,9 +83,9 @@ impl Formula {
                     _ => replace(cpu, tile, move |it| decimal::<8>(it.wrapping_add(offset), power)),
                 }
             }
-            Self::Multiple { step, origin } => replace(cpu, tile, move |it| {
-                it.wrapping_add(offset).wrapping_mul(step).wrapping_add(origin)
-            }),
+            Self::Multiple { step, origin } => {
+                replace(cpu, tile, move |it| it.wrapping_mul(step).wrapping_add(origin))
+            }
         }
     }
 

@@ -9,6 +9,7 @@ pub mod differences;
 pub mod formula;
 pub mod planes;
 pub mod roughness;
+mod soft_decimal;
 pub mod sparse;
 pub mod sums;
 pub mod transpose;
