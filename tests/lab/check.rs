@@ -143,3 +143,43 @@ fn a_table_that_cannot_be_read_names_the_cause() {
         assert!(lab("check", table).complains(1, message).is_empty());
     }
 }
+
+#[test]
+fn codes_without_weights_are_judged_as_prefix_free_and_complete() {
+    let expected = "prefix-free: yes\ncomplete: yes\n\
+        optimal: unknown\n  that needs a count or probability for each symbol\n\n\
+        the table, as it was read:\nsymbol  code\nA       0\nB       10\nC       11\n";
+    assert_eq!(lab("check", "A 0\nB 10\nC 11").text(), expected);
+    for table in [
+        "Symbol,Code\nA,0\nB,10\nC,11",
+        "Exercise 1\nA → 0\nB → 10\nC → 11",
+        "0 A\n10 B\n11 C",
+        "A=0 B=10 C=11",
+        "A B C\n0 10 11",
+    ] {
+        assert_eq!(despite_notes(lab("check", table), 0), expected, "{table:?}");
+    }
+    for (codes, free) in [
+        ("0 10", "11"),
+        ("00 01", "1"),
+        ("01 1", "00"),
+        ("0 11", "10"),
+        ("00 1", "01"),
+        ("0 1001 11", "1000"),
+    ] {
+        let table = String::from_iter(codes.split(' ').map(|code| format!("s{code} {code}\n")));
+        let start = format!("prefix-free: yes\ncomplete: no\n  the code {free} is still free\n");
+        assert!(verdict(table, 2).starts_with(&start), "{codes}");
+    }
+    let report = json(&lab("check --format json", "A 0\nB 01\nC 11").code(2).get_output().stdout);
+    let expected = serde_json::json!({
+        "prefix_free": false, "complete": false,
+        "optimal": null, "mean_length": null, "optimal_mean_length": null,
+        "reasons": ["the code of A, 0, starts that of B, 01", "only a prefix-free code can be complete"],
+    });
+    assert_eq!(report, expected);
+    lab("check", "Sheet 1\na 0\nb 1").complains(2, "line 1: read as a symbol, and not as a title");
+    lab("check", "A 0\nB 12\nC 11").complains(1, "line 2: the code '12'");
+    lab("check", "A 0\nB 3 10\nC 11").complains(1, "line 2: expected a symbol and a code");
+    lab("check", "A 5\nB 10\nC 3").complains(1, "expected a symbol, a count or probability, and");
+}

@@ -178,3 +178,71 @@ fn a_title_or_a_brace_does_not_change_the_shape_of_a_table() {
     shows("Symbol Count Code Length\nx1 5 0 1\nx2 9 1 1", "x1 5 0, x2 9 1", &[]);
     reads("5 {\n3 =\n7 }", "} 7, { 5, = 3", &["line 1: the columns are read as weight, symbol"]);
 }
+
+#[test]
+fn a_line_of_values_may_stand_over_their_counts() {
+    let notes = ["the table is read across", "the heading 'Value' is taken to mean symbol"];
+    reads("Value 0 1 2 3\nCount 10 20 30 40", "3 40, 2 30, 1 20, 0 10", &notes);
+    shows("Value 0 1\nCount 20 10\nCode 0 1", "0 20 0, 1 10 1", &notes);
+}
+
+#[test]
+fn blanks_dashes_and_arrows_may_tie_a_symbol_to_its_weight() {
+    for table in [
+        "a:45 b:13 c:12",
+        "a: 45  b: 13  c: 12",
+        "a 45, b 13, c 12",
+        "a 45,b 13,c 12",
+        "a - 45, b - 13, c - 12",
+        "a→45 b→13 c→12",
+        "a - 45\nb - 13\nc - 12",
+        "a – 45\nb – 13\nc – 12",
+        "a → 45\nb → 13\nc → 12",
+        "a→45\nb→13\nc→12",
+    ] {
+        reads(table, "a 45, b 13, c 12", &[]);
+    }
+    reads("a:0,75 b:0,25", "a 0.75, b 0.25", &[]);
+    reads("a - 5\n- - 3\n→ - 1", "a 5, - 3, → 1", &[]);
+    reads("a = 5, - = 3, → = 1", "a 5, - 3, → 1", &[]);
+    reads("symbol,count\n10 - 20,5\na → b,3", "10 - 20 5, a → b 3", &[]);
+    shows("a 5 0, b 3 1", "a 5 0, b 3 1", &[]);
+    shows("a = 5 = 0; b = 3 = 1", "a 5 0, b 3 1", &[]);
+    shows("a, 5, 0; b, 3, 1", "a 5 0, b 3 1", &[]);
+    // These are single rows.
+    shows("a = 5 = 0", "a 5 0", &[]);
+    shows("a 1,0 1", "a 1 1", &[]);
+    refuses("a 5\nb -3", "line 2: '-3' is not a count");
+}
+
+#[test]
+fn a_last_row_that_may_be_a_statistic_gets_a_note() {
+    reads("a 5\nb 1\nAverage 3", "a 5, Average 3, b 1", &["line 3: read as a symbol; remove it"]);
+    reads("a 4\nb 1\nMean 2.5", "a 4, b 1", &["line 3: skipped as a statistic"]);
+    shows("a 5 0\nb 1 1\nAverage 3", "a 5 0, b 1 1", &["line 3: skipped as a statistic"]);
+    reads("mean 5\nkind 3", "mean 5, kind 3", &[]);
+}
+
+#[test]
+fn a_refusal_quotes_the_line_and_gives_two_lines_that_are_read() {
+    for (words, table, quoted) in [
+        (
+            "explain --weights",
+            "a 5\nb 3 x y",
+            "line 2: expected a symbol and a count or probability, not 'b 3 x y'",
+        ),
+        ("explain --weights", "a 45 b 13", "not 'a 45 b 13'"),
+        ("explain --weights", "just some words", "not 'just some words'"),
+        ("explain --weights", &"a 1 \x1b ".repeat(99), r"a 1 \x1b ...'"),
+        ("explain --weights", "", "no symbols"),
+        ("check", "a 5 0\nb 3 1 ?", "not 'b 3 1 ?'"),
+        ("check", "a 0\nb 10\nc 11 ?", "not 'c 11 ?'"),
+    ] {
+        let run = lab(words, table);
+        let message = String::from_utf8(run.get_output().stderr.clone()).unwrap();
+        run.complains(1, &format!("{quoted}; two lines such as '"));
+        let pieces = Vec::from_iter(message.rsplit('\''));
+        lab(words, format!("{}\n{}", pieces[3], pieces[1])).success().stderr("");
+    }
+    refuses("count symbol\n5 a\n3 b ?", "two lines such as '5 a' and '3 b' would be read");
+}

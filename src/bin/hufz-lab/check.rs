@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use std::io::{self, Write};
 
 /// The exit status for a code that fails. 1 is for input that cannot be read.
-const NOT_OPTIMAL: u8 = 2;
+const FAILED: u8 = 2;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -20,13 +20,16 @@ The input has a line for each symbol: its name, its count or probability, and it
     b  4/11  10
     c  2/11  11
 
+Without weights, it only says whether the code is prefix-free and complete, which means that no \
+further code fits.
+
 Under headings such as symbol, count, probability, length and code, the columns may stand in any order. \
 The table is shown as it was read, and each guess about it is noted on standard error.
 
 A code is prefix-free if no symbol's code starts another's, and optimal if no such code is shorter \
 on average.
 
-Exit status: 0 for a prefix-free and optimal code, 2 for any other, 1 for an error.")]
+Exit status: 0 if both answers are yes, 2 if not, 1 for an error.")]
 pub struct Arguments {
     /// How to print the verdict
     #[arg(long, default_value = "table")]
@@ -43,12 +46,53 @@ enum Format {
 
 pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
     let (_, table) = arguments.data.read_table(Wanted::Codes, "check")?;
+    if !table.has_weights {
+        return check_codes_alone(&table, arguments.format);
+    }
     let verdict = Verdict::new(&table.entries);
     files::print(|output: &mut dyn Write| match arguments.format {
         Format::Table => verdict.write_text(output).and_then(|()| write_table(output, &table)),
         Format::Json => writeln!(output, "{:#}", verdict.json()),
     })?;
-    Ok(if verdict.waste.is_empty() { 0 } else { NOT_OPTIMAL })
+    Ok(if verdict.waste.is_empty() { 0 } else { FAILED })
+}
+
+fn check_codes_alone(table: &SymbolTable, format: Format) -> Result<u8, Failure> {
+    let by_code: Vec<&Entry> = sorted_by_code(&table.entries);
+    let clashes: Vec<String> = clashes(&by_code);
+    let gaps: Vec<String> = match clashes.is_empty() {
+        true => {
+            Vec::from_iter(free_code(&by_code).map(|it| format!("the code {it} is still free")))
+        }
+        false => vec!["only a prefix-free code can be complete".into()],
+    };
+    files::print(|output: &mut dyn Write| match format {
+        Format::Table => {
+            write_answers(output, [("prefix-free", &clashes), ("complete", &gaps)])?;
+            writeln!(
+                output,
+                "optimal: unknown\n  that needs a count or probability for each symbol"
+            )?;
+            write_table(output, table)
+        }
+        Format::Json => {
+            let report = json!({
+                "prefix_free": clashes.is_empty(), "complete": gaps.is_empty(),
+                "optimal": null, "mean_length": null, "optimal_mean_length": null,
+                "reasons": ([&clashes[..], &gaps].concat()),
+            });
+            writeln!(output, "{report:#}")
+        }
+    })?;
+    Ok(if gaps.is_empty() { 0 } else { FAILED })
+}
+
+/// Each question, with the reasons to say no.
+fn write_answers(output: &mut dyn Write, answers: [(&str, &[String]); 2]) -> io::Result<()> {
+    answers.into_iter().try_for_each(|(question, reasons)| {
+        writeln!(output, "{question}: {}", if reasons.is_empty() { "yes" } else { "no" })?;
+        reasons.iter().try_for_each(|reason| writeln!(output, "  {reason}"))
+    })
 }
 
 /// Shows what was judged, so that a misread table can be seen.
@@ -58,6 +102,10 @@ fn write_table(output: &mut dyn Write, table: &SymbolTable) -> io::Result<()> {
         [view::name(&entry.symbol), table.scale.spell(entry.weight), entry.code.clone()]
     };
     writeln!(output, "\nthe table, as it was read:")?;
+    if !table.has_weights {
+        let rows = table.entries.iter().map(row).map(|[symbol, _, code]| [symbol, code]);
+        return view::table::write(output, b"<<", ["symbol", "code"], rows);
+    }
     view::table::write(
         output,
         b"<><",
@@ -77,8 +125,7 @@ struct Verdict {
 
 impl Verdict {
     fn new(entries: &[Entry]) -> Self {
-        let mut by_code: Vec<&Entry> = entries.iter().collect();
-        by_code.sort_by_key(|entry| &entry.code);
+        let by_code: Vec<&Entry> = sorted_by_code(entries);
         let mut by_weight: Vec<&Entry> = entries.iter().collect();
         by_weight.sort_by_key(|entry| (entry.weight, std::cmp::Reverse(entry.code.len())));
         let weights: Vec<u64> = by_weight.iter().map(|entry| entry.weight).collect();
@@ -119,10 +166,7 @@ impl Verdict {
     }
 
     fn write_text(&self, output: &mut dyn Write) -> io::Result<()> {
-        for (question, reasons) in [("prefix-free", &self.clashes), ("optimal", &self.waste)] {
-            writeln!(output, "{question}: {}", if reasons.is_empty() { "yes" } else { "no" })?;
-            reasons.iter().try_for_each(|reason| writeln!(output, "  {reason}"))?;
-        }
+        write_answers(output, [("prefix-free", &self.clashes), ("optimal", &self.waste)])?;
         writeln!(
             output,
             "mean length: {:.4}\noptimum: {:.4}",
@@ -137,6 +181,26 @@ impl Verdict {
             "reasons": self.clashes.iter().chain(&self.waste).cloned().collect::<Value>(),
         })
     }
+}
+
+fn sorted_by_code(entries: &[Entry]) -> Vec<&Entry> {
+    let mut by_code: Vec<&Entry> = entries.iter().collect();
+    by_code.sort_by_key(|entry| &entry.code);
+    by_code
+}
+
+/// The first code that a prefix-free code has room for. In a complete one, each code is the one
+/// before plus 1, but for zeros at the end.
+fn free_code(by_code: &[&Entry]) -> Option<String> {
+    let mut next = String::new();
+    for Entry { code, .. } in by_code {
+        let Some(rest) = code.strip_prefix(&next) else { break };
+        if let Some(zeros) = rest.find('1') {
+            return Some(next + &"0".repeat(zeros + 1));
+        }
+        next = format!("{}1", code.trim_end_matches('1').strip_suffix('0')?);
+    }
+    Some(next)
 }
 
 /// In sorted order, a code that starts any other starts the next.

@@ -5,6 +5,9 @@ use super::headings::Role::{self, Code, Count, Length, Probability, Symbol, Unkn
 use super::line::Line;
 use super::weight::Weight;
 
+/// Of a longer line, an error quotes only the start.
+const MAX_QUOTED_CHARACTERS: usize = 60;
+
 /// The fields of one line that matter. `code` is empty where the table has none.
 pub struct Row {
     pub symbol: String,
@@ -91,7 +94,7 @@ impl Columns {
         let [symbol, text, code, length] = [Symbol, Count, Code, Length]
             .map(|role| self.find(role).map_or(String::new(), |index| cells[index].clone()));
         let cure = "write one such as 1200, 0.25 or 1/4";
-        let weight = Weight::parse(if text.is_empty() { "0" } else { &text })
+        let weight = Weight::parse(if text.is_empty() { "1" } else { &text })
             .ok_or_else(|| format!("'{text}' is not a count or a probability; {cure}"))?;
         if !code.bytes().all(|byte| matches!(byte, b'0' | b'1')) {
             return Err(format!("the code '{code}' is not made of 0 and 1; retype it"));
@@ -120,20 +123,44 @@ impl Columns {
     /// The error for a line with too many fields or too few.
     pub fn wrong_width(&self, line: &str) -> String {
         let width = self.roles.len();
-        let expected = match width {
+        let expected = match (self.find(Count), self.find(Code)) {
             _ if self.is_headed => &format!("{width} fields, one under each heading"),
-            2 => "a symbol and a count or probability",
+            (_, None) => "a symbol and a count or probability",
+            (None, _) => "a symbol and a code",
             _ => "a symbol, a count or probability, and a code",
         };
         let is_short = SEPARATORS.iter().all(|separator| separator.fields(line).len() < width);
+        let fields = Separator::Blanks.fields(line);
+        let numbers = fields.iter().rev().map_while(|field| Weight::parse(field)).count();
         let cure = if Separator::Mark(",").fields(line).len() == width + 1 {
-            "between commas, a decimal comma needs quotes, and a further column needs headings"
+            "between commas, a decimal comma needs quotes, and a further column needs headings; "
         } else if is_short || line.ends_with([',', ';', '\t']) {
-            "fill in what is missing, and write a blank symbol as SP"
+            "fill in what is missing, and write a blank symbol as SP; "
+        } else if numbers >= width {
+            "write numbers without blanks, and put headings such as count over further columns; "
+        } else if numbers + 1 == width
+            && !fields[..fields.len() - numbers].concat().contains(char::is_numeric)
+        {
+            "put a name with blanks in double quotes; "
         } else {
-            "write numbers without blanks, put a name with blanks in double quotes, \
-             and put headings such as symbol, count and code over further columns"
+            ""
         };
-        format!("expected {expected}; {cure}")
+        let mut quoted: String = line.trim().chars().take(MAX_QUOTED_CHARACTERS).collect();
+        quoted += if quoted == line.trim() { "" } else { "..." };
+        format!("expected {expected}, not '{quoted}'; {cure}{}", self.example())
+    }
+
+    /// Two rows with these columns, for an error.
+    pub fn example(&self) -> String {
+        let cells = |role: &Role| match role {
+            Symbol => ["a", "b"],
+            Count => ["5", "3"],
+            Probability => ["0.6", "0.4"],
+            Code => ["0", "1"],
+            Length | Unknown => ["1", "1"],
+        };
+        let [first, second] = [0, 1]
+            .map(|row| Vec::from_iter(self.roles.iter().map(|role| cells(role)[row])).join(" "));
+        format!("two lines such as '{first}' and '{second}' would be read")
     }
 }

@@ -12,8 +12,20 @@ pub enum Separator {
 use Separator::{Blanks, Gap, Mark};
 
 /// The earlier wins a tie. The comma comes after the blanks, since it may be a decimal one.
-pub const SEPARATORS: [Separator; 9] =
-    [Mark("\t"), Mark(";"), Mark("|"), Blanks, Mark(","), Gap, Mark("->"), Mark("="), Mark(":")];
+pub const SEPARATORS: [Separator; 12] = [
+    Mark("\t"),
+    Mark(";"),
+    Mark("|"),
+    Blanks,
+    Mark(","),
+    Gap,
+    Mark("->"),
+    Mark("→"),
+    Mark("="),
+    Mark(":"),
+    Mark(" - "),
+    Mark(" – "),
+];
 
 /// What stands between two separators. A blank may be padding, or the symbol for a space.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -65,7 +77,7 @@ impl Separator {
 }
 
 /// For the fields of "a: 0.1, 101" and "a= 5". The symbols `:` and `<=` stay.
-fn unpunctuated(field: &str) -> &str {
+pub fn unpunctuated(field: &str) -> &str {
     let name = field.strip_suffix('=').filter(|name| name.ends_with(char::is_alphanumeric));
     name.or(field.strip_suffix([',', ';', ':'])).filter(|bare| !bare.is_empty()).unwrap_or(field)
 }

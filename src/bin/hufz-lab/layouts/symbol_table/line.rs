@@ -8,6 +8,7 @@ use std::fmt;
 const TITLE_WORDS: &str = "table figure fig exercise ex example problem question task homework \
     assignment chapter section page";
 const TOTAL_WORDS: [&str; 5] = ["total", "totals", "sum", "σ", "∑"];
+const STATISTIC_WORDS: [&str; 5] = ["average", "avg", "mean", "median", "entropy"];
 /// Without a bound, a long title would take time that grows with the square of its length.
 const MAX_LOOKAHEAD_LINES: usize = 50;
 
@@ -67,6 +68,10 @@ impl Line {
 
     pub fn is_labelled_total(&self) -> bool {
         self.has_total_word() && TOTAL_WORDS.contains(&words(&self.text)[0].as_str())
+    }
+
+    pub fn is_labelled_statistic(&self) -> bool {
+        words(&self.text).first().is_some_and(|word| STATISTIC_WORDS.contains(&word.as_str()))
     }
 
     /// `#` and `//` are also symbols, but then a number follows them.

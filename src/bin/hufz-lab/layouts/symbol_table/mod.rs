@@ -21,7 +21,7 @@ use std::collections::HashMap;
 pub enum Wanted {
     /// Any codes are ignored.
     Weights,
-    /// And weights.
+    /// And weights, if the table has any.
     Codes,
 }
 
@@ -38,6 +38,8 @@ pub struct SymbolTable {
     /// Their symbols differ, and the sum of their weights is above 0 and fits a `u64`.
     pub entries: Vec<Entry>,
     pub scale: Scale,
+    /// Without, each entry has the weight 1.
+    pub has_weights: bool,
     /// What the user should know of how the table was read.
     pub notes: Vec<String>,
 }
@@ -51,13 +53,31 @@ pub fn parse(raw: &[u8], wanted: Wanted) -> Result<SymbolTable, String> {
     }
     let mut notes = reshape::from_pairs(&mut lines);
     notes.extend(reshape::transpose(&mut lines));
-    let (needed, example): (&[Role], &str) = match wanted {
-        Wanted::Weights => (&[Symbol, Count], "a 0.25"),
-        Wanted::Codes => (&[Symbol, Count, Code], "a 0.25 10"),
-    };
-    let Reading { rows, notes: guesses } = read(&lines, needed, &mut notes)?;
+    match wanted {
+        Wanted::Weights => table(&lines, &[Symbol, Count], notes),
+        Wanted::Codes => match table(&lines, &[Symbol, Count, Code], notes.clone()) {
+            Err(_) if has_only_codes(&lines) => table(&lines, &[Symbol, Code], notes),
+            outcome => outcome,
+        },
+    }
+}
+
+/// Whether most lines with a digit are just a symbol and a code, so that no weight is merely lost.
+fn has_only_codes(lines: &[Line]) -> bool {
+    let orders = [[Symbol, Code], [Code, Symbol]]
+        .map(|roles| Columns { roles: roles.into(), is_headed: false });
+    let is_row =
+        |line: &&Line| orders.iter().any(|it| it.read_with_any_separator(&line.text).is_some());
+    let candidates = lines.iter().filter(|line| line.has_digit() && !line.is_comment());
+    2 * candidates.clone().filter(is_row).count() > candidates.count()
+}
+
+fn table(lines: &[Line], needed: &[Role], mut notes: Vec<String>) -> Result<SymbolTable, String> {
+    let Reading { rows, notes: guesses } = read(lines, needed, &mut notes)?;
     if rows.is_empty() {
-        return Err(format!("no symbols; write a line such as '{example}' for each"));
+        let usual = Columns { roles: needed.into(), is_headed: false };
+        let cause = |line: &Line| format!("{line}: {}", usual.wrong_width(&line.text));
+        return Err(format!("no symbols; {}", lines.last().map_or(usual.example(), cause)));
     }
     notes.extend(guesses);
     let mut line_of_symbol: HashMap<&str, &Line> = HashMap::new();
@@ -70,7 +90,8 @@ pub fn parse(raw: &[u8], wanted: Wanted) -> Result<SymbolTable, String> {
     let typed = Vec::from_iter(rows.iter().map(|(_, row)| (row.weight_text.as_str(), row.weight)));
     let (weights, scale) = weight::as_integers(&typed)?;
     let entry = |((_, Row { symbol, code, .. }), weight)| Entry { symbol, weight, code };
-    Ok(SymbolTable { entries: rows.into_iter().zip(weights).map(entry).collect(), scale, notes })
+    let entries: Vec<Entry> = rows.into_iter().zip(weights).map(entry).collect();
+    Ok(SymbolTable { entries, scale, has_weights: needed.contains(&Count), notes })
 }
 
 /// Reads by the headings, if known ones stand above the rows.
@@ -117,7 +138,7 @@ fn columns_under(line: &Line, below: &[Line], needed: &[Role]) -> Option<(Vec<St
 fn read_unheaded<'a>(lines: &'a [Line], needed: &[Role], notes: &mut Vec<String>) -> Outcome<'a> {
     let read = |roles: Vec<Role>| rows::read(lines, &Columns { roles, is_headed: false });
     // A table for `check` has weights too.
-    if needed.len() == 2
+    if !needed.contains(&Code)
         && let Ok(reading) = read(vec![Symbol, Count, Code])
         && let Some((line, Row { code, .. })) = reading.rows.first()
     {

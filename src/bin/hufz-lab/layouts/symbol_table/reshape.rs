@@ -1,6 +1,6 @@
 //! Gives each symbol a line, where a table is a list of pairs or has a column for each symbol.
 
-use super::fields::{SEPARATORS, is_one_character};
+use super::fields::{SEPARATORS, is_one_character, unpunctuated};
 use super::headings::{self, Role};
 use super::line::Line;
 use super::weight::Weight;
@@ -9,12 +9,16 @@ use super::weight::Weight;
 const MAX_TITLE_LINES: usize = 3;
 /// Such a table has at most a line each for symbols, counts, probabilities, lengths and codes.
 const MAX_HEIGHT: usize = 5;
+/// They stand between the symbol and the value of a pair.
+const TIES: [char; 2] = [':', '='];
+/// So may these, unless a tie shows that they are symbols.
+const LINKS: [&str; 4] = ["->", "→", " - ", " – "];
 
 fn quote(field: &str) -> String {
     format!("\"{}\"", field.replace('"', "\"\""))
 }
 
-/// Turns `a:5, b:9` on one line, a JSON object or a Python dict into a line for each symbol, and gives
+/// Turns `a:5, b:9` or `a 5, b 9` on one line, a JSON object or a Python dict into a line for each symbol, and gives
 /// a note for each line of title that it drops.
 pub fn from_pairs(lines: &mut Vec<Line>) -> Vec<String> {
     let text = Vec::from_iter(lines.iter().filter(|line| !line.is_comment()));
@@ -32,22 +36,43 @@ fn pairs(lines: &[&Line]) -> Option<Vec<Line>> {
     let is_name = |name: &str| !name.contains('\n') && Weight::parse(name.trim()).is_none();
     let in_braces = (text.trim_end_matches([')', ';']).strip_suffix('}'))
         .and_then(|text| text.split_once('{').filter(|(name, _)| is_name(name)));
-    let (mut rest, mark) = match in_braces {
-        Some((_, pairs)) => (pairs.trim(), ","),
-        // A bare comma comes last, since it may be a decimal one.
-        None => (text, [";", ", ", ","].into_iter().find(|mark| text.contains(mark))?),
-    };
+    if let Some((_, pairs)) = in_braces {
+        return split_pairs(pairs.trim(), ",", &TIES);
+    }
+    if text.contains('\n') {
+        return None;
+    }
+    let link = LINKS.iter().find(|&link| text.contains(link) && !text.contains(TIES));
+    let text: String = link.map_or(text.into(), |link| text.replace(link, ":"));
+    let ties: &[char] = if text.contains(TIES) { &TIES } else { &[' '] };
+    // A bare comma comes late, since it may be a decimal one. Blanks cannot both tie and part.
+    let mut marks = [";", ", ", ",", " "].into_iter().filter(|&mark| mark != " " || ties == TIES);
+    marks.find_map(|mark| split_pairs(&text, mark, ties).filter(|lines| lines.len() > 1))
+}
+
+/// `mark` stands between two pairs, and one of `ties` within each.
+fn split_pairs(mut rest: &str, mark: &str, ties: &[char]) -> Option<Vec<Line>> {
     let mut lines: Vec<Line> = Vec::new();
     while !rest.is_empty() {
-        let bare = || rest.find([':', '=']).map(|end| (rest[..end].trim().into(), &rest[end..]));
+        let bare = || {
+            let (name, after) = rest.split_at(rest.find(ties).filter(|&end| end > 0)?);
+            Some((unpunctuated(name.trim()).into(), after))
+        };
         let (symbol, after): (String, &str) = string_literal(rest).or_else(bare)?;
-        let after = after.trim_start().strip_prefix([':', '='])?;
+        let after =
+            after.strip_prefix(ties).or(after.trim_start().strip_prefix(ties))?.trim_start();
         let (value, after) = after.split_once(mark).unwrap_or((after, ""));
-        let text = format!("{}\t{}", quote(&symbol), value.trim());
+        // "light rain, 5 0" and "a 0,5 1" are rows.
+        let is_number =
+            |text: &str| text.starts_with(|first: char| first.is_numeric() || first == '.');
+        if ties != TIES && (!is_number(value) || mark == "," && is_number(after)) {
+            return None;
+        }
+        let text = format!("{}\t{}", quote(&symbol), value.trim().replace(TIES, "\t"));
         lines.push(Line { place: format!("pair {}", lines.len() + 1), text, is_set_off: false });
         rest = after.trim_start();
     }
-    (in_braces.is_some() || lines.len() > 1 && !text.contains('\n')).then_some(lines)
+    Some(lines)
 }
 
 /// Its content, and what follows it. An escape such as `\n` stays, since the lab names it so too.
@@ -73,15 +98,16 @@ fn string_literal(text: &str) -> Option<(String, &str)> {
 pub fn transpose(lines: &mut Vec<Line>) -> Option<String> {
     let is_title = |line: &&Line| line.is_comment() || line.is_prose(2);
     let title_length = lines.iter().take(MAX_TITLE_LINES).take_while(is_title).count();
-    let mut starts = (0..=title_length).flat_map(|top| SEPARATORS.map(|it| (top, it)));
-    let (top, grid) = starts.find_map(|(top, separator)| {
+    let (top, grid) = (0..=title_length).find_map(|top| {
         let below = lines.iter().skip(top + 1).take_while(|line| !line.is_prose(3));
-        let block = lines.get(top).into_iter().chain(below).take(MAX_HEIGHT + 1);
-        let grid = Vec::from_iter(block.map(|line| separator.fields(&line.text)));
+        let block = Vec::from_iter(lines.get(top).into_iter().chain(below).take(MAX_HEIGHT + 1));
         // A title can have the words of headings, but a line with a number below them is a row.
         let is_headed = lines[..top].iter().any(|it| headings::readings(&it.text).next().is_some());
-        let is_row = is_headed && grid.first()?.iter().any(|cell| Weight::parse(cell).is_some());
-        (runs_across(&grid) && !is_row).then_some((top, grid))
+        SEPARATORS.iter().find_map(|separator| {
+            let grid = Vec::from_iter(block.iter().map(|line| separator.fields(&line.text)));
+            let is_row = is_headed && grid.first()?.iter().any(|it| Weight::parse(it).is_some());
+            (runs_across(&grid) && !is_row).then_some((top, grid))
+        })
     })?;
     let first = lines[top].clone();
     let column = |index: usize| {
@@ -101,9 +127,12 @@ fn runs_across(grid: &[Vec<String>]) -> bool {
     let (label, symbols) = (grid[0][0].to_lowercase(), &grid[0][1..]);
     let is_known = |name: &String| Role::of(name) != Role::Unknown;
     let numbers = symbols.iter().filter_map(|name| Weight::parse(name)).count();
-    let is_labelled = grid.iter().all(|cells| is_known(&cells[0]))
+    // Above a column, "value" may mean a weight too. Here it can only mean the symbols.
+    let names_symbols = label.starts_with("sym") || label.starts_with("value");
+    let is_labelled = (names_symbols || is_known(&label))
+        && grid[1..].iter().all(|cells| is_known(&cells[0]))
         && symbols.iter().all(|name| name.len() <= 2 || !is_known(name))
         // "s 5 0" over "f 3 1" are two rows with codes.
-        && (numbers == 0 || numbers == symbols.len().max(3) || label.starts_with("sym"));
+        && (numbers == 0 || numbers == symbols.len().max(3) || names_symbols);
     is_labelled || grid.len() == 2 && numbers == 0 && symbols.iter().all(|it| is_one_character(it))
 }

@@ -50,10 +50,10 @@ pub fn read<'a>(lines: &'a [Line], columns: &Columns) -> Outcome<'a> {
         });
         let is_codeless = !outcome.as_ref().is_ok_and(|row| !row.code.is_empty());
         if is_codeless && index > 0 && index + 1 == body.len() {
-            if is_total(line, outcome.as_ref().ok(), &rows, &mut notes)? {
+            if is_summary(line, outcome.as_ref().ok(), &rows, &mut notes)? {
                 break;
             }
-        } else if is_codeless && index == 0 && !columns.is_headed {
+        } else if (is_codeless || columns.roles.len() == 2) && index == 0 && !columns.is_headed {
             let may_be_title = line.has_title_word() || line.is_word_over_characters(&body[1..]);
             if may_be_title || line.states_size() {
                 notes.push(format!("{line}: read as a symbol, and not as a title"));
@@ -95,8 +95,8 @@ fn is_title(lines: &[&Line], columns: &Columns, separator: Separator) -> bool {
     }
 }
 
-/// Whether the last line, which may also read as `row`, is the total of those `above`.
-fn is_total(
+/// Whether the last line, which may also read as `row`, is the total or a statistic of those `above`.
+fn is_summary(
     line: &Line,
     row: Option<&Row>,
     above: &[(&Line, Row)],
@@ -119,6 +119,12 @@ fn is_total(
         let sum = (sum * 1e6).round() / 1e6;
         let cure = "mend them, or move the line up if it is a symbol";
         return Err(format!("{line}: the weights above this total add up to {sum}; {cure}"));
+    } else if line.is_labelled_statistic() {
+        // A whole number may be the count of a word, but a fraction among counts cannot.
+        let is_symbol = row.is_some_and(|row| slack > 0.0 || row.weight.value().fract() == 0.0);
+        let fate = if is_symbol { "read as a symbol; remove it if it is" } else { "skipped as" };
+        notes.push(format!("{line}: {fate} a statistic of the others"));
+        return Ok(!is_symbol);
     } else if has_sum && row.is_some_and(|row| row.symbol == " ") {
         return Err(format!("{line}: this may be the total or a space; label it total or SP"));
     } else if above.len() > 1 && row.is_some_and(|row| is_sum(row.weight.value())) {
