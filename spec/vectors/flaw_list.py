@@ -35,6 +35,7 @@ NARROWED_INTEGERS = [
         "«stream.little_endian(8)?» == position",
         "stream.little_endian(8)? as u32 as u64",
     ),
+    Flaw("length of a run part in 16 bits", "part.byte()?; «part_length»]", "part_length & 0xFFFF"),
     Flaw("stored_length in 16 bits", "stream.bytes(«stored_length»)", "stored_length & 0xFFFF"),
     Flaw("stored_length in 23 bits", "stream.bytes(«stored_length»)", "stored_length & 0x7F_FFFF"),
     Flaw("decoded_length in 22 bits", "body, «decoded_length»)", "decoded_length & 0x3F_FFFF"),

@@ -6,7 +6,7 @@ Where it can, a stream is made so that a decoder which lacks the one check accep
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import accumulate, groupby
+from itertools import accumulate, groupby, product
 
 from bodies import Writer, run, stored
 from damage import bad_block, cut, with_field
@@ -117,6 +117,25 @@ def dictionary_vectors() -> Iterator[Vector]:
     yield bad_block("missing-entry", "of-earlier-block", of_zeros(4, 1, [3] * 4), three(1, [3] * 4))
 
 
+def size_vectors() -> Iterator[Vector]:
+    """A decoder may have a path of its own for each pair of sizes."""
+    for value_size, latent_size in product((2, 4, 8), (1, 2)):
+        sizes = f"value-size-{value_size}-latent-size-{latent_size}"
+        entries = Dictionary([entry.ljust(8, b"\0")[:value_size] for entry in ENTRIES])
+        three = partial(map_block, entries, value_size, latent_size)
+        # A fast loop takes the middle, and a careful one the end.
+        yield bad_block("missing-entry", f"{sizes}-middle", three(LATENTS * 9 + [3] + LATENTS * 20))
+        yield bad_block("missing-entry", f"{sizes}-last", three(LATENTS * 20 + [3]))
+        yield bad_block("dictionary-size", sizes, three([0, 1]))
+    for size in (2, 4, 8):
+        name = f"value-size-{size}"
+        block = partial(map_block, Multiple(), size, 1)
+        yield bad_block("no-record", f"map-{name}", block([], head=b"h", tail=bytes(size - 1)))
+        yield bad_block("padding", f"map-{name}", block(LATENTS, {5: bytes(size)}))
+        yield bad_block("map", f"byte-order-2-{name}", map_block(Multiple(1, 0, 2), size, 1, [0]))
+    yield bad_block("map", "latent-size-8-of-2", map_block(Multiple(), 2, 8, LATENTS))
+
+
 def bitmap_vectors() -> Iterator[Vector]:
     for detail, fault in {
         "with-an-exception": map_block(Multiple(), 4, 1, LATENTS, {5: b"past"}),
@@ -172,6 +191,7 @@ def invalid_maps() -> Iterator[Vector]:
     yield from field_vectors()
     yield from no_record_vectors()
     yield from dictionary_vectors()
+    yield from size_vectors()
     yield from bitmap_vectors()
     yield from nested_records_vectors()
     yield from body_end_vectors()

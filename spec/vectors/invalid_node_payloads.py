@@ -12,6 +12,8 @@ from invalid_records import bad_part
 from node_payloads import (
     SEGMENT_LENGTH,
     derived_tree,
+    flat_tree,
+    leaves,
     lengths_block,
     pack_fields,
     payload_fields,
@@ -66,6 +68,23 @@ def padding_vectors() -> Iterator[Vector]:
     end, used_bits = divmod(len(table_bits(TABLE)), 8)
     assert used_bits > 0
     yield bad_block("padding", "lengths-table", replace(lengths, body=flipped(lengths.body, end)))
+
+
+def width_vectors() -> Iterator[Vector]:
+    """A decoder may have a loop of its own for each width of `indices`."""
+    for width in range(1, 9):
+        tree = flat_tree(range(2**width))
+        # The last indices are 0, so a decoder that reads zeros past the end gets the right data.
+        data = repeated(leaves(tree)[::-1], 63) + bytes(8)
+        in_tree = tree_block(data, tree)
+        in_lengths = lengths_block(data, dict.fromkeys(leaves(tree), width))
+        yield bad_block("body-too-short", f"indices-of-width-{width}", cut(in_lengths, -1))
+        # 71 indices leave as many bits of padding as one of them has.
+        if 1 < width < 8:
+            name = f"indices-of-width-{width}"
+            yield bad_block("padding", f"{name}-first-bit", with_padding_bit(in_tree, tree, 0))
+            fault = with_padding_bit(in_lengths, tree, 0, last=True)
+            yield bad_block("padding", f"{name}-last-bit", fault)
 
 
 def body_end_vectors() -> Iterator[Vector]:
@@ -142,6 +161,7 @@ def code_vectors() -> Iterator[Vector]:
 
 def invalid_node_payloads() -> Iterator[Vector]:
     yield from padding_vectors()
+    yield from width_vectors()
     yield from body_end_vectors()
     yield from tree_vectors()
     yield from code_vectors()

@@ -6,6 +6,7 @@ from functools import partial
 from bodies import (
     ChangingTree,
     ContextModel,
+    Writer,
     chain_tree,
     deepest_block,
     pack,
@@ -17,7 +18,18 @@ from bodies import (
 from damage import bad_block
 from maps import Decimal, Dictionary, Multiple, map_block
 from node_payloads import SEGMENT_LENGTH, lengths_block, tree_block
-from records import Plane, in_parts, nestings, number_planes, one_plane, part, records
+from records import (
+    ONE_STORED_PART,
+    PartsWriter,
+    Plane,
+    in_parts,
+    nestings,
+    number_planes,
+    one_plane,
+    part,
+    records,
+    sparse,
+)
 from samples import TEXT, interleaved, noise, numbers, repeated
 from streams import (
     MAX_DECODED_LENGTH,
@@ -121,6 +133,8 @@ def second_edition_vectors() -> Iterator[LargeVector]:
         "largest-context-part": one_plane(repeated(b"akm", length), coded),
         "largest-sparse-part": one_plane(thin, in_parts(nestings(3)["bitmap-values"])),
         "largest-body": parts_of_size(MAX_STORED_LENGTH),
+        "largest-run-part": one_plane(b"z" * length, in_parts(run)),
+        "dense-sparse-part": one_plane(repeated(b"aab", length), in_parts(sparse)),
     }
     for name, block in cases.items():
         yield large(f"records-{name}", Algorithm.STATIC, block)
@@ -148,13 +162,18 @@ def node_payload_vectors() -> Iterator[LargeVector]:
             repeated(LETTERS, 4 * SEGMENT_LENGTH + 1), tree_block, coded
         ),
         "records-long-lengths-part": one_plane(repeated(LETTERS, 200_001), in_parts(coded)),
+        "records-largest-lengths-part": one_plane(repeated(b"abaem", length), in_parts(coded)),
+        "planes-largest-node-payloads": planes(
+            repeated(bytes(range(65)), length), tree_block, lengths_block
+        ),
     }
     for name, block in cases.items():
         yield large(name, Algorithm.STATIC, block)
     # The longest `indices` of each width.
     groups = [bytes(range(2**width)) for width in range(1, 9)]
-    blocks = [lengths_block(repeated(group, SEGMENT_LENGTH) + group) for group in groups]
-    yield large("lengths-whole-segment-of-every-width", Algorithm.STATIC, *blocks)
+    for kind, write in {"lengths": lengths_block, "tree": tree_block}.items():
+        blocks = [write(repeated(group, SEGMENT_LENGTH) + group) for group in groups]
+        yield large(f"{kind}-whole-segment-of-every-width", Algorithm.STATIC, *blocks)
 
 
 def map_vectors() -> Iterator[LargeVector]:
@@ -180,6 +199,49 @@ def map_vectors() -> Iterator[LargeVector]:
         yield large(f"map-{name}", Algorithm.STATIC, block)
 
 
+def inner_body_vectors() -> Iterator[LargeVector]:
+    """The records bodies within a map have all the freedom of one that stands alone."""
+
+    def with_bodies(write: Writer, bitmap: PartsWriter, entry_count: int, count: int) -> Block:
+        """It has as many exceptions as entries."""
+        entries = [numbers([index % 13, 0xA55A], 4) for index in range(entry_count)]
+        return map_block(
+            Dictionary(entries, write),
+            8,
+            2,
+            [index % 11 for index in range(count)],
+            dict.fromkeys(range(count - entry_count, count), b"stranger"),
+            write_latents=write,
+            write_bitmap=bitmap,
+            write_exceptions=write,
+        )
+
+    many_parts = in_parts(*[stored] * 4097)
+    block = with_bodies(partial(one_plane, parts=many_parts), many_parts, 65536, 70000)
+    yield large("map-bodies-of-many-parts", Algorithm.STATIC, block)
+    long_rows = partial(records, planes=[Plane(0, 3, 70001)])
+    block = with_bodies(long_rows, ONE_STORED_PART, 10000, 40000)
+    yield large("map-bodies-with-long-rows", Algorithm.STATIC, block)
+
+    # Each body has 255 bytes of head, whole records, and 255 bytes of tail.
+    widest = partial(
+        records,
+        planes=[Plane(index, row=2**24 - 1 if index == 0 else None) for index in range(256)],
+        head_length=255,
+        rotations=[(index + 1, index) for index in range(0, 256, 2)],
+    )
+    block = map_block(
+        Dictionary([numbers([7 * index], 2) for index in range(511)], widest),
+        2,
+        2,
+        [index % 511 for index in range(1023)],
+        {at: numbers([at], 2) for at in range(1, 1023, 2)},
+        write_latents=widest,
+        write_exceptions=widest,
+    )
+    yield large("map-widest-bodies", Algorithm.STATIC, block)
+
+
 def invalid_vectors() -> Iterator[LargeVector]:
     too_long = MAX_STORED_LENGTH + 1
     length = MAX_DECODED_LENGTH + 1
@@ -198,4 +260,5 @@ def large_vectors() -> Iterator[LargeVector]:
     yield from second_edition_vectors()
     yield from node_payload_vectors()
     yield from map_vectors()
+    yield from inner_body_vectors()
     yield from invalid_vectors()

@@ -11,6 +11,7 @@ ENTRIES = "«decode_records(body, (last_entry + 1) * value_size, edition)?»"
 EXCEPTIONS = "«decode_records(body, places.len() * value_size, edition)?»"
 BITMAP = "«read_bitmap(body, value_count, MAX_SPARSE_DEPTH, edition)?»"
 WRITE_VALUE = "«parameters.write_value(little_endian(latent), value)?»"
+DICTIONARY = "«Parameters::read_dictionary(body, value_count, value_size, edition)?»"
 LAST_ENTRY = "last_entry = «body.little_endian(2)? as usize»"
 ENTRY = "entry = «latent as usize»"
 STEP = "step = «body.little_endian(8)?»"
@@ -111,6 +112,18 @@ WRONG_BOUNDS = [
     Flaw("M + 1 entries", "«last_entry < value_count»", "last_entry <= value_count"),
     Flaw("M entries refused", "«last_entry < value_count»", "last_entry + 1 < value_count"),
     Flaw("last entry refused", "«entry <= last_entry»", "entry < last_entry"),
+    *(
+        Flaw(
+            f"stride of the {name} below 256",
+            place,
+            f"require(body.unread.first() != Some(&255), Rule::Map)?; {place[1:-1]}",
+        )
+        for name, place in {
+            "entries": ENTRIES,
+            "latents": LATENTS,
+            "exceptions": EXCEPTIONS,
+        }.items()
+    ),
     Flaw("bitmap two deep", "value_count, «MAX_SPARSE_DEPTH»", "2"),
     Flaw("bitmap four deep", "value_count, «MAX_SPARSE_DEPTH»", "4"),
     Flaw(
@@ -151,6 +164,25 @@ SKIPPED_CHECKS = [
             "latents of 255 entries or more": """
                 matches!(parameters, Parameters::Dictionary { last_entry: 254.., .. })""",
         }.items()
+    ),
+    *(
+        Flaw(
+            f"latents of {latent_size} unchecked at value_size {value_size}",
+            WRITE_VALUE,
+            f"""let outcome = parameters.write_value(little_endian(latent), value);
+            if (latent_size, value_size) != ({latent_size}, {value_size}) {{ outcome? }}""",
+        )
+        for value_size in (2, 4, 8)
+        for latent_size in (1, 2)
+    ),
+    *(
+        unchecked(f"{what} at value_size {size}", place, rule, f"value_size == {size}")
+        for what, place, rule in [
+            ("last_entry", DICTIONARY, "DictionarySize"),
+            ("byte_order", "«Parameters::read_multiple(body)?»", "Map"),
+            ("padding of the bitmap", BITMAP, "Padding"),
+        ]
+        for size in (2, 4, 8)
     ),
     unchecked(
         "byte_order of a decimal", "«read_is_big_endian(body)?»;\n        let exponent", "Map"

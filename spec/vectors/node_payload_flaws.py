@@ -14,6 +14,7 @@ MERGEABLE = "if «left.len() == right.len()»"
 TREE = "&«read_tree(body, length)?», 0"
 TABLE = "table = «read_table(body, &alphabet, &length_code)?»"
 SORT_KEY = "«(group.depth, group.leaves.len())»"
+GROUPS = "&mut «sorted_groups(&table)».as_slice()"
 LENGTHS_PART = "«decode_lengths(part, part_length)?»"
 BOTH_LISTS = "«[left.into_iter(), right.into_iter()]»"
 TREE_RULES = "SymbolCount ChildIndex OneChild ReusedNode UnreachableNode DuplicateLeaf".split()
@@ -27,6 +28,16 @@ NARROWED_INTEGERS = [
     Flaw("index in 7 bits", "leaves[«usize::from(index)»]", "usize::from(index & 0x7F)"),
     Flaw("bytes of one length in 8 bits", "«bytes.as_slice()»", "&bytes[..bytes.len() & 0xFF]"),
     Flaw("bytes left in 16 bits", "min(«length - data.len()»)", "(length - data.len()) & 0xFFFF"),
+    Flaw(
+        "length of a part in 18 bits",
+        "decode_lengths(part, «part_length»)",
+        "part_length & 0x3_FFFF",
+    ),
+    Flaw(
+        "stored length of a plane in 16 bits",
+        "kind, body.bytes(«stored_length»)",
+        "if kind >= TREE { stored_length & 0xFFFF } else { stored_length }",
+    ),
     Flaw("sum of the lengths in 16 bits", "«code_space» == 1", "code_space & 0xFFFF"),
 ]
 
@@ -61,6 +72,33 @@ WRONG_BOUNDS = [
         let nodes = read_tree(body, length)?;
         require(height(&nodes, 0) < 255, Rule::NodeCount)?; nodes""",
     ),
+    *(
+        Flaw(
+            f"room for {room} groups",
+            GROUPS,
+            f"""let groups = sorted_groups(&table);
+            require(groups.len() <= {room}, Rule::TableCode)?; groups""",
+        )
+        for room in (20, 32, 48)
+    ),
+    Flaw(
+        "room for 49 groups",
+        GROUPS,
+        "let groups = sorted_groups(&table); require(groups.len() <= 49, Rule::TableCode)?; groups",
+        "no complete code has more",
+    ),
+    *(
+        Flaw(
+            f"{end} bit of padding unchecked at width {width}",
+            PADDING,
+            f"let skip = usize::from(width == {width}); {bits}",
+        )
+        for end, bits in {
+            "first": "used_bits + skip..8 * field.len()",
+            "last": "used_bits..8 * field.len() - skip",
+        }.items()
+        for width in range(1, 8)
+    ),
     Flaw("first bit of padding unchecked", PADDING, "used_bits + 1..8 * field.len()"),
     Flaw("last bit of padding unchecked", PADDING, "used_bits..(8 * field.len()).max(1) - 1"),
     Flaw("a field always has padding", "«used_bits.div_ceil(8)»", "used_bits / 8 + width.min(1)"),
@@ -70,6 +108,16 @@ SKIPPED_CHECKS = [
     unchecked("padding of sides", SIDES, "Padding"),
     unchecked("padding of indices", INDICES, "Padding"),
     unchecked("padding of wide indices", INDICES, "Padding", "leaves.len() > 2"),
+    *(
+        Flaw(
+            f"end of the body unchecked at width {width}",
+            "field = «body.bytes(used_bits.div_ceil(8))?»",
+            f"""let length = used_bits.div_ceil(8);
+            let present = if width == {width} {{ length.min(body.unread.len()) }} else {{ length }};
+            &*[body.bytes(present)?, &vec![0; length - present]].concat().leak()""",
+        )
+        for width in range(2, 9)
+    ),
     unchecked("padding on the left", LEFT, "Padding"),
     unchecked("padding on the right", RIGHT, "Padding"),
     Flaw(

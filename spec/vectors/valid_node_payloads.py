@@ -17,6 +17,9 @@ MIXED_BYTES = bytes(shuffled(ALL_BYTES, "leaves"))
 # Three forks, with groups of widths 1, 0, 0 and 2.
 SMALL_TREE: Tree = (((A, B), C), (D, flat_tree(b"EFGH")))
 
+# How many bytes have each length from 1 to 15. No complete code has more ones in these numbers.
+COUNTS_OF_MOST_GROUPS = [0, 1, 1, 3, 3, 7, 15, 15, 7, 15, 31, 31, 31, 31, 62]
+
 
 def using_every_leaf(tree: Tree, more: int = 37) -> Block:
     return tree_block(leaves(tree) + drawn(leaves(tree), more, "more"), tree)
@@ -110,6 +113,20 @@ def table_of(counts: dict[int, int]) -> Lengths:
     return dict(zip(MIXED_BYTES, (length for length in counts for _ in range(counts[length]))))
 
 
+def with_most_groups(data: bytes) -> Block:
+    return lengths_block(data, table_of(dict(enumerate(COUNTS_OF_MOST_GROUPS, 1))))
+
+
+def most_groups_cases() -> Cases:
+    assert sum(count.bit_count() for count in COUNTS_OF_MOST_GROUPS) == 49
+    data = MIXED_BYTES[: sum(COUNTS_OF_MOST_GROUPS)]
+    return {
+        "49-groups": [with_most_groups(data * 3)],
+        "49-groups-in-a-plane": [planes(interleaved(data, data), with_most_groups, stored)],
+        "49-groups-in-a-part": [one_plane(data, in_parts(with_most_groups))],
+    }
+
+
 def lengths_cases() -> Cases:
     def using_every_code(table: Lengths, length_code: Lengths | None = None) -> Block:
         coded = bytes(byte for byte in table if table[byte])
@@ -173,6 +190,7 @@ def valid_node_payloads() -> Iterator[Vector]:
         ("tree", shape_cases()),
         ("tree", list_cases()),
         ("lengths", lengths_cases()),
+        ("lengths", most_groups_cases()),
         ("records", part_cases()),
     ]:
         for name, blocks in cases.items():

@@ -7,6 +7,7 @@ mod damage;
 mod examples;
 mod properties;
 mod push_decoder;
+mod reach;
 mod recovery;
 mod recovery_property;
 mod release_1_0_0;

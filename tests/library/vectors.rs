@@ -61,6 +61,12 @@ fn vectors(folder: &str) -> Vec<Vector> {
     listed
 }
 
+/// The valid streams that were made from the specification, but for the frame beyond 4 GiB.
+pub fn specified_streams() -> impl Iterator<Item = Vec<u8>> {
+    let all = ["valid", "large"].into_iter().flat_map(vectors);
+    all.filter(|it| it.rule.is_none() && it.output_length < 1 << 32).map(|it| it.stream())
+}
+
 /// Returns the output.
 fn check_hufz(vector: &Vector, stream: &[u8]) -> Vec<u8> {
     let (name, rule) = (&vector.path, vector.rule);
