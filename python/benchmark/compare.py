@@ -7,33 +7,16 @@ bytes over the sum of its files' times, and a size is the mean of the files' per
 
 import argparse
 import importlib.metadata
-import math
 import os
 import statistics
 import sys
 import time
-from dataclasses import dataclass
 from pathlib import Path
 
 import binding
 from coders import BLOSC2, CODERS, HUFZ, PCODEC, Part
 from layouts import BYTES, layout_of
-
-ROUNDS: int = 5
-
-
-@dataclass
-class Result:
-    """For one coder on one file."""
-
-    length: int
-    packed_length: int = 0
-    compress_seconds: float = math.inf
-    decompress_seconds: float = math.inf
-
-    @property
-    def percent(self) -> float:
-        return 100 * self.packed_length / self.length
+from results import ROUNDS, Result, print_table, summary
 
 
 def take_turn(parts: list[Part], result: Result) -> bool:
@@ -60,22 +43,6 @@ def measure(path: Path) -> dict[str, Result]:
             if not take_turn(parts[name], results[name]):
                 sys.exit(f"{path}: {name} did not give the data back")
     return results
-
-
-def summary(results: list[Result]) -> tuple[float, float, float]:
-    """The mean size in percent, and the two speeds in MB/s."""
-    megabytes = sum(result.length for result in results) / 1e6
-    return (
-        statistics.mean(result.percent for result in results),
-        megabytes / sum(result.compress_seconds for result in results),
-        megabytes / sum(result.decompress_seconds for result in results),
-    )
-
-
-def print_table(rows: list[list[str]]) -> None:
-    for row in [rows[0], ["---"] * len(rows[0]), *rows[1:]]:
-        print("|", " | ".join(row), "|")
-    print()
 
 
 def report(folder: Path, files: dict[str, dict[str, Result]]) -> None:

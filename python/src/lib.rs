@@ -9,6 +9,7 @@ mod buffer;
 mod decoder;
 mod encoder;
 mod error;
+mod hdf5;
 mod interrupt;
 mod long_calls;
 mod memory;
@@ -24,6 +25,8 @@ mod _native {
     #[pymodule_export]
     use crate::encoder::Encoder;
     #[pymodule_export]
+    use crate::hdf5::hdf5_filter_address;
+    #[pymodule_export]
     use crate::memory::{
         compress, compress_bound, compress_into, decompress, decompress_into, decompressed_len,
     };
@@ -36,6 +39,8 @@ mod _native {
     const NEWEST_EDITION: usize = crate::settings::EDITIONS.len();
     #[pymodule_export]
     const BLOCK_BYTES: usize = crate::encoder::BLOCK_BYTES;
+    #[pymodule_export]
+    const HDF5_FILTER_ID: i32 = hufz_c::hdf5::FILTER_ID;
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {

@@ -14,7 +14,8 @@ import pytest
 
 import hufz
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "python.md").read_text(encoding="utf-8")
+DOCS = Path(__file__).parents[2] / "docs"
+MANUAL = "".join((DOCS / page).read_text(encoding="utf-8") for page in ["python.md", "c.md"])
 RECIPES = re.findall(r"^```python\n(.*?)^```", MANUAL, re.DOTALL | re.MULTILINE)
 
 # Every process of a recipe loads this at its start, Dask's workers too.
@@ -40,7 +41,7 @@ def recipe_with(words):
 @pytest.mark.parametrize(
     "recipe",
     RECIPES,
-    ids=["array", "pieces", "fileno", "fsspec", "tensor", "recover", "dask", "exception"],
+    ids=["array", "pieces", "fileno", "fsspec", "tensor", "recover", "dask", "exception", "hdf5"],
 )
 def test_recipe(tmp_path, recipe):
     (tmp_path / "recipe.py").write_text(recipe, encoding="utf-8")

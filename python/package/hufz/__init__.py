@@ -6,7 +6,7 @@
 
 `compress` and `decompress` work in memory, `Compressor` and `Decompressor` piece by piece, and
 `open` and `recover` on files. The modules `hufz.numcodecs` and `hufz.zarr` hold codecs, and need
-the packages that they are named after.
+the packages that they are named after. `hufz.hdf5` holds the HDF5 filter, and needs h5py.
 """
 
 from . import _native

@@ -1,0 +1,53 @@
+"""`hufz.hdf5`, with no plugin folder. c/tests has the filter itself, under more tools."""
+
+import subprocess
+import sys
+
+import h5py
+import numpy as np
+import pytest
+import xarray as xr
+
+import hufz
+from hufz.hdf5 import Hufz
+
+
+@pytest.mark.parametrize(
+    ("level", "value"), [("default", 0), (0, 0), ("fast", 1), ("best", 9), (np.int8(7), 7)]
+)
+def test_each_chunk_is_what_compress_gives(tmp_path, walk, level, value):
+    with h5py.File(tmp_path / "data.h5", "w") as file:
+        file.create_dataset("walk", data=walk, chunks=(100_000,), **Hufz(level))
+    with h5py.File(tmp_path / "data.h5") as file:
+        dataset = file["walk"]
+        assert np.array_equal(dataset, walk)
+        filter_id, _, values, name = dataset.id.get_create_plist().get_filter(0)
+        assert (filter_id, values, name) == (51290, (value,), b"hufz")
+        frame = hufz.compress(walk[100_000:200_000].tobytes(), level or "default")
+        assert dataset.id.read_direct_chunk((100_000,)) == (0, frame)
+
+
+@pytest.mark.parametrize("level", [10, -1, "quick", None, 1.5])
+def test_a_bad_level_is_refused_at_once(level):
+    with pytest.raises((ValueError, TypeError), match="level"):
+        Hufz(level)
+
+
+def test_the_import_is_all_that_a_reader_needs(tmp_path, walk):
+    with h5py.File(tmp_path / "data.h5", "w") as file:
+        file.create_dataset("walk", data=walk, compression=Hufz())
+
+    def read_after(imports):
+        program = f"import {imports}; print(h5py.File('data.h5')['walk'][-1])"
+        command = [sys.executable, "-c", program]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300)
+
+    assert read_after("h5py, hufz.hdf5").stdout == f"{walk[-1]}\n"
+    assert "OSError" in read_after("h5py, hufz").stderr
+
+
+def test_xarray_through_h5netcdf(tmp_path, walk):
+    path, dataset = tmp_path / "data.nc", xr.Dataset({"walk": ("step", walk)})
+    dataset.to_netcdf(path, engine="h5netcdf", encoding={"walk": dict(Hufz())})
+    assert path.stat().st_size < 0.5 * walk.nbytes
+    assert xr.load_dataset(path, engine="h5netcdf").equals(dataset)
