@@ -10,6 +10,10 @@ use std::collections::VecDeque;
 use std::io::{self, Read, Write};
 use std::process::ExitCode;
 
+// A decimal map also needs the default rounding mode, which a program of its own has.
+#[cfg(all(target_arch = "x86", not(target_feature = "sse2")))]
+compile_error!("decimal maps need division in binary64, which x86 has only with SSE2");
+
 /// Section 5: the reasons to reject a stream. `as u8` gives the number of the rule.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Rule {

@@ -10,7 +10,9 @@
 //! | | [`recover`] | What a damaged stream still holds |
 //!
 //! [`Options`] chooses how to compress, and [`Error`] tells why a stream was refused. Every way to
-//! compress writes the same bytes, and none starts a thread unless it is told to.
+//! compress writes the same bytes, and none starts a thread unless it is told to. In a release
+//! build, every call works on a stack of 64 KiB. None depends on the thread's floating-point state, or
+//! changes it.
 //!
 //! ```
 //! let samples: Vec<u8> = (0..50_000_u16).flat_map(|n| (n % 900).to_le_bytes()).collect();

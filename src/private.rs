@@ -82,6 +82,9 @@ pub mod kernel {
     pub mod count {
         pub use crate::kernel::count::of_block;
     }
+    pub mod float_state {
+        pub use crate::kernel::float_state::with_default;
+    }
     pub mod huffman {
         pub mod decode {
             pub use crate::kernel::huffman::decode::{Share, TableDecoder};

@@ -2,6 +2,7 @@
 
 mod corpus;
 mod finding;
+mod float_state;
 mod loops;
 mod maps;
 mod options;
