@@ -7,7 +7,7 @@ use crate::buffer::Buffer;
 use crate::error::{Damage, Error};
 use crate::kernel::numeric::formula::{self, Formula, MAX_EXPONENT, NO_INTEGER};
 use crate::kernel::numeric::values::{self, TILE_VALUES, ValueType};
-use crate::kernel::numeric::{dictionary, sparse};
+use crate::kernel::numeric::{entries, sparse};
 use crate::kernel::{Cpu, float_state};
 use std::fmt;
 
@@ -218,7 +218,7 @@ impl MapReader {
             records.read(fields, entries, read_plain)?;
             let offset = fields.offset();
             records.read(fields, latents, read_plain)?;
-            dictionary::look_up([latent_size, size], entries, latents, values)
+            entries::look_up([latent_size, size], entries, latents, values)
                 .ok_or(Damage::MissingEntry.at(offset))?;
         } else {
             let is_big_endian =

@@ -1,4 +1,4 @@
-//! Numbering the distinct values of a column, and looking them up again.
+//! Numbering the distinct values of a column.
 
 use super::values::{widen, with_size};
 
@@ -7,22 +7,6 @@ pub const MAX_ENTRIES: usize = u16::MAX as usize;
 
 /// Spreads the bits of a value over the word: 2^64 divided by the golden ratio.
 const HASH_FACTOR: u64 = 0x9E37_79B9_7F4A_7C15;
-
-/// Fills `values` with the entry for each of the little-endian `latents`. Fails if one has none.
-pub fn look_up(
-    [latent_size, value_size]: [usize; 2],
-    entries: &[u8],
-    latents: &[u8],
-    values: &mut [u8],
-) -> Option<()> {
-    with_size!(latent_size, |LATENT| with_size!(value_size, |VALUE| {
-        let entries: &[[u8; VALUE]] = entries.as_chunks().0;
-        for (value, latent) in values.as_chunks_mut().0.iter_mut().zip(latents.as_chunks::<LATENT>().0) {
-            *value = *entries.get(widen(latent) as usize)?;
-        }
-        Some(())
-    }, 2 4 8), 1 2)
-}
 
 /// A hash table that numbers values from 1, as they first come. It keeps its memory.
 #[derive(Default)]

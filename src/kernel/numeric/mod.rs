@@ -6,6 +6,7 @@
 
 pub mod dictionary;
 pub mod differences;
+pub mod entries;
 pub mod formula;
 pub mod planes;
 pub mod roughness;
