@@ -105,6 +105,9 @@ pub mod kernel {
         pub mod differences {
             pub use crate::kernel::numeric::differences::{Differ, Prediction};
         }
+        pub mod entries {
+            pub use crate::kernel::numeric::entries::look_up;
+        }
         pub mod formula {
             pub use crate::kernel::numeric::formula::{Formula, MAX_EXPONENT, POWERS_OF_TEN};
         }
@@ -114,7 +117,7 @@ pub mod kernel {
             };
         }
         pub mod sparse {
-            pub use crate::kernel::numeric::sparse::{SLACK_BYTES, count_marks, pack, unpack};
+            pub use crate::kernel::numeric::sparse::{count_marks, pack, unpack};
         }
         pub mod sums {
             pub use crate::kernel::numeric::sums::{row_sums, running_sums};

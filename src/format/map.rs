@@ -2,18 +2,23 @@
 
 use super::block::Kind;
 use super::fields::Fields;
+use super::parts;
 use super::records::RecordCoder;
 use crate::buffer::Buffer;
 use crate::error::{Damage, Error};
-use crate::kernel::numeric::formula::{self, Formula, MAX_EXPONENT, NO_INTEGER};
-use crate::kernel::numeric::values::{self, TILE_VALUES, ValueType};
-use crate::kernel::numeric::{entries, sparse};
+use crate::kernel::numeric::formula::{Formula, MAX_EXPONENT};
+use crate::kernel::numeric::{entries, sparse, values};
 use crate::kernel::{Cpu, float_state};
 use std::fmt;
 
 /// A reader gives its memory back after a longer block than hufz writes, since the largest blocks of
 /// the other kinds would add theirs to it.
 const MAX_KEPT_BYTES: usize = 1 << 20;
+
+/// Big-endian values are turned in tiles of this many, which stay in the first cache.
+const TILE_VALUES: usize = 512;
+/// If a column starts with this many exceptions, their latents are 0. Fewer take the first real one.
+const MAX_LEADING_EXCEPTIONS: usize = 512;
 
 /// The values of `map_type`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -109,32 +114,34 @@ impl Column {
         offset: u64,
     ) {
         self.map = Map::Computed { formula, is_big_endian, offset };
-        let (size, latent_type) = (self.value_size, ValueType::of_size(self.latent_size));
-        let max_latent = (u64::MAX >> latent_type.spare_bits()).min(NO_INTEGER - 1);
-        let (mut room, mut previous) = ([0; TILE_VALUES], None);
-        let targets = self
-            .latents
-            .chunks_mut(TILE_VALUES * self.latent_size)
-            .zip(self.bitmap.chunks_mut(TILE_VALUES / 8));
-        for (bytes, (latents, marks)) in values.chunks(TILE_VALUES * size).zip(targets) {
-            let tile = ValueType { size, is_big_endian }.load(cpu, bytes, &mut room);
-            formula.solve(cpu, size, tile);
-            if formula::subtract_offset(cpu, offset, max_latent, tile) {
-                // An exception repeats the latent before it, so that differences stay small.
-                let first = || tile.iter().copied().find(|&latent| latent != NO_INTEGER);
-                let mut before: u64 = previous.or_else(first).unwrap_or(0);
-                for (index, latent) in tile.iter_mut().enumerate() {
-                    if *latent == NO_INTEGER {
-                        *latent = before;
-                        marks[index / 8] |= 1 << (index % 8);
-                        self.exceptions.extend_from_slice(&bytes[index * size..][..size]);
-                    }
-                    before = *latent;
-                }
+        let sizes @ [latent_size, size] = [self.latent_size, self.value_size];
+        if is_big_endian {
+            let mut room = [0; 8 * TILE_VALUES];
+            let latents = self.latents.chunks_mut(TILE_VALUES * latent_size);
+            let targets = latents.zip(self.bitmap.chunks_mut(TILE_VALUES / 8));
+            for (values, (latents, bitmap)) in values.chunks(TILE_VALUES * size).zip(targets) {
+                let tile = &mut room[..values.len()];
+                tile.copy_from_slice(values);
+                values::swap_bytes(cpu, size, tile);
+                formula.find_latents(cpu, sizes, offset, tile, latents, bitmap);
             }
-            previous = tile.last().copied();
-            latent_type.store(cpu, tile, latents);
+        } else {
+            formula.find_latents(cpu, sizes, offset, values, &mut self.latents, &mut self.bitmap);
         }
+        self.exceptions.resize(sparse::count_marks(cpu, &self.bitmap) * size, 0);
+        if !self.exceptions.is_empty() {
+            let first_latent = self.first_latent();
+            let Self { bitmap, latents, exceptions, .. } = self;
+            values::take_exceptions(sizes, bitmap, values, first_latent, latents, exceptions);
+        }
+    }
+
+    /// The latent for the exceptions at the start, which have none before them to repeat.
+    fn first_latent(&self) -> u64 {
+        let latents = self.latents.chunks_exact(self.latent_size).take(MAX_LEADING_EXCEPTIONS);
+        let is_marked = |index: usize| self.bitmap[index / 8] >> (index % 8) & 1 == 1;
+        let first = latents.enumerate().find(|&(index, _)| !is_marked(index));
+        first.map_or(0, |(_, latent)| super::fields::little_endian(latent))
     }
 
     /// Appends the body for `data`. `write_section` appends the bytes of each section in its form.
@@ -146,7 +153,7 @@ impl Column {
     ) {
         let map_type = match self.map {
             Map::Computed { formula: Formula::Decimal { .. }, .. } => MapType::Decimal,
-            Map::Computed { .. } => MapType::Multiple,
+            Map::Computed { formula: Formula::Multiple { .. }, .. } => MapType::Multiple,
             Map::Dictionary => MapType::Dictionary,
         };
         output.extend([
@@ -218,7 +225,7 @@ impl MapReader {
             records.read(fields, entries, read_plain)?;
             let offset = fields.offset();
             records.read(fields, latents, read_plain)?;
-            entries::look_up([latent_size, size], entries, latents, values)
+            entries::look_up(self.cpu, [latent_size, size], entries, latents, values)
                 .ok_or(Damage::MissingEntry.at(offset))?;
         } else {
             let is_big_endian =
@@ -226,24 +233,25 @@ impl MapReader {
             let (formula, offset) = read_formula(fields, map_type)?;
             records.read(fields, latents, read_plain)?;
             float_state::with_default(|| {
-                let mut room = [0; TILE_VALUES];
-                for (latents, values) in latents
-                    .chunks(TILE_VALUES * latent_size)
-                    .zip(values.chunks_mut(TILE_VALUES * size))
-                {
-                    let tile = ValueType::of_size(latent_size).load(self.cpu, latents, &mut room);
-                    formula.apply(self.cpu, size, offset, tile);
-                    ValueType { size, is_big_endian }.store(self.cpu, tile, values);
+                let tile_values = if is_big_endian { TILE_VALUES } else { count };
+                let tiles = values.chunks_mut(tile_values * size);
+                for (latents, values) in latents.chunks(tile_values * latent_size).zip(tiles) {
+                    formula.apply(self.cpu, [latent_size, size], offset, latents, values);
+                    if is_big_endian {
+                        values::swap_bytes(self.cpu, size, values);
+                    }
                 }
             });
         }
 
-        let bitmap = self.entries.first_mut(count.div_ceil(8));
-        records.read_bitmap(fields, count, bitmap, read_plain)?;
-        let exceptions = self.latents.first_mut(sparse::count_marks(self.cpu, bitmap) * size);
-        if !exceptions.is_empty() {
-            records.read(fields, exceptions, read_plain)?;
-            values::patch(size, bitmap, exceptions, values);
+        if !parts::skip_zeros(fields, count.div_ceil(8))? {
+            let bitmap = self.entries.first_mut(count.div_ceil(8));
+            records.read_bitmap(fields, count, bitmap, read_plain)?;
+            let exceptions = self.latents.first_mut(sparse::count_marks(self.cpu, bitmap) * size);
+            if !exceptions.is_empty() {
+                records.read(fields, exceptions, read_plain)?;
+                values::patch(size, bitmap, exceptions, values);
+            }
         }
         if values.len() > MAX_KEPT_BYTES {
             *self = Self::new(self.cpu);

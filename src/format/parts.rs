@@ -5,7 +5,7 @@ use super::fields::{Fields, u24_bytes};
 use crate::buffer::Buffer;
 use crate::error::{Damage, Error};
 use crate::kernel::Cpu;
-use crate::kernel::numeric::sparse::{self, SLACK_BYTES};
+use crate::kernel::numeric::sparse;
 
 /// The length of `part_kind`, `part_length` and `part_stored_length`.
 pub const HEADER_BYTES: usize = 7;
@@ -28,9 +28,9 @@ pub fn append(output: &mut Vec<u8>, length: usize, write_body: impl FnOnce(&mut 
     slot.copy_from_slice(&header(kind, length, body.len()));
 }
 
-/// The room to decode a sparse part of `length` bytes: a bitmap at each depth, and one set of values.
+/// The room to decode a sparse part of `length` bytes: a bitmap at each depth.
 fn sparse_room(length: usize) -> usize {
-    usize::from(MAX_SPARSE_DEPTH) * length.div_ceil(8) + length + SLACK_BYTES
+    usize::from(MAX_SPARSE_DEPTH) * length.div_ceil(8)
 }
 
 /// Decodes strings of parts.
@@ -59,6 +59,15 @@ where
         let room = self.scratch.first_mut(sparse_room(output.len()));
         read_string(self.cpu, self.read_plain, room, MAX_SPARSE_DEPTH, fields, output)
     }
+}
+
+/// Moves past a string of `length` bytes if it is one run of zeros, and says whether it was.
+pub(super) fn skip_zeros(fields: &mut Fields, length: usize) -> Result<bool, Error> {
+    let Some([0, ..]) = fields.rest().strip_prefix(&header(Kind::Run, length, 1)) else {
+        return Ok(false);
+    };
+    let (_, _, mut body) = read_header(fields, length, 0)?;
+    body.number("run_byte", 1).map(|_| true)
 }
 
 /// Checks that the `bitmap` at `offset` marks nothing from `count` on.
@@ -103,12 +112,10 @@ fn read_string(
         let bitmap_offset = body.offset();
         read_string(cpu, read_plain, room, depth_left - 1, &mut body, bitmap)?;
         check_spare_bits(bitmap, length, bitmap_offset)?;
-        // The values wait in the part's own place, so that those of all depths share one room.
-        let values = &mut part[..sparse::count_marks(cpu, bitmap)];
-        read_string(cpu, read_plain, room, depth_left - 1, &mut body, values)?;
+        let count = sparse::count_marks(cpu, bitmap);
+        read_string(cpu, read_plain, room, depth_left - 1, &mut body, &mut part[..count])?;
         body.finish()?;
-        room[..values.len()].copy_from_slice(values);
-        sparse::unpack(cpu, bitmap, room, common, part);
+        sparse::unpack(cpu, bitmap, count, common, part);
     }
     Ok(())
 }

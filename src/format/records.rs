@@ -17,8 +17,28 @@ const ROW_FLAG: u8 = 4;
 const LOW_FLAG: u8 = 8;
 const BASE_FLAG: u8 = 16;
 
+/// Records of up to this many bytes get a short list of planes, which is quicker to clear.
+const MAX_SHORT_STRIDE: usize = 16;
+
 /// Rotated planes are joined in tiles of about this size, which stay in the first cache.
 const TILE_BYTES: usize = 16 << 10;
+
+/// Room on the stack for a slice of each plane.
+#[derive(Default)]
+struct PlaneList<'a> {
+    short: [&'a [u8]; MAX_SHORT_STRIDE],
+    long: Option<[&'a [u8]; MAX_STRIDE]>,
+}
+
+impl<'a> PlaneList<'a> {
+    /// They are empty at first.
+    fn first_mut(&mut self, stride: usize) -> &mut [&'a [u8]] {
+        match self.short.get_mut(..stride) {
+            Some(planes) => planes,
+            None => &mut self.long.insert([&[]; MAX_STRIDE])[..stride],
+        }
+    }
+}
 
 /// The differences that are taken from one plane.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -218,13 +238,14 @@ impl RecordCoder {
         let count = records.len() / stride;
 
         // A plane is empty until it has been restored.
-        let mut planes: [&[u8]; MAX_STRIDE] = [&[]; MAX_STRIDE];
+        let mut list = PlaneList::default();
+        let planes = list.first_mut(stride);
         let mut parts = PartReader { cpu: self.cpu, scratch: &mut self.scratch, read_plain };
         let pitch = transpose::pitch(count);
         for room in self.planes.first_mut(stride * pitch).chunks_exact_mut(pitch) {
             let is_new = |index: usize| index < stride && planes[index].is_empty();
             let index = fields.bounded("plane", 1, is_new, Damage::PlaneOrder)?;
-            let filter = Filter::read(fields, |index| !planes[index].is_empty())?;
+            let filter = Filter::read(fields, |index| index < stride && !planes[index].is_empty())?;
             // Most planes of floats are stored, and can be joined from where they lie.
             if filter == Filter::default()
                 && let Some(stored) = PartReader::<ReadPlain>::lend(fields, count)?
@@ -232,14 +253,19 @@ impl RecordCoder {
                 planes[index] = stored;
                 continue;
             }
+            if stride == 1 {
+                parts.read(fields, records)?;
+                self.differ.restore(&filter.prediction(|index| planes[index]), records);
+                return read_rotations(fields, stride).map(drop);
+            }
             let room = &mut room[..count];
             parts.read(fields, room)?;
             self.differ.restore(&filter.prediction(|index| planes[index]), room);
             planes[index] = room;
         }
         match read_rotations(fields, stride)? {
-            [] => transpose::join(self.cpu, &planes[..stride], records),
-            pairs => join_rotated(self.cpu, &mut self.scratch, &planes[..stride], pairs, records),
+            [] => transpose::join(self.cpu, planes, records),
+            pairs => join_rotated(self.cpu, &mut self.scratch, planes, pairs, records),
         }
         Ok(())
     }
@@ -309,7 +335,8 @@ fn join_rotated(
     let tile_records = (TILE_BYTES / stride).next_multiple_of(256);
     for start in (0..count).step_by(tile_records) {
         let length = tile_records.min(count - start);
-        let mut tiles: [&[u8]; MAX_STRIDE] = [&[]; MAX_STRIDE];
+        let mut list = PlaneList::default();
+        let tiles = list.first_mut(stride);
         for (tile, plane) in tiles.iter_mut().zip(planes) {
             *tile = &plane[start..][..length];
         }
@@ -320,6 +347,6 @@ fn join_rotated(
             differences::rotate_right(cpu, [tiles[high], tiles[low]], [new_high, new_low]);
             (tiles[high], tiles[low]) = (new_high, new_low);
         }
-        transpose::join(cpu, &tiles[..stride], &mut records[start * stride..]);
+        transpose::join(cpu, tiles, &mut records[start * stride..]);
     }
 }

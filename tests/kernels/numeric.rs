@@ -1,8 +1,10 @@
-//! The loops that are written over `Simd`, at lengths around every vector's.
+//! The loops of records and maps, at lengths around every vector's.
 
 use crate::agreed;
 use crate::support::{noise, random};
-use hufz::__private::kernel::numeric::{roughness, sparse, sums, transpose};
+use hufz::__private::kernel::numeric::differences::{Differ, Prediction};
+use hufz::__private::kernel::numeric::formula::Formula;
+use hufz::__private::kernel::numeric::{entries, roughness, sparse, sums, transpose};
 use hufz::__private::kernel::scan;
 
 const LENGTHS: [usize; 16] = [0, 1, 15, 16, 17, 31, 32, 33, 63, 64, 65, 127, 128, 129, 300, 1111];
@@ -60,19 +62,125 @@ fn sparse_planes_pack_and_unpack() {
             let data: Vec<u8> = noise(length).into_iter().map(thin).collect();
             let (bitmap, mut values) = agreed((length, common_below), |cpu| {
                 let mut bitmap = vec![0; length.div_ceil(8)];
-                let mut values = vec![0; length + sparse::SLACK_BYTES];
+                let mut values = vec![0; length];
                 let count = sparse::pack(cpu, &data, 9, &mut bitmap, &mut values);
                 values.truncate(count);
                 (bitmap, values)
             });
             assert!(values.iter().eq(data.iter().filter(|&&byte| byte != 9)));
-            values.extend([0; sparse::SLACK_BYTES]);
+            let count = values.len();
+            values.resize(length, 1);
             let unpacked = agreed((length, common_below), |cpu| {
-                let mut output = vec![0; length];
-                sparse::unpack(cpu, &bitmap, &values, 9, &mut output);
+                let mut output = values.clone();
+                sparse::unpack(cpu, &bitmap, count, 9, &mut output);
                 output
             });
             assert!(unpacked == data);
+        }
+    }
+}
+
+#[test]
+fn marks_unpack_among_blocks_that_have_none() {
+    let mut data: Vec<u8> = vec![0; 2000];
+    data[300..700].copy_from_slice(&noise(400));
+    (data[0], data[1023], data[1024], data[1999]) = (1, 2, 3, 4);
+    let unpacked = agreed("a few runs", |cpu| {
+        let (mut bitmap, mut values) = (vec![9; 250], vec![9; 2000]);
+        let count = sparse::pack(cpu, &data, 0, &mut bitmap, &mut values);
+        sparse::unpack(cpu, &bitmap, count, 0, &mut values);
+        values
+    });
+    assert!(unpacked == data);
+}
+
+#[test]
+fn every_pair_of_low_bytes_lends_its_borrow() {
+    let low: Vec<u8> = (0..=u16::MAX).flat_map(u16::to_le_bytes).collect();
+    let high = noise(low.len());
+    let number = |at: usize| u16::from_le_bytes([low[at], high[at]]);
+    let before = |at: usize| at.checked_sub(1).map_or(0, number);
+    let rounded = |at: usize| (number(at).wrapping_sub(before(at)).wrapping_add(128) >> 8) as u8;
+    let prediction = Prediction { order: 1, low: Some(&low), ..Prediction::default() };
+    for start in [0, 1, 2, low.len()] {
+        let residual = agreed(start, |cpu| {
+            let mut residual = vec![0; high.len() - start];
+            Differ::new(cpu).subtract(&prediction, &high, &mut residual);
+            residual
+        });
+        assert!(residual.into_iter().eq((start..high.len()).map(rounded)));
+    }
+}
+
+#[test]
+fn entries_are_looked_up_and_a_missing_one_is_noticed() {
+    for sizes @ [latent_size, size] in [[1, 2], [1, 4], [1, 8], [2, 2], [2, 4], [2, 8]] {
+        let entry_count: usize = if latent_size == 1 { 200 } else { 3000 };
+        let (table, mut next) = (noise(entry_count * size), random(1));
+        let look_up = |numbers: &[usize]| {
+            let bytes = |number: &usize| number.to_le_bytes().into_iter().take(latent_size);
+            let latents: Vec<u8> = numbers.iter().flat_map(bytes).collect();
+            agreed((sizes, numbers.len()), |cpu| {
+                let mut values = vec![0; numbers.len() * size];
+                entries::look_up(cpu, sizes, &table, &latents, &mut values).map(|()| values)
+            })
+        };
+        for count in [1, 7, 8, 9, 2048, 4101] {
+            let numbers = Vec::from_iter((0..count).map(|_| next() as usize % entry_count));
+            let expected = numbers.iter().flat_map(|number| &table[number * size..][..size]);
+            assert!(look_up(&numbers) == Some(expected.copied().collect()));
+            for place in [0, count / 2, count - 1] {
+                let mut numbers = numbers.clone();
+                numbers[place] = entry_count;
+                assert!(look_up(&numbers).is_none());
+            }
+        }
+    }
+}
+
+#[test]
+fn formulas_find_the_latents_that_gave_their_values_and_mark_the_rest() {
+    let (decimal, multiple) =
+        (Formula::Decimal { exponent: 2 }, Formula::Multiple { step: 12, origin: 5 });
+    let types = [(decimal, 4), (decimal, 8), (multiple, 2), (multiple, 4), (multiple, 8)];
+    for ((formula, size), count) in
+        types.into_iter().flat_map(|it| LENGTHS.map(|count| (it, count)))
+    {
+        for latent_size in [1, 2, 4, 8].into_iter().filter(|&it| it <= size) {
+            let (sizes, numbers) = ([latent_size, size], noise(count));
+            let case = (formula, sizes, count);
+            let bytes =
+                |&number: &u8| u64::from(number).to_le_bytes().into_iter().take(latent_size);
+            let latents: Vec<u8> = numbers.iter().flat_map(bytes).collect();
+            let offset: u64 = if formula == decimal { 1000 } else { 0 };
+            let mut values = agreed(case, |cpu| {
+                let mut values = vec![0; count * size];
+                formula.apply(cpu, sizes, offset, &latents, &mut values);
+                values
+            });
+            for (value, &number) in values.chunks(size).zip(&numbers) {
+                let quotient = (f64::from(number) + 1000.0) / 100.0;
+                let expected: u64 = match (formula == decimal, size) {
+                    (true, 4) => (quotient as f32).to_bits().into(),
+                    (true, _) => quotient.to_bits(),
+                    (false, _) => 12 * u64::from(number) + 5,
+                };
+                assert_eq!(value, &expected.to_le_bytes()[..size]);
+            }
+            values.iter_mut().step_by(7 * size).for_each(|byte| *byte ^= 1);
+            let (found, bitmap) = agreed(case, |cpu| {
+                let (mut found, mut bitmap) = (vec![9; latents.len()], vec![9; count.div_ceil(8)]);
+                formula.find_latents(cpu, sizes, offset, &values, &mut found, &mut bitmap);
+                (found, bitmap)
+            });
+            for index in 0..8 * bitmap.len() {
+                let is_marked = bitmap[index / 8] >> (index % 8) & 1 == 1;
+                assert_eq!(is_marked, index < count && index % 7 == 0, "{case:?}");
+            }
+            let pairs = found.chunks(latent_size).zip(latents.chunks(latent_size));
+            assert!(
+                pairs.enumerate().all(|(index, (found, given))| index % 7 == 0 || found == given)
+            );
         }
     }
 }

@@ -84,10 +84,9 @@ fn sparse_bytes() {
                 assert_eq!(is_marked, data.get(place).is_some_and(|&it| it != 5));
             }
             assert_eq!(sparse::count_marks(cpu, &bitmap), count);
-            values.resize(count + sparse::SLACK_BYTES, 9);
-            let mut output = vec![9; length];
-            sparse::unpack(cpu, &bitmap, &values, 5, &mut output);
-            assert_eq!(output, data);
+            values.resize(length, 9);
+            sparse::unpack(cpu, &bitmap, count, 5, &mut values);
+            assert_eq!(values, data);
         }
     }
 }

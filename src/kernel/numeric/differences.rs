@@ -42,6 +42,9 @@ impl Differ {
 
     /// Fills `residual` with that of as many bytes at the end of `plane`.
     pub fn subtract(&mut self, prediction: &Prediction, plane: &[u8], residual: &mut [u8]) {
+        if let Prediction { order: 1, row: None, low: Some(low), base: None, .. } = *prediction {
+            return subtract_previous(self.cpu, [plane, low], residual);
+        }
         let (planes, keep) = ((plane, prediction.base), |_, difference: i16| difference as u8);
         take_compound_differences(self.cpu, *prediction, planes, &mut self.highs, residual, keep);
         self.carry(prediction, residual, u8::wrapping_add);
@@ -49,7 +52,12 @@ impl Differ {
 
     /// Turns a residual back into its plane.
     pub fn restore(&mut self, prediction: &Prediction, plane: &mut [u8]) {
-        self.carry(prediction, plane, u8::wrapping_sub);
+        match *prediction {
+            Prediction { order: 1, row: None, low: Some(low), base: None, .. } => {
+                return_borrows(self.cpu, low, plane)
+            }
+            _ => self.carry(prediction, plane, u8::wrapping_sub),
+        }
         sums::running_sums(self.cpu, prediction.order, plane);
         if let Some(row) = prediction.row {
             sums::row_sums(self.cpu, row, plane);
@@ -81,6 +89,46 @@ impl Differ {
             with_borrow,
         );
     }
+}
+
+/// The borrow of one difference at lag 1, which is the commonest. It needs no more than bytes, of
+/// which a vector holds twice as many as of wider numbers.
+#[inline(always)]
+fn borrow(low: u8, low_before: u8) -> u8 {
+    let seems_negative = (low.wrapping_sub(low_before) as i8) < 0;
+    u8::from(seems_negative).wrapping_sub(u8::from(low < low_before))
+}
+
+/// `Differ::subtract` for just one difference at lag 1 and its borrow, in one pass.
+fn subtract_previous(cpu: Cpu, [high, low]: [&[u8]; 2], mut residual: &mut [u8]) {
+    if !residual.is_empty() && residual.len() == high.len() {
+        residual[0] = high[0].wrapping_add(borrow(low[0], 0));
+        residual = &mut residual[1..];
+    }
+    let start = high.len().saturating_sub(residual.len() + 1);
+    cpu.run(
+        #[inline(always)]
+        move || {
+            let windows = high[start..].windows(2).zip(low[start..].windows(2));
+            for (byte, (high, low)) in residual.iter_mut().zip(windows) {
+                *byte = high[1].wrapping_sub(high[0]).wrapping_add(borrow(low[1], low[0]));
+            }
+        },
+    );
+}
+
+/// Takes from `residual` the borrows that `subtract_previous` added.
+fn return_borrows(cpu: Cpu, low: &[u8], residual: &mut [u8]) {
+    let Some((first, rest)) = residual.split_first_mut() else { return };
+    *first = first.wrapping_sub(borrow(low[0], 0));
+    cpu.run(
+        #[inline(always)]
+        move || {
+            for (byte, low) in rest.iter_mut().zip(low.windows(2)) {
+                *byte = byte.wrapping_sub(borrow(low[1], low[0]));
+            }
+        },
+    );
 }
 
 /// A byte modulo 256, or a difference of bytes.

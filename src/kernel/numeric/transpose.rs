@@ -4,7 +4,7 @@
 //! transpose it. `COLUMNS` is the stride rounded up to 2, 4, 8 or 16, and an element is one column
 //! of `WIDTH` = 16 / `COLUMNS` records. Longer records are done 16 columns at a time.
 
-use super::simd::{LANE_BYTES, Simd, with_simd};
+use super::simd::{LANE_BYTES, MAX_VECTOR_BYTES, Simd, with_simd};
 use crate::kernel::Cpu;
 use std::array::from_fn;
 
@@ -63,9 +63,11 @@ pub fn join(cpu: Cpu, planes: &[&[u8]], records: &mut [u8]) {
     let done: usize = with_simd!(
         cpu,
         |simd| match stride {
-            2 => join_squares::<_, 2, 8>(simd, planes, records),
-            3..=4 => join_squares::<_, 4, 4>(simd, planes, records),
-            5..=8 => join_squares::<_, 8, 2>(simd, planes, records),
+            2 => join_numbers::<_, 2>(simd, planes, records),
+            3 => join_squares::<_, 4, 4>(simd, planes, records),
+            4 => join_numbers::<_, 4>(simd, planes, records),
+            8 => join_numbers::<_, 8>(simd, planes, records),
+            5..=7 => join_squares::<_, 8, 2>(simd, planes, records),
             _ => join_squares::<_, 16, 1>(simd, planes, records),
         },
         0
@@ -161,6 +163,37 @@ fn split_squares<S: Simd, const COLUMNS: usize, const WIDTH: usize>(
                     simd.store(vectors[index], target);
                 }
             }
+        }
+    }
+    count
+}
+
+/// Where the stride is a power of two, rounds of `zip` on bytes leave whole records in each lane.
+#[inline(always)]
+fn join_numbers<S: Simd, const STRIDE: usize>(
+    simd: S,
+    planes: &[&[u8]],
+    records: &mut [u8],
+) -> usize {
+    let sources: [&[u8]; STRIDE] = from_fn(|index| planes[index]);
+    let (count, lanes) = (sources[0].len() / S::BYTES * S::BYTES, S::BYTES / LANE_BYTES);
+    let targets = records[..count * STRIDE].chunks_exact_mut(STRIDE * S::BYTES);
+    for (step, target) in targets.enumerate() {
+        let mut vectors = [simd.splat(0); STRIDE];
+        for (vector, source) in vectors.iter_mut().zip(&sources) {
+            let places = step * S::BYTES..(step + 1) * S::BYTES;
+            // SAFETY: `join` has checked that every plane is as long as the first.
+            *vector = simd.load(unsafe { source.get_unchecked(places) });
+        }
+        vectors = transpose::<S, STRIDE, 1>(simd, vectors);
+        // Whole vectors take fewer stores than their lanes would.
+        for index in 0..STRIDE {
+            let mut bytes = [[0; LANE_BYTES]; MAX_VECTOR_BYTES / LANE_BYTES];
+            for (lane, bytes) in bytes[..lanes].iter_mut().enumerate() {
+                let place = index * lanes + lane;
+                *bytes = simd.lane(vectors[place % STRIDE], place / STRIDE);
+            }
+            simd.store(simd.load(bytes.as_flattened()), &mut target[index * S::BYTES..]);
         }
     }
     count

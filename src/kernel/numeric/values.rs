@@ -1,9 +1,6 @@
-//! Integers of 1 to 8 bytes in either byte order, to and from 64 bits. The compiler vectorises this.
+//! Integers of 1 to 8 bytes in either byte order, and the exceptions among them.
 
 use crate::kernel::Cpu;
-
-/// Values are mapped in tiles of this many, which stay in the first cache.
-pub const TILE_VALUES: usize = 512;
 
 /// How an integer, or the bits of a float, lie in memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,62 +55,70 @@ impl ValueType {
         let top = if self.is_big_endian { word.swap_bytes() } else { word << self.spare_bits() };
         top >> self.spare_bits()
     }
+}
 
-    /// Reads the values of `bytes` into the start of `tile`, and returns that.
-    pub fn load<'a>(self, cpu: Cpu, bytes: &[u8], tile: &'a mut [u64]) -> &'a mut [u64] {
-        let tile = &mut tile[..bytes.len() / self.size];
-        cpu.run(
-            #[inline(always)]
-            || {
-                with_size!(self.size, |SIZE| {
-                    let pairs = tile.iter_mut().zip(bytes.as_chunks::<SIZE>().0);
-                    if self.is_big_endian {
-                        pairs.for_each(|(value, bytes)| {
-                            *value = widen(bytes).swap_bytes() >> (64 - 8 * SIZE)
-                        });
-                    } else {
-                        pairs.for_each(|(value, bytes)| *value = widen(bytes));
-                    }
-                })
-            },
-        );
-        tile
-    }
+/// The low bytes of `word`, little-endian.
+#[inline(always)]
+pub fn narrow<const SIZE: usize>(word: u64) -> [u8; SIZE] {
+    *word.to_le_bytes().first_chunk().expect("at most 8 bytes")
+}
 
-    /// Fills the start of `bytes` with the low bytes of `values`.
-    pub fn store(self, cpu: Cpu, values: &[u64], bytes: &mut [u8]) {
-        cpu.run(
-            #[inline(always)]
-            || {
-                with_size!(self.size, |SIZE| {
-                    let pairs = bytes.as_chunks_mut::<SIZE>().0.iter_mut().zip(values);
-                    if self.is_big_endian {
-                        pairs.for_each(|(bytes, value)| {
-                            bytes.copy_from_slice(&value.to_be_bytes()[8 - SIZE..])
-                        });
-                    } else {
-                        pairs.for_each(|(bytes, value)| {
-                            bytes.copy_from_slice(&value.to_le_bytes()[..SIZE])
-                        });
-                    }
-                })
-            },
-        );
-    }
+/// Turns each of `values`, which have `size` bytes, to the other byte order.
+pub fn swap_bytes(cpu: Cpu, size: usize, values: &mut [u8]) {
+    cpu.run(
+        #[inline(always)]
+        || {
+            with_size!(size, |SIZE| for value in values.as_chunks_mut::<SIZE>().0 {
+                *value = narrow(widen(value).swap_bytes() >> (64 - 8 * SIZE));
+            }, 2 4 8)
+        },
+    );
+}
+
+/// Fills `exceptions` with each of `values` that `bitmap` marks. Its latent becomes the one before
+/// it, so that differences stay small. Exceptions at the very start get `first_latent`.
+pub fn take_exceptions(
+    [latent_size, value_size]: [usize; 2],
+    bitmap: &[u8],
+    values: &[u8],
+    first_latent: u64,
+    latents: &mut [u8],
+    exceptions: &mut [u8],
+) {
+    with_size!(latent_size, |LATENT| with_size!(value_size, |VALUE| {
+        let (values, latents) = (values.as_chunks::<VALUE>().0, latents.as_chunks_mut().0);
+        let mut slots = exceptions.as_chunks_mut().0.iter_mut();
+        let (mut before, mut run_end): ([u8; LATENT], usize) = (narrow(first_latent), 0);
+        for_each_mark(bitmap, |index| {
+            *slots.next().expect("one for each mark") = values[index];
+            // Within a run of exceptions, this would wait for the store before it.
+            if index != run_end {
+                before = latents[index - 1];
+            }
+            (latents[index], run_end) = (before, index + 1);
+        });
+    }, 2 4 8))
 }
 
 /// Copies one of `exceptions` over each of `values` that `bitmap` marks. Both have `size` bytes each.
 pub fn patch(size: usize, bitmap: &[u8], exceptions: &[u8], values: &mut [u8]) {
     with_size!(size, |SIZE| {
         let mut exceptions = exceptions.as_chunks::<SIZE>().0.iter();
-        for (values, marks) in values.as_chunks_mut::<SIZE>().0.chunks_mut(64).zip(bitmap.chunks(8))
-        {
-            let mut marks = marks.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
-            while marks != 0 {
-                values[marks.trailing_zeros() as usize] =
-                    *exceptions.next().expect("one for each mark");
-                marks &= marks - 1;
-            }
+        let values = values.as_chunks_mut::<SIZE>().0;
+        for_each_mark(bitmap, |index| values[index] = *exceptions.next().expect("one for each mark"));
+    }, 2 4 8)
+}
+
+/// Visits the place of each set bit, in rising order.
+#[inline(always)]
+fn for_each_mark(bitmap: &[u8], mut visit: impl FnMut(usize)) {
+    let (words, rest) = bitmap.as_chunks::<8>();
+    let last = rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
+    for index in 0..=words.len() {
+        let mut marks = words.get(index).map_or(last, widen);
+        while marks != 0 {
+            visit(64 * index + marks.trailing_zeros() as usize);
+            marks &= marks - 1;
         }
-    })
+    }
 }
