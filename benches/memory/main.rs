@@ -5,8 +5,7 @@
 mod coder;
 mod huff0;
 mod measure;
-#[cfg(target_arch = "x86_64")]
-mod pivco;
+mod openzl;
 mod slices;
 #[path = "../support/mod.rs"]
 mod support;
@@ -17,11 +16,11 @@ use hufz::{Algorithm, Edition, Level, Options};
 use measure::{Row, measure};
 use std::path::PathBuf;
 
-const USAGE: &str = "cargo bench --bench memory -- FOLDER [WORD]...
+const USAGE: &str = "cargo run --release --manifest-path benches/memory/Cargo.toml -- FOLDER [WORD]...
   fast, best, static, adaptive, fgk   how hufz compresses (else by default)
   first, second                       only what that edition of the format has
-  huff0, zstd, pivco, default         the peer: huff0 (the usual one), zstd -1, zxc's PivCo coder
-                                      (on x86-64), or hufz by default
+  huff0, zstd, openzl, default        the peer: huff0 (the usual one), zstd -1, OpenZL's PivCo coder
+                                      (with --features openzl), or hufz by default
   only=TEXT,...                       only the files whose names have one of these in them
   slices                              a line for each length of slice, from 1 KiB up
   slices=BYTES                        a line for each file, in slices of this length
@@ -58,7 +57,7 @@ fn main() {
             ("static", "") => options = options.algorithm(Algorithm::Static),
             ("adaptive", "") => options = options.algorithm(Algorithm::Adaptive),
             ("fgk", "") => options = options.algorithm(Algorithm::Fgk),
-            (name @ ("huff0" | "zstd" | "pivco" | "default"), "") => peer_name = name,
+            (name @ ("huff0" | "zstd" | "openzl" | "default"), "") => peer_name = name,
             ("only", texts) => {
                 paths.retain(|path| texts.split(',').any(|text| name_of(path).contains(text)));
             }
@@ -83,11 +82,9 @@ fn main() {
         "huff0" => Box::new(huff0::Huff0::new()),
         "zstd" => Box::new(zstd::Zstd::new()),
         "default" => Box::new(Hufz::new(&Options::new())),
-        #[cfg(target_arch = "x86_64")]
-        "pivco" if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2") => {
-            Box::new(pivco::Pivco::new())
-        }
-        _ => fail("this peer needs AVX2"),
+        #[cfg(feature = "openzl")]
+        "openzl" => Box::new(openzl::OpenZl::new()),
+        _ => fail("this peer needs --features openzl"),
     };
     let mut coders: [Box<dyn Coder>; 2] = [Box::new(Hufz::new(&options)), peer];
     let columns = format!(
