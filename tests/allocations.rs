@@ -2,12 +2,13 @@
 
 mod support;
 
-use hufz::{Compressor, Decompressor, Options};
+use hufz::{Algorithm, Compressor, Decompressor, Options};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
 thread_local! {
     static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
+    static LARGEST_BYTES: Cell<usize> = const { Cell::new(0) };
 }
 
 struct Counting;
@@ -16,6 +17,7 @@ struct Counting;
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        LARGEST_BYTES.set(LARGEST_BYTES.get().max(layout.size()));
         // SAFETY: the caller's promises are those that `System` needs.
         unsafe { System.alloc(layout) }
     }
@@ -78,4 +80,32 @@ fn small_messages_allocate_nothing() {
         .collect();
     counts.retain(|(counts, _)| *counts != [0; 2]);
     assert!(counts.is_empty(), "{counts:?}");
+}
+
+#[test]
+fn a_stream_leaves_its_large_buffers_to_the_next() {
+    let inputs = [support::prose(1_100_000), support::numbers(4, 100_000), support::prose(500)];
+    for algorithm in [Algorithm::Auto, Algorithm::Adaptive] {
+        let options = Options::new().algorithm(algorithm);
+        let frames = inputs.each_ref().map(|input| hufz::compress(input, &options));
+        let (mut compressor, mut decompressor) = (Compressor::new(&options), Decompressor::new());
+        let mut output = Vec::with_capacity(inputs[0].len());
+        let mut largest_in_round = || {
+            LARGEST_BYTES.set(0);
+            for (input, frame) in inputs.iter().zip(&frames) {
+                // A failure must cost neither the memory nor the next result.
+                let cut_short = &frame[..frame.len() - 20];
+                assert!(decompressor.decompress_stream(cut_short, std::io::sink()).is_err());
+                output.clear();
+                decompressor.decompress_stream(&frame[..], &mut output).unwrap();
+                assert!(output == *input);
+                output.clear();
+                compressor.compress_stream(&input[..], &mut output).unwrap();
+                assert!(output == *frame);
+            }
+            LARGEST_BYTES.get()
+        };
+        assert!(largest_in_round() >= 1 << 20, "the allocator sees nothing");
+        assert!(largest_in_round() < 32 << 10, "{algorithm:?}");
+    }
 }

@@ -1,8 +1,9 @@
 //! The context for compressing, and the bound on what it writes.
 
 use super::framer::{self, Framer};
+use super::parallel_encode::{self, EncoderMemory};
+use super::pipeline;
 use super::source::Source;
-use super::{parallel_encode, pipeline};
 use crate::error::{Error, StreamError};
 use crate::format::{block, frame};
 use crate::kernel::Cpu;
@@ -35,6 +36,7 @@ pub struct Compressor {
     flush_timeout: Option<Duration>,
     /// One chunk's part of a frame, on its way to a slice.
     packed: Vec<u8>,
+    for_streams: EncoderMemory,
 }
 
 impl Compressor {
@@ -45,7 +47,8 @@ impl Compressor {
 
     pub(super) fn on(cpu: Cpu, options: &Options) -> Self {
         let framer = Framer::new(cpu, options);
-        Self { framer, threads: 1, flush_timeout: None, packed: Vec::new() }
+        let for_streams = EncoderMemory::default();
+        Self { framer, threads: 1, flush_timeout: None, packed: Vec::new(), for_streams }
     }
 
     /// Uses up to `count` threads, the calling one included, or one for each core if it is 0.
@@ -115,7 +118,8 @@ impl Compressor {
     }
 
     /// Compresses all of `input`, a reader or a [`Source`], into one frame. It flushes `output`
-    /// after each write, and takes a few MiB for each thread however long the input is.
+    /// after each write, and takes a few MiB for each thread however long the input is. It keeps
+    /// those for the next call.
     ///
     /// # Errors
     /// The first error of either side, `WouldBlock` and `TimedOut` included. The output then has no
@@ -128,8 +132,16 @@ impl Compressor {
         input: impl Into<Source<R>>,
         output: impl Write + Send,
     ) -> Result<(), StreamError> {
-        let Self { framer, threads, flush_timeout, .. } = self;
-        parallel_encode::compress_source(framer, *threads, input.into(), *flush_timeout, output)
+        let Self { framer, threads, flush_timeout, for_streams, .. } = self;
+        let source = input.into();
+        parallel_encode::compress_source(
+            framer,
+            *threads,
+            for_streams,
+            source,
+            *flush_timeout,
+            output,
+        )
     }
 
     fn is_worth_threads(&self, data: &[u8]) -> bool {

@@ -1,8 +1,9 @@
 //! The context for decompressing.
 
 use super::one_shot::decompressed_len;
+use super::parallel_decode::{self, DecoderMemory};
 use super::source::Source;
-use super::{parallel_decode, pipeline, slice_decode};
+use super::{pipeline, slice_decode};
 use crate::error::{Error, StreamError};
 use crate::format::body::BodyDecoder;
 use crate::kernel::Cpu;
@@ -32,13 +33,19 @@ pub struct Decompressor {
     cpu: Cpu,
     bodies: BodyDecoder,
     threads: usize,
+    for_streams: DecoderMemory,
 }
 
 impl Decompressor {
     /// Allocates nothing yet, and works on the calling thread.
     pub fn new() -> Self {
         let cpu = Cpu::detect();
-        Self { cpu, bodies: BodyDecoder::new(cpu), threads: 1 }
+        Self {
+            cpu,
+            bodies: BodyDecoder::new(cpu),
+            threads: 1,
+            for_streams: DecoderMemory::default(),
+        }
     }
 
     /// Uses up to `count` threads, the calling one included, or one for each core if it is 0.
@@ -90,7 +97,8 @@ impl Decompressor {
     }
 
     /// Decompresses all of `input`, a reader or a [`Source`], in bounded memory. It writes each
-    /// block once it is verified, without waiting for more input, and flushes `output`.
+    /// block once it is verified, without waiting for more input, and flushes `output`. It keeps
+    /// that memory for the next call.
     ///
     /// # Errors
     /// The first error of either side, `WouldBlock` and `TimedOut` included. All blocks before a
@@ -129,7 +137,14 @@ impl Decompressor {
             Bound::Excluded(&end) => end,
             Bound::Unbounded => u64::MAX,
         };
-        parallel_decode::decompress(input.into(), output, start..end.max(start), self.threads)
+        let range = start..end.max(start);
+        parallel_decode::decompress(
+            input.into(),
+            output,
+            range,
+            self.threads,
+            &mut self.for_streams,
+        )
     }
 }
 

@@ -13,6 +13,7 @@ mod parallel_decode;
 mod parallel_encode;
 mod pipeline;
 mod place;
+mod pool;
 pub mod push_decoder;
 pub mod recover;
 mod slice_decode;

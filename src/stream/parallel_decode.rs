@@ -2,6 +2,7 @@
 
 use super::headers::{HeaderReader, Record};
 use super::pipeline::{self, Fed};
+use super::pool::Pool;
 use super::source::{Input, Source};
 use crate::buffer::Buffer;
 use crate::error::{Error, StreamError};
@@ -18,6 +19,13 @@ use std::sync::atomic::AtomicBool;
 const JOB_BYTES: usize = 1 << 20;
 /// or this many blocks.
 const JOB_BLOCKS: usize = 1024;
+
+/// What one stream leaves to the next. To get and clear it takes longer than a short one does.
+#[derive(Default)]
+pub(super) struct DecoderMemory {
+    decoders: Pool<BodyDecoder>,
+    jobs: Vec<Job>,
+}
 
 /// Neighbouring blocks of one frame.
 #[derive(Default)]
@@ -70,6 +78,7 @@ pub(super) fn decompress(
     mut output: impl Write + Send,
     range: Range<u64>,
     threads: usize,
+    DecoderMemory { decoders, jobs }: &mut DecoderMemory,
 ) -> Result<(), StreamError> {
     let stop = AtomicBool::new(false);
     let mut feeder = Feeder {
@@ -80,7 +89,7 @@ pub(super) fn decompress(
         error: None,
     };
     let new_worker = || {
-        let mut decoder = BodyDecoder::new(Cpu::detect());
+        let mut decoder = decoders.lend(|| Box::new(BodyDecoder::new(Cpu::detect())));
         move |job: &mut Job| {
             if !job.needs_order() {
                 job.decode(&mut decoder);
@@ -109,7 +118,7 @@ pub(super) fn decompress(
         verdict.map_err(|error| StreamError::Input(error.into()))
     };
     let read = |job: &mut Job| feeder.feed(job).map_err(StreamError::Input);
-    pipeline::run(threads, &stop, read, new_worker, write)
+    pipeline::run(threads, &stop, jobs, read, new_worker, write)
 }
 
 /// The reading stage.

@@ -2,6 +2,7 @@
 
 use super::framer::{self, Edges, Framer, Sealer, Unsealed};
 use super::pipeline::{self, Fed};
+use super::pool::Pool;
 use super::source::{Input, Source};
 use crate::buffer::Buffer;
 use crate::error::StreamError;
@@ -11,6 +12,13 @@ use crc32fast::Hasher;
 use std::io::{self, Read, Write};
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
+
+/// What one stream leaves to the next. To get and clear it takes longer than a short one does.
+#[derive(Default)]
+pub(super) struct EncoderMemory {
+    encoders: Pool<ChunkEncoder>,
+    jobs: Vec<Job<ReadChunk>>,
+}
 
 #[derive(Default)]
 struct Job<Chunk> {
@@ -39,6 +47,8 @@ fn compress<Chunk: AsRef<[u8]> + Default + Send, Error: Send>(
     Framer { cpu, options, .. }: &Framer,
     threads: usize,
     stop: &AtomicBool,
+    encoders: &Pool<ChunkEncoder>,
+    jobs: &mut Vec<Job<Chunk>>,
     mut next_chunk: impl FnMut(&mut Chunk) -> Result<bool, Error> + Send,
     mut emit: impl FnMut(&[u8]) -> Result<(), Error> + Send,
 ) -> Result<(), Error> {
@@ -52,7 +62,8 @@ fn compress<Chunk: AsRef<[u8]> + Default + Send, Error: Send>(
         Ok(if job.chunk.as_ref().len() == CHUNK_BYTES { Fed::Plenty } else { Fed::Little })
     };
     let new_worker = || {
-        let mut encoder = ChunkEncoder::boxed(*cpu, options);
+        let mut encoder = encoders.lend(|| ChunkEncoder::boxed(*cpu, options));
+        encoder.restart();
         move |job: &mut Job<Chunk>| {
             let chunk = job.chunk.as_ref();
             job.data_crc.reset();
@@ -71,7 +82,7 @@ fn compress<Chunk: AsRef<[u8]> + Default + Send, Error: Send>(
     };
     // An adaptive tree must see every chunk.
     let threads = if options.algorithm == Algorithm::Adaptive { 1 } else { threads };
-    pipeline::run(threads, stop, read, new_worker, write)
+    pipeline::run(threads, stop, jobs, read, new_worker, write)
 }
 
 /// Hands the frame for `data` to `emit`, piece by piece.
@@ -87,7 +98,8 @@ pub(super) fn compress_slice<'a, Error: Send>(
         (*chunk, is_last) = chunks.next().expect("none is asked for after the last");
         Ok(is_last)
     };
-    compress(framer, threads, &AtomicBool::new(false), next_chunk, emit)
+    let stop = AtomicBool::new(false);
+    compress(framer, threads, &stop, &Pool::default(), &mut Vec::new(), next_chunk, emit)
 }
 
 /// Compresses all of `source` into one frame. With a `flush_timeout`, a block ends when its first
@@ -95,6 +107,7 @@ pub(super) fn compress_slice<'a, Error: Send>(
 pub(super) fn compress_source(
     framer: &Framer,
     threads: usize,
+    EncoderMemory { encoders, jobs }: &mut EncoderMemory,
     source: Source<impl Read + Send>,
     flush_timeout: Option<Duration>,
     mut output: impl Write + Send,
@@ -104,7 +117,8 @@ pub(super) fn compress_source(
     let next_chunk = |chunk: &mut ReadChunk| {
         read_chunk(&mut input, chunk, flush_timeout).map_err(StreamError::Input)
     };
-    compress(framer, threads, &stop, next_chunk, |packed| super::deliver(&mut output, packed))
+    let emit = |packed: &[u8]| super::deliver(&mut output, packed);
+    compress(framer, threads, &stop, encoders, jobs, next_chunk, emit)
 }
 
 /// Returns whether the input ended.

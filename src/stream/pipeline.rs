@@ -69,16 +69,23 @@ struct Pipeline<'a, Job, Error, Read, NewWorker, Write> {
 ///
 /// A panic is a fault too. Neither `read` nor `write` is called after its own, and the payload goes
 /// on to the caller from whichever thread.
+///
+/// It takes its jobs from `idle_jobs` while that has any, and leaves them there for the next run.
 pub(super) fn run<Job: Default + Send, Error: Send, Worker: FnMut(&mut Job)>(
     threads: usize,
     stop: &AtomicBool,
+    idle_jobs: &mut Vec<Job>,
     read: impl FnMut(&mut Job) -> Result<Fed, Error> + Send,
     new_worker: impl Fn() -> Worker + Sync,
     write: impl FnMut(&mut Job) -> Result<(), Error> + Send,
 ) -> Result<(), Error> {
     let threads_to_start: usize = threads.saturating_sub(1);
-    let jobs = |_| -> Vec<Job> { (0..JOBS_PER_THREAD).map(|_| Job::default()).collect() };
-    let spare: Vec<Vec<Job>> = (0..=threads_to_start).map(jobs).collect();
+    // The calling thread has the last number, and takes the jobs that were used last.
+    let mut spare: Vec<Vec<Job>> = (0..=threads_to_start).map(|_| Vec::new()).collect();
+    for jobs in spare.iter_mut().rev() {
+        jobs.extend((0..JOBS_PER_THREAD).map(|_| idle_jobs.pop().unwrap_or_default()));
+        jobs.reverse();
+    }
     let pipeline = Pipeline {
         intake: Mutex::new(Intake { read, next_number: 0, threads_to_start, outcome: None }),
         new_worker,
@@ -94,6 +101,7 @@ pub(super) fn run<Job: Default + Send, Error: Send, Worker: FnMut(&mut Job)>(
         stop,
     };
     thread::scope(|scope: &Scope| pipeline.serve(scope, threads_to_start));
+    idle_jobs.extend(lock(&pipeline.board).spare.drain(..).flatten());
     if let Some(payload) = lock(&pipeline.board).panic.take() {
         panic::resume_unwind(payload);
     }
@@ -130,7 +138,9 @@ where
     fn do_jobs<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>, thread: usize) {
         let mut work: Worker = (self.new_worker)();
         while let Some(mut job) = self.take_spare(thread) {
-            let Some((number, new_thread)) = self.feed(&mut job) else { return };
+            let Some((number, new_thread)) = self.feed(&mut job) else {
+                return lock(&self.board).spare[thread].push(job);
+            };
             if let Some(new_thread) = new_thread {
                 // If the system refuses a thread, those that run do its share.
                 let serve = move || self.serve(scope, new_thread);

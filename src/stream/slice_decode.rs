@@ -138,7 +138,8 @@ pub(super) fn parallel<'a>(
         length += job.outcome.take().expect("the job was worked on")?;
         Ok(())
     };
-    pipeline::run(threads, &AtomicBool::new(false), read, new_worker, check).map(|()| length)
+    let stop = AtomicBool::new(false);
+    pipeline::run(threads, &stop, &mut Vec::new(), read, new_worker, check).map(|()| length)
 }
 
 /// Where the next span starts. There is none after the end of the stream, a faulty header or the

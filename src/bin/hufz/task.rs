@@ -16,12 +16,38 @@ use std::path::{Path, PathBuf};
 /// A file below this is done before a second thread would have started.
 const MIN_THREADED_BYTES: u64 = 64 << 10;
 
+/// The contexts of the last input, whose memory serves the next.
+#[derive(Default)]
+pub struct Contexts {
+    compressor: Option<Compressor>,
+    decompressor: Option<Decompressor>,
+}
+
+impl Contexts {
+    fn compressor(&mut self, threads: usize, settings: &Settings) -> &mut Compressor {
+        let compressor = self.compressor.take().unwrap_or_else(|| {
+            let compressor = Compressor::new(&settings.options);
+            match settings.flush_timeout {
+                Some(timeout) => compressor.flush_timeout(timeout),
+                None => compressor,
+            }
+        });
+        self.compressor.insert(compressor.threads(threads))
+    }
+
+    fn decompressor(&mut self, threads: usize) -> &mut Decompressor {
+        let decompressor = self.decompressor.take().unwrap_or_default();
+        self.decompressor.insert(decompressor.threads(threads))
+    }
+}
+
 /// Compresses, decompresses or tests `input`. `path` is `None` for standard input. An output file is
 /// returned, since it has yet to get its name.
 pub fn run(
     mut input: Input,
     path: Option<&Path>,
     settings: &Settings,
+    contexts: &mut Contexts,
 ) -> Result<Option<Delivery>, Problem> {
     let mut output = open_output(&mut input, path, settings)?;
     if settings.mode == Mode::Compress && output.is_terminal() && !settings.is_forced {
@@ -42,7 +68,7 @@ pub fn run(
     let converted = if settings.recovers {
         recovery::run(&mut input, &mut output, settings.verbosity)
     } else {
-        convert(&mut input, &mut output, settings).map(|evidence| (evidence, None))
+        convert(&mut input, &mut output, settings, contexts).map(|evidence| (evidence, None))
     };
     input.hide_progress();
     let (evidence, damage) = converted.map_err(|fault| match fault {
@@ -101,11 +127,12 @@ fn convert(
     input: &mut Input,
     output: &mut Output,
     settings: &Settings,
+    contexts: &mut Contexts,
 ) -> Result<Evidence, StreamError> {
     let is_small = input.expected_bytes().is_some_and(|bytes| bytes < MIN_THREADED_BYTES);
     let threads: usize = if is_small { 1 } else { settings.threads() };
     if settings.mode == Mode::Compress {
-        return compress(input, output, threads, settings);
+        return compress(input, output, contexts.compressor(threads, settings));
     }
     let passes_plain_data = settings.is_forced
         && settings.mode == Mode::Decompress
@@ -119,7 +146,7 @@ fn convert(
         pass_through(input, output)?;
     } else {
         let range = settings.range.clone().unwrap_or(0..u64::MAX);
-        Decompressor::new().threads(threads).decompress_range(input.source(), range, output)?;
+        contexts.decompressor(threads).decompress_range(input.source(), range, output)?;
     }
     Ok(match input.crc() {
         Some(crc) => Evidence::Crc(crc),
@@ -131,16 +158,11 @@ fn convert(
 fn compress(
     input: &mut Input,
     output: &mut Output,
-    threads: usize,
-    settings: &Settings,
+    compressor: &mut Compressor,
 ) -> Result<Evidence, StreamError> {
     // A file cannot pass for complete before it has its name, so it needs no guarding.
     let guarded: Option<Original> = input.original().filter(|_| !output.is_file());
     let mut guard = EndGuard::new(output, guarded.clone());
-    let mut compressor = Compressor::new(&settings.options).threads(threads);
-    if let Some(timeout) = settings.flush_timeout {
-        compressor = compressor.flush_timeout(timeout);
-    }
     if let Err(fault) = compressor.compress_stream(input.source(), &mut guard) {
         if matches!(fault, StreamError::Input(_)) {
             // What is held is then the end of a sound block.

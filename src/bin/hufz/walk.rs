@@ -23,6 +23,7 @@ pub fn run(settings: &Settings) -> Status {
         batch: Batch::default(),
         listing: Listing::default(),
         found: Vec::new(),
+        contexts: task::Contexts::default(),
     };
     if let Some(path) = input_that_is_stdout(settings) {
         walk.reporter.report(Err(Problem::error(&message::escape(path), SAME_FILE)));
@@ -101,6 +102,7 @@ struct Walk<'a> {
     listing: Listing,
     /// What was found in folders and is yet to be visited, the next one last.
     found: Vec<PathBuf>,
+    contexts: task::Contexts,
 }
 
 impl Walk<'_> {
@@ -213,7 +215,7 @@ impl Walk<'_> {
             self.complete_batch();
         }
         if settings.mode != Mode::List {
-            return task::run(input, path, settings);
+            return task::run(input, path, settings, &mut self.contexts);
         }
         let name: String = input.name.clone();
         let summary = Summary::read(input.source()).map_err(Problem::of(&name))?;
