@@ -45,7 +45,11 @@ impl Writer<'_> {
                 nodes::pack(self.cpu, ranks, count, first_rank, width, self.output);
             }
             Branch::Fork { right, last_left } => {
-                let ones = nodes::split(self.cpu, ranks, count, last_left, spare, self.output);
+                let split = match self.branches[branch + 1] {
+                    Branch::Group { width: 0, .. } => nodes::split::<true>,
+                    _ => nodes::split::<false>,
+                };
+                let ones = split(self.cpu, ranks, count, last_left, spare, self.output);
                 self.write(branch + 1, count - ones, spare, &mut ranks[ones..]);
                 self.write(right.into(), ones, ranks, spare);
             }
@@ -106,6 +110,8 @@ pub(super) struct OpenFork {
     ones: usize,
     /// From the start of the segment's fields.
     sides_start: usize,
+    /// The byte of a left child that is a single leaf, and so needs no list.
+    left_leaf: Option<u8>,
     has_left: bool,
 }
 
@@ -122,7 +128,7 @@ impl OpenFork {
 
     fn right(&self) -> List {
         let left = self.left();
-        let start = left.start + whole_steps(left.count);
+        let start = left.start + if self.left_leaf.is_some() { 0 } else { whole_steps(left.count) };
         List { branch: self.right_branch, count: self.ones, start, ..left }
     }
 }
@@ -169,9 +175,17 @@ impl<'f> Reader<'_, 'f> {
                     let ones = sparse::count_marks(self.cpu, &sides.onward[..sides.length]);
                     let (right_branch, sides_start) =
                         (right.into(), payload.len() - sides.onward.len());
-                    let fork = OpenFork { list, right_branch, ones, sides_start, has_left: false };
+                    let left_leaf = match self.tree.branches()[list.branch + 1] {
+                        Branch::Group { width: 0, first_leaf, .. } => {
+                            Some(self.tree.leaves_from(first_leaf)[0])
+                        }
+                        _ => None,
+                    };
+                    let has_left = left_leaf.is_some();
+                    let fork =
+                        OpenFork { list, right_branch, ones, sides_start, left_leaf, has_left };
                     self.open_forks.push(fork);
-                    list = fork.left();
+                    list = if has_left { fork.right() } else { fork.left() };
                     swap(&mut room, &mut spare);
                     continue;
                 }
@@ -188,13 +202,12 @@ impl<'f> Reader<'_, 'f> {
                 let target = &mut target[..whole_steps(count)];
                 let sides =
                     Bits { onward: &payload[fork.sides_start..], length: count.div_ceil(8) };
-                let lists = [&spare[fork.left().start..], &spare[fork.right().start..]];
-                nodes::merge(
-                    self.cpu,
-                    sides.padded(target.len() / 8, self.last_field),
-                    lists,
-                    target,
-                );
+                let sides = sides.padded(target.len() / 8, self.last_field);
+                let (left, right) = (&spare[fork.left().start..], &spare[fork.right().start..]);
+                match fork.left_leaf {
+                    Some(leaf) => nodes::merge::<true>(self.cpu, sides, [&[leaf], right], target),
+                    None => nodes::merge::<false>(self.cpu, sides, [left, right], target),
+                }
                 self.open_forks.pop();
             };
         }

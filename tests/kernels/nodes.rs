@@ -49,12 +49,41 @@ fn split_keeps_the_order_on_both_sides_and_merge_undoes_it() {
 
             let [mut list, mut lefts] = [&ranks[..], &[]].map(|it| padded(it, room + SLACK_BYTES));
             let mut output = vec![0xFF];
-            let ones = nodes::split(cpu, &mut list, count, last_left, &mut lefts, &mut output);
+            let ones =
+                nodes::split::<false>(cpu, &mut list, count, last_left, &mut lefts, &mut output);
             assert_eq!((output[0], &output[1..]), (0xFF, &sides[..]), "{cpu:?}, {count}");
             assert!(list[..ones] == right && lefts[..count - ones] == left, "{cpu:?}, {count}");
 
             let (lists, mut merged) = ([left, right].map(|it| padded(&it, room)), vec![0; room]);
-            nodes::merge(cpu, &padded(&sides, room / 8), [&lists[0], &lists[1]], &mut merged);
+            nodes::merge::<false>(
+                cpu,
+                &padded(&sides, room / 8),
+                [&lists[0], &lists[1]],
+                &mut merged,
+            );
+            assert!(merged[..count] == ranks, "{cpu:?}, {count}");
+        }
+    }
+}
+
+#[test]
+fn a_leaf_on_the_left_has_no_list() {
+    for (cpu, count) in cases() {
+        for leaf in [0, 9, 127, 128, 240, 254] {
+            let ranks: Vec<u8> = noise(count).into_iter().map(|rank| rank.max(leaf)).collect();
+            let right: Vec<u8> = ranks.iter().copied().filter(|&rank| rank > leaf).collect();
+            let sides = field(ranks.iter().map(|&rank| u8::from(rank > leaf)), 1);
+
+            let room = count.next_multiple_of(STEP_BYTES);
+            let (mut list, mut spare) =
+                (padded(&ranks, room + SLACK_BYTES), vec![7; room + SLACK_BYTES]);
+            let mut output = Vec::new();
+            let ones = nodes::split::<true>(cpu, &mut list, count, leaf, &mut spare, &mut output);
+            assert!(output == sides && list[..ones] == right, "{cpu:?}, {count}");
+            assert!(spare.iter().all(|&byte| byte == 7), "{cpu:?}, {count}");
+
+            let (right, mut merged) = (padded(&right, room), vec![0; room]);
+            nodes::merge::<true>(cpu, &padded(&sides, room / 8), [&[leaf], &right], &mut merged);
             assert!(merged[..count] == ranks, "{cpu:?}, {count}");
         }
     }

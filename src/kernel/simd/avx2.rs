@@ -176,6 +176,12 @@ impl Shuffles for Avx2 {
     }
 
     #[inline(always)]
+    fn above(self, bytes: __m256i, bound: u8) -> u64 {
+        let raised = self.max(bytes, self.splat(bound.wrapping_add(1)));
+        (avx2!(_mm256_movemask_epi8(_mm256_cmpeq_epi8(raised, bytes))) as u32).into()
+    }
+
+    #[inline(always)]
     fn multiply_words(self, left: __m256i, right: __m256i) -> __m256i {
         avx2!(_mm256_mullo_epi16(left, right))
     }

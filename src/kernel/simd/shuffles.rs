@@ -10,6 +10,11 @@ pub trait Shuffles: Simd {
     const HAS_POPCNT: bool = false;
 
     fn xor(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
+    /// Bit i is set where byte i is above `bound`, which is below 255.
+    #[inline(always)]
+    fn above(self, bytes: Self::Vector, bound: u8) -> u64 {
+        self.differing(self.min(bytes, self.splat(bound)), bytes)
+    }
     /// The low 16 bits of the product of each two words.
     fn multiply_words(self, left: Self::Vector, right: Self::Vector) -> Self::Vector;
     /// Each word divided by 256.

@@ -42,7 +42,7 @@ pub fn look_up<I: Instructions>(
 }
 
 #[inline(always)]
-pub unsafe fn split<I: Instructions>(
+pub unsafe fn split<I: Instructions, const IS_LEAF: bool>(
     avx512: I,
     ranks: *mut u8,
     steps: usize,
@@ -58,9 +58,10 @@ pub unsafe fn split<I: Instructions>(
             let vector = avx512.load(ranks.add(start).cast::<Bytes>().read());
             let bits: u64 = avx512.greater(vector, last_left);
             sides.add(step).write(bits.to_le_bytes());
-            left.add(start - ones)
-                .cast::<Bytes>()
-                .write(avx512.bytes(avx512.compress(!bits, vector)));
+            if !IS_LEAF {
+                let lefts = avx512.bytes(avx512.compress(!bits, vector));
+                left.add(start - ones).cast::<Bytes>().write(lefts);
+            }
             ranks.add(ones).cast::<Bytes>().write(avx512.bytes(avx512.compress(bits, vector)));
             ones += bits.count_ones() as usize;
         }
@@ -126,22 +127,29 @@ pub unsafe fn unpack<I: Instructions>(
 }
 
 #[inline(always)]
-pub unsafe fn merge<I: Instructions>(
+pub unsafe fn merge<I: Instructions, const IS_LEAF: bool>(
     avx512: I,
     sides: &[[u8; 8]],
     left: *const u8,
     right: *const u8,
     target: &mut [Bytes],
 ) {
+    // SAFETY: a leaf has one byte.
+    let leaf = avx512.splat::<8>(if IS_LEAF { unsafe { left.read() }.into() } else { 0 });
     let mut ones: usize = 0;
     for (step, (bytes, &word)) in target.iter_mut().zip(sides).enumerate() {
         let bits = u64::from_le_bytes(word);
         // SAFETY: neither vector starts further into its list than this step does into `target`.
         let (lefts, rights) = unsafe {
-            let lefts = avx512.load(left.add(step * STEP_BYTES - ones).cast::<Bytes>().read());
+            let lefts = if IS_LEAF {
+                leaf
+            } else {
+                let list = avx512.load(left.add(step * STEP_BYTES - ones).cast::<Bytes>().read());
+                avx512.expand(!bits, list, list)
+            };
             (lefts, avx512.load(right.add(ones).cast::<Bytes>().read()))
         };
-        *bytes = avx512.bytes(avx512.expand(bits, rights, avx512.expand(!bits, lefts, lefts)));
+        *bytes = avx512.bytes(avx512.expand(bits, rights, lefts));
         ones += bits.count_ones() as usize;
     }
 }

@@ -4,6 +4,9 @@
 //! `split` then parts a list of ranks at each fork, and `pack` writes the indices of each group.
 //! To decode, `unpack` makes a list of bytes at each group, and `merge` joins two at each fork.
 //!
+//! A left child that is a single leaf needs no list, so both loops of a fork have a form without one.
+//! Code lengths never give such a right child.
+//!
 //! The loops work in whole steps, so that they need no tail. What they make of the bytes after a list
 //! lies after their result, and means nothing.
 
@@ -21,14 +24,14 @@ pub const SLACK_BYTES: usize = 64;
 
 /// Calls the function of this name in the module that suits `$cpu`.
 macro_rules! run {
-    ($cpu:expr, $name:ident($($argument:expr),+)) => {
+    ($cpu:expr, $name:ident$(::<$flag:ident>)?($($argument:expr),+)) => {
         with_avx512!(
             $cpu,
-            |instructions| avx512::$name(instructions, $($argument),+),
+            |instructions| avx512::$name$(::<_, $flag>)?(instructions, $($argument),+),
             with_shuffles!(
                 $cpu,
-                |simd| shuffles::$name(simd, $($argument),+),
-                portable::$name($($argument),+)
+                |simd| shuffles::$name$(::<_, $flag>)?(simd, $($argument),+),
+                portable::$name$(::<$flag>)?($($argument),+)
             )
         )
     };
@@ -45,7 +48,9 @@ pub fn look_up(cpu: Cpu, table: &[u8; 256], source: &[u8], target: &mut [u8]) {
 /// Parts the first `count` of `ranks`, and appends the `sides` of their fork. Those up to
 /// `last_left` go to the start of `left`. The others move to the start of `ranks`, and it returns
 /// how many they are. Both lists must have room for whole steps and the slack.
-pub fn split(
+///
+/// If the left child `IS_LEAF`, `left` is not written.
+pub fn split<const IS_LEAF: bool>(
     cpu: Cpu,
     ranks: &mut [u8],
     count: usize,
@@ -55,11 +60,12 @@ pub fn split(
 ) -> usize {
     let steps = count.div_ceil(STEP_BYTES);
     assert!(steps > 0 && steps < ranks.len().min(left.len()) / STEP_BYTES);
-    output.reserve(steps * size_of::<u64>());
+    output.reserve((steps + 1) * size_of::<u64>());
     let sides: *mut [u8; 8] = output.spare_capacity_mut().as_mut_ptr().cast();
-    // SAFETY: both lists have a step to spare, and the loop fills the `steps` words just reserved.
+    // SAFETY: both lists have a step to spare and `sides` a word, and the loop fills the others.
     let (ones, last_word): (usize, u64) = unsafe {
-        let ones = run!(cpu, split(ranks.as_mut_ptr(), steps, last_left, left.as_mut_ptr(), sides));
+        let (ranks, left) = (ranks.as_mut_ptr(), left.as_mut_ptr());
+        let ones = run!(cpu, split::<IS_LEAF>(ranks, steps, last_left, left, sides));
         let last_word = u64::from_le_bytes(sides.add(steps - 1).read());
         output.set_len(output.len() + count.div_ceil(8));
         (ones, last_word)
@@ -110,10 +116,17 @@ pub fn unpack(cpu: Cpu, indices: &[u8], width: u8, leaves: &[u8; 256], target: &
 
 /// Fills `target`, which is whole steps long, from `left` where `sides` has a 0 and from `right`
 /// where it has a 1. Each list must be long enough to fill it alone, so no `sides` can lead outside.
-pub fn merge(cpu: Cpu, sides: &[u8], [left, right]: [&[u8]; 2], target: &mut [u8]) {
-    assert!(target.len() <= left.len().min(right.len()));
+///
+/// If the left child `IS_LEAF`, the first byte of `left` stands for all of them.
+pub fn merge<const IS_LEAF: bool>(
+    cpu: Cpu,
+    sides: &[u8],
+    [left, right]: [&[u8]; 2],
+    target: &mut [u8],
+) {
+    assert!(target.len() <= right.len() && if IS_LEAF { 1 } else { target.len() } <= left.len());
     let steps: &mut [[u8; STEP_BYTES]] = target.as_chunks_mut().0;
     let sides: &[[u8; 8]] = &sides.as_chunks().0[..steps.len()];
-    // SAFETY: the loop is never further into a list than into `target`.
-    unsafe { run!(cpu, merge(sides, left.as_ptr(), right.as_ptr(), steps)) }
+    // SAFETY: the loop is never further into a list than into `target`, and reads one byte of a leaf.
+    unsafe { run!(cpu, merge::<IS_LEAF>(sides, left.as_ptr(), right.as_ptr(), steps)) }
 }

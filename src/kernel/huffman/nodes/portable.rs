@@ -12,8 +12,8 @@ pub fn look_up(table: &[u8; 256], source: &[[u8; STEP_BYTES]], target: &mut [[u8
 /// Returns how many ranks went right.
 ///
 /// # Safety
-/// `ranks` and `left` must each have one step more than `steps`, and `sides` a word for each.
-pub unsafe fn split(
+/// `ranks` and `left` must each have one step more than `steps`, and `sides` one word more.
+pub unsafe fn split<const IS_LEAF: bool>(
     ranks: *mut u8,
     steps: usize,
     last_left: u8,
@@ -26,7 +26,9 @@ pub unsafe fn split(
         // SAFETY: no place is past `start + bit`, which lies within the steps.
         unsafe {
             for (bit, rank) in ranks.add(start).cast::<[u8; 8]>().read().into_iter().enumerate() {
-                left.add(start + bit - ones).write(rank);
+                if !IS_LEAF {
+                    left.add(start + bit - ones).write(rank);
+                }
                 ranks.add(ones).write(rank);
                 bits |= u8::from(rank > last_left) << bit;
                 ones += usize::from(rank > last_left);
@@ -71,8 +73,8 @@ pub unsafe fn unpack(
 }
 
 /// # Safety
-/// `left` and `right` must each be as long as `target`.
-pub unsafe fn merge(
+/// `left` and `right` must each be as long as `target`. If `IS_LEAF`, `left` needs just one byte.
+pub unsafe fn merge<const IS_LEAF: bool>(
     sides: &[[u8; 8]],
     mut left: *const u8,
     mut right: *const u8,
@@ -85,7 +87,8 @@ pub unsafe fn merge(
             // SAFETY: each byte of `target` takes one from one list.
             unsafe {
                 *slot = std::hint::select_unpredictable(is_right, right, left).read();
-                (left, right) = (left.add((!is_right).into()), right.add(is_right.into()));
+                left = left.add((!IS_LEAF && !is_right).into());
+                right = right.add(is_right.into());
             }
         }
     }
