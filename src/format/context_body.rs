@@ -1,12 +1,14 @@
 //! Section 4.7: packed tables, chosen by the previous byte.
 
 use super::fields::Fields;
-use super::packed_lengths::{self, BitFields};
+use super::packed_lengths::{BitFields, LengthWriter};
 use super::shares::{self, EntryPoints};
 use crate::bits::BitWriter;
 use crate::error::{Damage, Error};
-use crate::huffman::code::{CodeTable, MAX_CODE_BITS};
+use crate::huffman::code::{CodeTable, Lengths, MAX_CODE_BITS};
 use crate::huffman::context::ContextCode;
+use crate::huffman::groups::LengthCounts;
+use crate::huffman::occurring;
 use crate::kernel::Cpu;
 use crate::kernel::huffman::decode::TableDecoder;
 use crate::kernel::huffman::encode::TableEncoder;
@@ -57,19 +59,38 @@ fn append_tables(cpu: Cpu, tables: &[CodeTable], table_after: &[u8; 256], output
 #[inline(always)]
 fn write_tables(tables: &[CodeTable], table_after: &[u8; 256], writer: &mut BitWriter) {
     writer.put(tables.len() as u64 - 1, LAST_TABLE_BITS);
-    // 1 for each byte of the alphabet.
-    let mut has_code: [u8; 256] = [0; 256];
+    let mut longest: Lengths = [0; 256];
     for table in tables {
-        has_code.iter_mut().zip(table.lengths()).for_each(|(has, &length)| *has |= length.min(1));
+        longest
+            .iter_mut()
+            .zip(table.lengths())
+            .for_each(|(most, &length)| *most = length.max(*most));
     }
-    packed_lengths::write_alphabet(&has_code, writer);
+    let (set, mut room) = (occurring::set_of(&longest), [0; 256]);
+    for &bits in set.as_chunks().0 {
+        writer.put(u32::from_be_bytes(bits).into(), 32);
+    }
+    let alphabet = occurring::members(&set, &mut room);
     if tables.len() > 1 {
-        for (&index, _) in table_after.iter().zip(has_code).filter(|&(_, has)| has == 1) {
-            writer.put(index.into(), index_bits(tables.len()));
+        for &byte in alphabet {
+            writer.put(table_after[usize::from(byte)].into(), index_bits(tables.len()));
         }
     }
-    let lengths = tables.iter().map(CodeTable::lengths);
-    packed_lengths::write_tables(MAX_CODE_BITS, &has_code, lengths, writer);
+    let mut counts: LengthCounts = [0; 16];
+    for table in tables {
+        for length in 1..=MAX_CODE_BITS {
+            counts[usize::from(length)] += table.of_length(length).len() as u32;
+        }
+        counts[0] += (alphabet.len() - table.shortest_first().len()) as u32;
+    }
+    let length_code = LengthWriter::start(MAX_CODE_BITS, &counts, writer);
+    let lengths = &mut [0; 256][..alphabet.len()];
+    for table in tables {
+        for (length, &byte) in lengths.iter_mut().zip(alphabet) {
+            *length = table.lengths()[usize::from(byte)];
+        }
+        length_code.write_table(lengths, writer);
+    }
 }
 
 pub(super) fn read(
@@ -112,7 +133,7 @@ fn read_tables(fields: &mut Fields, mut tables: Vec<CodeTable>) -> Result<Contex
 
     let length_code = bits.length_code(MAX_CODE_BITS)?;
     for _ in 0..table_count {
-        let offset: u64 = bits.table(&length_code, numbers)?;
+        let offset: u64 = bits.table(&length_code, numbers, |_, _| {})?;
         match CodeTable::canonical(alphabet, numbers) {
             Some(table) => tables.push(table),
             None => return Err(Damage::TableCode.at(offset)),

@@ -218,7 +218,7 @@ impl<'f> Reader<'_, 'f> {
     fn read_group(
         &mut self,
         width: u8,
-        first_leaf: u8,
+        first_leaf: u16,
         count: usize,
         target: &mut [u8],
     ) -> Result<(), Error> {

@@ -3,64 +3,84 @@
 use super::fields::Fields;
 use crate::bits::{BitReader, BitWriter};
 use crate::error::{Damage, Error};
-use crate::huffman::code::{CodeTable, Lengths};
+use crate::huffman::groups::LengthCounts;
+use crate::huffman::occurring::{self, ByteSet};
 use crate::huffman::quick;
+use std::array::from_fn;
 use std::fmt::Debug;
 
 const LENGTH_CODE_FIELD_BITS: u32 = 3;
 const MAX_LENGTH_CODE_BITS: u8 = (1 << LENGTH_CODE_FIELD_BITS) - 1;
 /// This many codes of lengths fit one word of a `BitReader` or `BitWriter`.
 const LENGTHS_PER_WORD: usize = 8;
+/// What all codes of a `length_code` take together. One of the longest takes 1.
+const CODE_SPACE: usize = 1 << MAX_LENGTH_CODE_BITS;
 
-/// Appends `alphabet`. `has_code` is 1 for each byte in it, and 0 for the others.
+/// What a code of `length` takes of `CODE_SPACE`. A length of 0 stands for no code.
 #[inline(always)]
-pub fn write_alphabet(has_code: &[u8; 256], writer: &mut BitWriter) {
-    for flags in has_code.as_chunks::<8>().0.as_chunks::<4>().0 {
-        // The product gathers the low bit of each byte in the top one, the first highest.
-        let gather = |flags: [u8; 8]| u64::from_le_bytes(flags).wrapping_mul(0x8040_2010_0804_0201);
-        let bits: u64 = flags.iter().fold(0, |bits, &flags| bits << 8 | gather(flags) >> 56);
-        writer.put(bits, 32);
-    }
+fn space_of(length: u8) -> u8 {
+    (CODE_SPACE >> length) as u8 % CODE_SPACE as u8
 }
 
-/// Appends `length_code`, for lengths up to `max_length`, and each `table`.
+/// For each symbol of a complete canonical code: its rank, and where it starts in `CODE_SPACE`.
+/// Those with no code come last, and start at the end. All pairs are compared, which needs no branch.
 #[inline(always)]
-pub fn write_tables<'a>(
-    max_length: u8,
-    has_code: &[u8; 256],
-    tables: impl Iterator<Item = &'a Lengths> + Clone,
-    writer: &mut BitWriter,
-) {
-    // A byte outside the alphabet becomes a symbol that has no code, and so takes no bits.
-    let outside: [u8; 256] = has_code.map(|has| has.wrapping_sub(1));
-    let symbols_of = |lengths: &Lengths| -> [u8; 256] {
-        std::array::from_fn(|byte| lengths[byte] | outside[byte])
-    };
-    let mut length_counts: [u32; 16] = [0; 16];
-    for symbols in tables.clone().map(symbols_of) {
-        for (length, count) in (0..max_length + 1).zip(&mut length_counts) {
-            // In halves, so that each sum fits a byte.
-            for half in symbols.as_chunks::<128>().0 {
-                *count += u32::from(half.iter().map(|&it| u8::from(it == length)).sum::<u8>());
-            }
+fn ranks_and_starts(lengths: &[u8; 16]) -> [[u8; 16]; 2] {
+    let keys: [i8; 16] =
+        from_fn(|symbol| (lengths[symbol].wrapping_sub(1) % 8 * 16) as i8 | symbol as i8);
+    let [mut ranks, mut starts]: [[u8; 16]; 2] = [[0; 16]; 2];
+    for (&other, &length) in keys.iter().zip(lengths) {
+        for symbol in 0..16 {
+            let is_after = u8::from(keys[symbol] > other);
+            ranks[symbol] += is_after;
+            starts[symbol] += is_after.wrapping_neg() & space_of(length);
         }
     }
-    let length_code: CodeTable = quick::small_code(&length_counts, MAX_LENGTH_CODE_BITS);
-    let fields = &length_code.lengths()[..=max_length.into()];
-    writer.put(
-        fields.iter().fold(0, |bits, &length| bits << LENGTH_CODE_FIELD_BITS | u64::from(length)),
-        fields.len() as u32 * LENGTH_CODE_FIELD_BITS,
-    );
-    for symbols in tables.map(symbols_of) {
-        for &group in symbols.as_chunks::<LENGTHS_PER_WORD>().0 {
-            if group != [u8::MAX; LENGTHS_PER_WORD] {
-                let codes = group.map(|symbol| length_code.code(symbol));
-                let (bits, count) = codes.iter().fold((0, 0), |(bits, count): (u64, u32), code| {
-                    (bits << code.length | u64::from(code.bits), count + u32::from(code.length))
-                });
-                writer.put(bits, count);
-            }
+    [ranks, starts]
+}
+
+/// A `length_code`, for writing.
+pub struct LengthWriter {
+    codes: [u8; 16],
+    lengths: [u8; 16],
+}
+
+impl LengthWriter {
+    /// Appends the `length_code` for tables with these `counts`, of lengths up to `max_length`.
+    #[inline(always)]
+    pub fn start(max_length: u8, counts: &LengthCounts, writer: &mut BitWriter) -> Self {
+        let lengths = quick::small_lengths(counts, MAX_LENGTH_CODE_BITS);
+        let fields = &lengths[..=max_length.into()];
+        writer.put(
+            fields
+                .iter()
+                .fold(0, |bits, &length| bits << LENGTH_CODE_FIELD_BITS | u64::from(length)),
+            fields.len() as u32 * LENGTH_CODE_FIELD_BITS,
+        );
+        let [_, starts] = ranks_and_starts(&lengths);
+        let codes = from_fn(|symbol| starts[symbol] >> (MAX_LENGTH_CODE_BITS - lengths[symbol]));
+        Self { codes, lengths }
+    }
+
+    /// Appends a `table`.
+    #[inline(always)]
+    pub fn write_table(&self, table: &[u8], writer: &mut BitWriter) {
+        let (groups, rest) = table.as_chunks::<LENGTHS_PER_WORD>();
+        for group in groups {
+            self.write_word(group, writer);
         }
+        self.write_word(rest, writer);
+    }
+
+    #[inline(always)]
+    fn write_word(&self, group: &[u8], writer: &mut BitWriter) {
+        let (mut bits, mut count): (u64, u32) = (0, 0);
+        for &symbol in group {
+            let length: u8 = self.lengths[usize::from(symbol % 16)];
+            bits = bits << length | u64::from(self.codes[usize::from(symbol % 16)]);
+            count += u32::from(length);
+        }
+        writer.put(bits, count);
     }
 }
 
@@ -93,33 +113,24 @@ impl<'a, 'b> BitFields<'a, 'b> {
         Ok((value, self.fields.offset() + start as u64))
     }
 
-    /// Fills `numbers`, each from the top of a word, of which `read_one` also says how many bits
-    /// it took: at most `MAX_LENGTH_CODE_BITS`. Returns the offset of the field.
+    /// Fills `numbers`, each from the top of a word. `read_one` also gets its index, and says how many
+    /// bits it took: at most `MAX_LENGTH_CODE_BITS`. Returns the offset of the field.
     #[inline(always)]
     fn list(
         &mut self,
         name: &'static str,
         numbers: &mut [u8],
-        read_one: impl Fn(u64) -> (u8, u8),
+        mut read_one: impl FnMut(usize, u64) -> (u8, u8),
     ) -> Result<u64, Error> {
         let (_, offset) = self.read(
             name,
             #[inline(always)]
             |reader| {
-                let mut fill = |group: &mut [u8]| {
-                    let mut word: u64 = reader.peek();
-                    let mut used_bits: u32 = 0;
-                    for number in group {
-                        let length: u8;
-                        (*number, length) = read_one(word);
-                        word = word.wrapping_shl(length.into());
-                        used_bits += u32::from(length);
-                    }
-                    reader.consume(used_bits);
-                };
                 let (groups, rest) = numbers.as_chunks_mut::<LENGTHS_PER_WORD>();
-                groups.iter_mut().for_each(|group| fill(group));
-                fill(rest);
+                for (index, group) in groups.iter_mut().enumerate() {
+                    read_word(reader, index * LENGTHS_PER_WORD, group, &mut read_one);
+                }
+                read_word(reader, groups.len() * LENGTHS_PER_WORD, rest, &mut read_one);
                 &*numbers
             },
         )?;
@@ -134,7 +145,7 @@ impl<'a, 'b> BitFields<'a, 'b> {
         numbers: &mut [u8],
         width: u32,
     ) -> Result<u64, Error> {
-        self.list(name, numbers, move |word| (word.unbounded_shr(64 - width) as u8, width as u8))
+        self.list(name, numbers, move |_, word| (word.unbounded_shr(64 - width) as u8, width as u8))
     }
 
     /// The bytes of the `alphabet`, rising.
@@ -151,15 +162,31 @@ impl<'a, 'b> BitFields<'a, 'b> {
     /// The `length_code` for lengths up to `max_length`.
     #[inline(always)]
     pub fn length_code(&mut self, max_length: u8) -> Result<LengthCode, Error> {
-        let symbol_lengths = &mut [0; 16][..=max_length.into()];
-        let offset: u64 = self.numbers("length_code", symbol_lengths, LENGTH_CODE_FIELD_BITS)?;
-        LengthCode::new(symbol_lengths).ok_or(Damage::LengthCode.at(offset))
+        let mut symbol_lengths = [0; 16];
+        let fields = &mut symbol_lengths[..=max_length.into()];
+        let offset: u64 = self.numbers("length_code", fields, LENGTH_CODE_FIELD_BITS)?;
+        LengthCode::new(&symbol_lengths).ok_or(Damage::LengthCode.at(offset))
     }
 
-    /// Fills `lengths` from a `table`, and returns its offset.
+    /// Fills `lengths` from a `table`, and returns its offset. It gives each to `take` with its
+    /// index, which costs no time, since each code waits for the one before.
     #[inline(always)]
-    pub fn table(&mut self, code: &LengthCode, lengths: &mut [u8]) -> Result<u64, Error> {
-        self.list("table", lengths, |word| code.read(word))
+    pub fn table(
+        &mut self,
+        code: &LengthCode,
+        lengths: &mut [u8],
+        mut take: impl FnMut(usize, u8),
+    ) -> Result<u64, Error> {
+        self.list(
+            "table",
+            lengths,
+            #[inline(always)]
+            |index, word| {
+                let (length, bit_count) = code.read(word);
+                take(index, length);
+                (length, bit_count)
+            },
+        )
     }
 
     /// Shows `table_padding`, and returns the bits before it.
@@ -171,42 +198,59 @@ impl<'a, 'b> BitFields<'a, 'b> {
     }
 }
 
+/// Fills up to `LENGTHS_PER_WORD` numbers of a list, from the one at `first`.
+#[inline(always)]
+fn read_word(
+    reader: &mut BitReader,
+    first: usize,
+    numbers: &mut [u8],
+    read_one: &mut impl FnMut(usize, u64) -> (u8, u8),
+) {
+    let (mut word, mut used_bits): (u64, u32) = (reader.peek(), 0);
+    for (index, number) in numbers.iter_mut().enumerate() {
+        let length: u8;
+        (*number, length) = read_one(first + index, word);
+        word = word.wrapping_shl(length.into());
+        used_bits += u32::from(length);
+    }
+    reader.consume(used_bits);
+}
+
 #[inline(always)]
 fn read_alphabet<'a>(reader: &mut BitReader, room: &'a mut [u8; 256]) -> &'a [u8] {
-    let mut size: usize = 0;
-    for first in [0, 64, 128, 192] {
-        let mut members: u64 = (reader.take(32) << 32 | reader.take(32)).reverse_bits();
-        while members != 0 {
-            room[size % 256] = first + members.trailing_zeros() as u8;
-            size += 1;
-            members &= members - 1;
-        }
+    let mut set: ByteSet = [0; 32];
+    for bits in set.as_chunks_mut().0 {
+        *bits = (reader.take(32) as u32).to_be_bytes();
     }
-    &room[..size]
+    occurring::members(&set, room)
 }
 
 /// For each 7 bits, the symbol that they start with and the length of its code.
 pub struct LengthCode {
-    /// Both have room for a fill that starts at the last entry.
-    symbols: [u8; 3 * Self::ENTRIES / 2],
-    lengths: [u8; 3 * Self::ENTRIES / 2],
+    /// Both have room for a fill that starts at the end.
+    symbols: [u8; 3 * CODE_SPACE / 2],
+    lengths: [u8; 3 * CODE_SPACE / 2],
 }
 
 impl LengthCode {
-    const ENTRIES: usize = 1 << MAX_LENGTH_CODE_BITS;
-
+    /// Fails unless the code is complete.
     #[inline(always)]
-    fn new(symbol_lengths: &[u8]) -> Option<Self> {
-        let symbols: [u8; 16] = std::array::from_fn(|symbol| symbol as u8);
-        let table = CodeTable::canonical(&symbols[..symbol_lengths.len()], symbol_lengths)?;
+    fn new(symbol_lengths: &[u8; 16]) -> Option<Self> {
+        if symbol_lengths.iter().map(|&it| usize::from(space_of(it))).sum::<usize>() != CODE_SPACE {
+            return None;
+        }
+        let ([ranks, starts], mut by_rank) = (ranks_and_starts(symbol_lengths), [0; 16]);
+        for (symbol, rank) in (0..16).zip(ranks) {
+            by_rank[usize::from(rank % 16)] = symbol;
+        }
         let mut entries =
-            Self { symbols: [0; 3 * Self::ENTRIES / 2], lengths: [0; 3 * Self::ENTRIES / 2] };
+            Self { symbols: [0; 3 * CODE_SPACE / 2], lengths: [0; 3 * CODE_SPACE / 2] };
         // The codes rise, so each may fill as much as the shortest could, and the next mends that.
-        for &symbol in table.shortest_first() {
-            let code = table.code(symbol);
-            let start = usize::from(code.bits) << (MAX_LENGTH_CODE_BITS - code.length);
-            entries.symbols[start..][..Self::ENTRIES / 2].fill(symbol);
-            entries.lengths[start..][..Self::ENTRIES / 2].fill(code.length);
+        for symbol in by_rank {
+            let (start, length) =
+                (starts[usize::from(symbol)].into(), symbol_lengths[usize::from(symbol)]);
+            entries.symbols[start..][..CODE_SPACE / 2].fill(symbol);
+            entries.lengths[start..][..CODE_SPACE / 2].fill(length);
         }
         Some(entries)
     }

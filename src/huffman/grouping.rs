@@ -8,7 +8,7 @@ use super::code::Lengths;
 use super::groups::MAX_LENGTH;
 use super::histogram::Histogram;
 use super::logarithm::{LOG_FRACTION_BITS, log2};
-use super::occurring::{Occurring, rising_order};
+use super::occurring::{gather, rising_order};
 use std::array::from_fn;
 
 /// Costs are in this fraction of a bit.
@@ -43,26 +43,54 @@ pub struct Tradeoff {
     pub beam: usize,
 }
 
+/// The memory of `lengths`. To clear it for each table would take a tenth of the time.
+pub struct Scratch {
+    bytes: [u8; 256],
+    weights: [u32; 256],
+    logs: [u32; 256],
+    sums: Sums,
+}
+
+impl Scratch {
+    /// Inlined, it would leave room for a copy in the caller's frame.
+    #[inline(never)]
+    pub fn boxed() -> Box<Self> {
+        let sums = Sums { rest: [0; 256 + 128], rest_logs: [0; 256 + 128] };
+        Box::new(Self { bytes: [0; 256], weights: [0; 256], logs: [0; 256], sums })
+    }
+}
+
 /// The lengths for `length` bytes of data, of which `counts` are a sample with at least two
 /// different ones. Bytes that do not occur may get a length too.
 #[inline(always)]
-pub fn lengths(counts: &Histogram, length: usize, tradeoff: Tradeoff) -> Lengths {
-    let bytes: Occurring<u32, 256> = Occurring::of(counts);
-    let order: [u8; 256] = rising_order(&bytes.values[..bytes.size]);
-    let search = Search::new(&bytes.values[..bytes.size], &order, length, tradeoff);
-    let mut best = search.best_way();
+pub fn lengths(
+    counts: &Histogram,
+    length: usize,
+    tradeoff: Tradeoff,
+    scratch: &mut Scratch,
+) -> Lengths {
+    let (bytes, weights) = gather(counts, &mut scratch.bytes, &mut scratch.weights);
+    let order: [u8; 256] = rising_order(weights);
+    scratch.sums.fill(weights, &order, &mut scratch.logs);
+    let search = Search::new(&scratch.sums, bytes.len(), length, tradeoff);
+    let mut best = if tradeoff.beam == 1 { search.greedy_way() } else { search.best_way() };
     best.use_all_space();
 
-    let mut lengths: Lengths = [0; 256];
-    let mut rest: &[u8] = &order[..bytes.size];
-    let mut fillers = (0..256).filter(|&byte| counts[byte] == 0);
+    // Each length writes past its last place, which spares a branch, and the next mends that.
+    let (mut by_place, mut leaf_count): ([u8; 2 * 256], usize) = ([0; 2 * 256], 0);
     for (length, count) in (0..).zip(best.leaves.map(usize::from)) {
-        let commonest: &[u8];
-        (rest, commonest) = rest.split_at(rest.len().saturating_sub(count));
-        for &index in commonest {
-            lengths[usize::from(bytes.symbols[usize::from(index)])] = length;
+        for start in (leaf_count..leaf_count + count.max(1)).step_by(64) {
+            by_place[start..][..64].fill(length);
         }
-        fillers.by_ref().take(count - commonest.len()).for_each(|byte| lengths[byte] = length);
+        leaf_count += count;
+    }
+    let mut lengths: Lengths = [0; 256];
+    for (&index, &length) in order[..bytes.len()].iter().rev().zip(&by_place) {
+        lengths[usize::from(bytes[usize::from(index)])] = length;
+    }
+    let fillers = (0..256).filter(|&byte| counts[byte] == 0);
+    for (&length, byte) in by_place[bytes.len()..leaf_count].iter().zip(fillers) {
+        lengths[byte] = length;
     }
     lengths
 }
@@ -81,6 +109,17 @@ struct Way {
 
 impl Way {
     const START: Self = Self { cost: 0, taken: 0, space: CODE_SPACE, leaves: [0; 16] };
+
+    /// Adds the group of one of its `moves`.
+    #[inline(always)]
+    fn make(&mut self, moves: &Moves, choice: usize) {
+        let width = choice % WIDTHS;
+        let depth = moves.lesser_depths[width] as usize + choice / WIDTHS;
+        self.cost = moves.costs[choice];
+        self.taken += 1 << width;
+        self.space -= CODE_SPACE >> depth;
+        self.leaves[depth + width] += 1 << width;
+    }
 
     /// Lifts groups until the code is complete. What is left is a multiple of the deepest one's share.
     #[inline(always)]
@@ -106,15 +145,45 @@ struct Moves {
     lesser_depths: [u32; WIDTHS],
 }
 
-struct Search {
+/// For each place in the sorted list, and 128 more.
+struct Sums {
+    /// The sum of the weights from there on,
+    rest: [u32; 256 + 128],
+    /// and of each of them times its logarithm.
+    rest_logs: [u32; 256 + 128],
+}
+
+impl Sums {
+    /// Scales `counts` down to weights, and sums those.
+    #[inline(always)]
+    fn fill(&mut self, counts: &mut [u32], rising_order: &[u8; 256], logs: &mut [u32; 256]) {
+        let shift = (counts.iter().sum::<u32>().ilog2() + 1).saturating_sub(TOTAL_WEIGHT_BITS);
+        for (weight, log) in counts.iter_mut().zip(&mut *logs) {
+            *weight = (*weight >> shift).max(1);
+            *log = weighted_cost(*weight);
+        }
+        let (mut total, mut total_logs): (u32, u32) = (0, 0);
+        for (place, &index) in (0..counts.len()).rev().zip(rising_order) {
+            total += counts[usize::from(index)];
+            total_logs += logs[usize::from(index)];
+            (self.rest[place], self.rest_logs[place]) = (total, total_logs);
+        }
+        self.rest[counts.len()..][..128].fill(0);
+        self.rest_logs[counts.len()..][..128].fill(0);
+    }
+}
+
+struct Search<'a> {
     /// Its fixed costs are on the scale of the weights.
     tradeoff: Tradeoff,
     /// The bytes that occur.
     size: usize,
-    /// For each place in the sorted list: the sum of the weights from there on,
-    rest: [u32; 256 + 128],
-    /// and of each of them times its logarithm.
-    rest_logs: [u32; 256 + 128],
+    sums: &'a Sums,
+}
+
+#[inline(always)]
+fn least(outlooks: &[u32]) -> u32 {
+    outlooks.iter().fold(NO_MOVE, |least, &it| least.min(it))
 }
 
 /// `weight` times its logarithm, as a cost.
@@ -123,28 +192,25 @@ fn weighted_cost(weight: u32) -> u32 {
     weight.wrapping_mul(log2(weight) >> (LOG_FRACTION_BITS - COST_FRACTION_BITS))
 }
 
-impl Search {
+impl<'a> Search<'a> {
     #[inline(always)]
-    fn new(counts: &[u32], rising_order: &[u8; 256], length: usize, tradeoff: Tradeoff) -> Self {
-        let shift = (counts.iter().sum::<u32>().ilog2() + 1).saturating_sub(TOTAL_WEIGHT_BITS);
-        let [mut weights, mut logs]: [[u32; 256]; 2] = [[0; 256]; 2];
-        for ((weight, log), count) in weights.iter_mut().zip(&mut logs).zip(counts) {
-            *weight = (count >> shift).max(1);
-            *log = weighted_cost(*weight);
+    fn new(sums: &'a Sums, size: usize, length: usize, mut tradeoff: Tradeoff) -> Self {
+        let total: u64 = sums.rest[0].into();
+        for cost in [&mut tradeoff.group_cost, &mut tradeoff.filler_cost] {
+            *cost = (u64::from(*cost) * total / total.max(length as u64)) as u32;
         }
-        let mut search =
-            Self { tradeoff, size: counts.len(), rest: [0; 256 + 128], rest_logs: [0; 256 + 128] };
-        let (mut total, mut total_logs): (u32, u32) = (0, 0);
-        for (place, &index) in (0..counts.len()).rev().zip(rising_order) {
-            total += weights[usize::from(index)];
-            total_logs += logs[usize::from(index)];
-            (search.rest[place], search.rest_logs[place]) = (total, total_logs);
+        Self { tradeoff, size, sums }
+    }
+
+    /// What `best_way` finds with a beam of 1, without its copies of the ways.
+    #[inline(always)]
+    fn greedy_way(&self) -> Way {
+        let mut way = Way::START;
+        while way.taken < self.size {
+            let (moves, outlooks) = self.moves(&way, 0);
+            way.make(&moves, least(&outlooks) as usize % MOVES);
         }
-        let length = (length as u64).max(total.into());
-        for cost in [&mut search.tradeoff.group_cost, &mut search.tradeoff.filler_cost] {
-            *cost = (u64::from(*cost) * u64::from(total) / length) as u32;
-        }
-        search
+        way
     }
 
     #[inline(always)]
@@ -161,18 +227,14 @@ impl Search {
             }
             beam_size = 0;
             while beam_size < self.tradeoff.beam
-                && let outlook =
-                    outlooks.as_flattened().iter().fold(NO_MOVE, |least, &it| least.min(it))
+                && let outlook = least(outlooks.as_flattened())
                 && outlook < finished.cost
             {
                 let number = outlook as usize % (MAX_BEAM * MOVES);
-                let (parent, choice, width) = (number / MOVES, number % MOVES, number % WIDTHS);
-                let depth = moves[parent].lesser_depths[width] as usize + choice / WIDTHS;
+                let (parent, choice) = (number / MOVES, number % MOVES);
                 outlooks[parent][choice] = NO_MOVE;
-                let mut way = Way { cost: moves[parent].costs[choice], ..parents[parent] };
-                (way.taken, way.space) =
-                    (way.taken + (1 << width), way.space - (CODE_SPACE >> depth));
-                way.leaves[depth + width] += 1 << width;
+                let mut way: Way = parents[parent];
+                way.make(&moves[parent], choice);
                 let is_same = |other: &Way| (other.taken, other.space) == (way.taken, way.space);
                 if way.taken >= self.size {
                     finished = way;
@@ -191,9 +253,10 @@ impl Search {
     fn moves(&self, way: &Way, first_number: usize) -> (Moves, [u32; MOVES]) {
         let Tradeoff { fork_cost, group_cost, filler_cost, .. } = self.tradeoff;
         let (level_cost, max_length) = (COST_UNIT + fork_cost, u32::from(MAX_LENGTH));
-        let (taken, size, rest) = (way.taken % 256, self.size as u32, self.rest[way.taken % 256]);
-        let lefts: [u32; WIDTHS] = from_fn(|width| self.rest[taken + (1 << width)]);
-        let left_logs: [u32; WIDTHS] = from_fn(|width| self.rest_logs[taken + (1 << width)]);
+        let (taken, size, rest) =
+            (way.taken % 256, self.size as u32, self.sums.rest[way.taken % 256]);
+        let lefts: [u32; WIDTHS] = from_fn(|width| self.sums.rest[taken + (1 << width)]);
+        let left_logs: [u32; WIDTHS] = from_fn(|width| self.sums.rest_logs[taken + (1 << width)]);
         let depth_of_one = log2(rest) + log2(CODE_SPACE) - log2(way.space);
         let (mut moves, mut outlooks) = (Moves::default(), [NO_MOVE; MOVES]);
         for width in 0..WIDTHS {
@@ -201,8 +264,8 @@ impl Search {
             let (weight, deepest) = (rest - left, max_length - width as u32);
             let ideal = depth_of_one.saturating_sub(log2(weight)) >> LOG_FRACTION_BITS;
             let most_space = way.space - size.saturating_sub(end);
-            let least = max_length.wrapping_sub(log2(most_space) >> LOG_FRACTION_BITS);
-            let lesser_depth = ideal.min(deepest).max(least);
+            let shallowest = max_length.wrapping_sub(log2(most_space) >> LOG_FRACTION_BITS);
+            let lesser_depth = ideal.min(deepest).max(shallowest);
             moves.lesser_depths[width] = lesser_depth;
 
             let fixed = way.cost + group_cost + filler_cost * end.saturating_sub(size);
@@ -243,13 +306,17 @@ mod tests {
             |rank| (1_u32 << 20).unbounded_shr(rank).max(1),
             |rank| if rank == 0 { 1 << 22 } else { 1 },
         ];
+        let scratch = &mut Scratch::boxed();
         for (size, shape) in (2..=256).flat_map(|size| shapes.map(|shape| (size, shape))) {
             let counts: Histogram =
                 from_fn(|byte| if byte < size { shape(byte as u32) } else { 0 });
             for fork_cost in [0, COST_UNIT / 9, COST_UNIT / 2] {
-                let lengths = lengths(&counts, 1 << 20, tradeoff(fork_cost));
-                assert!(lengths[..size].iter().all(|length| (1..=MAX_LENGTH).contains(length)));
-                assert!(GroupTree::default().set_all_lengths(&lengths).is_some(), "{size}");
+                for beam in [1, MAX_BEAM] {
+                    let tradeoff = Tradeoff { beam, ..tradeoff(fork_cost) };
+                    let lengths = lengths(&counts, 1 << 20, tradeoff, scratch);
+                    assert!(lengths[..size].iter().all(|length| (1..=MAX_LENGTH).contains(length)));
+                    assert!(GroupTree::default().set_all_lengths(&lengths).is_some(), "{size}");
+                }
             }
         }
     }
@@ -259,7 +326,11 @@ mod tests {
         // Huffman's lengths take 1.9 bits and pass 1.55 forks. One group takes 2 bits, and has none.
         let counts: Histogram =
             from_fn(|byte| [4500, 2000, 1750, 1750].get(byte).map_or(0, |&it| it));
-        assert_eq!(lengths(&counts, 10_000, tradeoff(0))[..5], [1, 2, 3, 3, 0]);
-        assert_eq!(lengths(&counts, 10_000, tradeoff(COST_UNIT / 9))[..5], [2, 2, 2, 2, 0]);
+        let scratch = &mut Scratch::boxed();
+        assert_eq!(lengths(&counts, 10_000, tradeoff(0), scratch)[..5], [1, 2, 3, 3, 0]);
+        assert_eq!(
+            lengths(&counts, 10_000, tradeoff(COST_UNIT / 9), scratch)[..5],
+            [2, 2, 2, 2, 0]
+        );
     }
 }

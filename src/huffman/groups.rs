@@ -2,7 +2,7 @@
 //! under *forks*.
 
 use super::code::Lengths;
-use super::occurring::Occurring;
+use super::occurring::{members, set_of};
 use super::tree::{MAX_NODES, Node, Shape, Tree};
 
 /// The longest code that packed lengths can give such a tree.
@@ -25,36 +25,48 @@ pub enum Branch {
         /// The rank of the first leaf.
         first_rank: u8,
         /// Where `GroupTree::leaves_from` finds them.
-        first_leaf: u8,
+        first_leaf: u16,
     },
 }
+
+const LONE_LEAF: Branch = Branch::Group { width: 0, first_rank: 0, first_leaf: 0 };
+
+/// For each length, how many bytes have it.
+pub type LengthCounts = [u32; 16];
 
 /// A valid tree. Its branches stand in preorder.
 pub struct GroupTree {
     branches: [Branch; MAX_NODES],
     branch_count: usize,
-    /// Twice as long as it need be, so that the leaves of any group start a whole table.
-    leaves: [u8; 512],
+    /// A row for each length, so that one pass sorts them, and one more, so that the leaves of any
+    /// group start a whole table. A stored tree has all of its leaves in the first.
+    leaves: [[u8; 256]; 16 + 1],
     leaf_count: usize,
 }
 
 impl Default for GroupTree {
     /// A lone leaf for the byte 0.
     fn default() -> Self {
-        let branches = [Branch::Group { width: 0, first_rank: 0, first_leaf: 0 }; MAX_NODES];
-        Self { branches, branch_count: 1, leaves: [0; 512], leaf_count: 1 }
+        let branches = [LONE_LEAF; MAX_NODES];
+        Self { branches, branch_count: 1, leaves: [[0; 256]; 16 + 1], leaf_count: 1 }
     }
 }
 
 impl GroupTree {
+    /// Inlined, it would leave room for a copy in the caller's frame.
+    #[inline(never)]
+    pub fn boxed() -> Box<Self> {
+        Box::default()
+    }
+
     /// The branches, the root first.
     pub fn branches(&self) -> &[Branch] {
         &self.branches[..self.branch_count]
     }
 
     /// The bytes of a group's leaves, and then others that mean nothing.
-    pub fn leaves_from(&self, first_leaf: u8) -> &[u8; 256] {
-        self.leaves[first_leaf.into()..].first_chunk().expect("twice the length")
+    pub fn leaves_from(&self, first_leaf: u16) -> &[u8; 256] {
+        self.leaves.as_flattened()[first_leaf.into()..].first_chunk().expect("a row to spare")
     }
 
     /// The rank of each byte that has a leaf.
@@ -88,39 +100,35 @@ impl GroupTree {
         })
     }
 
-    /// Like `set_lengths`, with a length for every byte.
+    /// Becomes the tree with the fewest groups that has these `lengths`, of 0 to `MAX_LENGTH`.
+    /// Fails unless they make a complete code.
     #[inline(always)]
     pub fn set_all_lengths(&mut self, lengths: &Lengths) -> Option<()> {
-        let bytes: Occurring<u8, 256> = Occurring::of(lengths);
-        self.set_lengths(&bytes.symbols[..bytes.size], &bytes.values[..bytes.size])
+        let mut counts: LengthCounts = [0; 16];
+        for &byte in members(&set_of(lengths), &mut [0; 256]) {
+            self.add_leaf(&mut counts, byte, lengths[usize::from(byte)]);
+        }
+        self.join_leaves(&counts)
     }
 
-    /// Becomes the tree with the fewest groups in which `alphabet`, whose bytes rise, has these
-    /// `lengths` of 0 to `MAX_LENGTH`. Fails, and stays as it is, unless they make a complete code.
+    /// The first half of `set_all_lengths`, for one byte. They must come by rising value, and
+    /// `counts` must start at 0.
     #[inline(always)]
-    pub fn set_lengths(&mut self, alphabet: &[u8], lengths: &[u8]) -> Option<()> {
-        let (mut counts, mut places): ([u32; 16], [u8; 256]) = ([0; 16], [0; 256]);
-        for (place, &length) in places.iter_mut().zip(lengths) {
-            *place = counts[usize::from(length % 16)] as u8;
-            counts[usize::from(length % 16)] += 1;
-        }
-        let mut layout = Layout { counts, starts: [0; 16], widths_at: [0; 16] };
-        let (mut leaf_count, mut space): (u32, u32) = (0, 0);
-        for (start, &count) in layout.starts.iter_mut().zip(&counts).skip(1) {
-            *start = leaf_count;
-            (leaf_count, space) = (leaf_count + count, 2 * space + count);
-        }
-        if space != 1 << MAX_LENGTH {
+    pub fn add_leaf(&mut self, counts: &mut LengthCounts, byte: u8, length: u8) {
+        let row = usize::from(length % 16);
+        let place: u32 = counts[row];
+        counts[row] = place + 1;
+        self.leaves[row][place as usize % 256] = byte;
+    }
+
+    /// The second half. If it fails, the branches stay as they are.
+    #[inline(always)]
+    pub fn join_leaves(&mut self, counts: &LengthCounts) -> Option<()> {
+        if counts[1..].iter().fold(0, |space, count| 2 * space + count) != 1 << MAX_LENGTH {
             return None;
         }
-        // Bytes with no code come last, which spares a branch.
-        layout.starts[0] = leaf_count;
-        for ((&byte, &length), &place) in alphabet.iter().zip(lengths).zip(&places) {
-            self.leaves
-                [(layout.starts[usize::from(length % 16)] as usize + usize::from(place)) % 512] =
-                byte;
-        }
-        for (length, mut widths) in counts.into_iter().enumerate().skip(1) {
+        let mut layout = Layout { counts, widths_at: [0; 16] };
+        for (length, mut widths) in counts.iter().copied().enumerate().skip(1) {
             while widths != 0 {
                 layout.widths_at[length - widths.trailing_zeros() as usize] |=
                     widths & widths.wrapping_neg();
@@ -173,7 +181,8 @@ impl GroupTree {
         let is_valid =
             self.add_stored(&mut walk, 0).is_some() && 2 * self.leaf_count - 1 == nodes.len();
         if !is_valid {
-            *self = Self::default();
+            self.branches[0] = LONE_LEAF;
+            (self.branch_count, self.leaf_count) = (1, 1);
         }
         is_valid.then_some(())
     }
@@ -186,13 +195,13 @@ impl GroupTree {
     ) -> Option<()> {
         let (node, index, rank) =
             ((walk.node_at)(stored)?, self.branch_count, self.leaf_count as u8);
-        let group = |width: u8| Branch::Group { width, first_rank: rank, first_leaf: rank };
+        let group = |width: u8| Branch::Group { width, first_rank: rank, first_leaf: rank.into() };
         self.branch_count += 1;
         if node == Node::leaf(node.value) {
             if std::mem::replace(&mut walk.has_leaf[usize::from(node.value)], true) {
                 return None;
             }
-            (self.branches[index], self.leaves[usize::from(rank)]) = (group(0), node.value);
+            (self.branches[index], self.leaves[0][usize::from(rank)]) = (group(0), node.value);
             self.leaf_count += 1;
             return Some(());
         }
@@ -212,18 +221,16 @@ impl GroupTree {
 }
 
 /// The groups that code lengths give, to be taken from left to right.
-struct Layout {
-    /// For each length: its bytes, and where they start among the leaves.
-    counts: [u32; 16],
-    starts: [u32; 16],
+struct Layout<'a> {
+    counts: &'a LengthCounts,
     /// For each depth, a bit for each width that has a group there.
     widths_at: [u32; 16],
 }
 
-impl Layout {
+impl Layout<'_> {
     /// The width and the first leaf of the next group, if it lies at `depth`.
     #[inline(always)]
-    fn take_group(&mut self, depth: usize) -> Option<(u8, u8)> {
+    fn take_group(&mut self, depth: usize) -> Option<(u8, u16)> {
         let widths = &mut self.widths_at[depth];
         if *widths == 0 {
             return None;
@@ -232,7 +239,7 @@ impl Layout {
         *widths &= *widths - 1;
         // The wider groups of this length have the bytes before its own.
         let before = self.counts[depth + width] >> (width + 1) << (width + 1);
-        Some((width as u8, (self.starts[depth + width] + before) as u8))
+        Some((width as u8, (256 * (depth + width) + before as usize) as u16))
     }
 }
 

@@ -9,7 +9,7 @@ pub mod groups;
 pub mod histogram;
 mod limit;
 pub mod logarithm;
-mod occurring;
+pub mod occurring;
 mod queues;
 pub mod quick;
 pub mod shannon_fano;

@@ -6,7 +6,7 @@
 use super::code::{CodeTable, Lengths};
 use super::groups::MAX_LENGTH;
 use super::histogram::Histogram;
-use super::occurring::{Occurring, rising_order};
+use super::occurring::{gather, rising_order};
 use super::queues::{Merges, SLOTS, Weight};
 
 /// No tree is deeper, since the weights on a path grow like Fibonacci numbers.
@@ -16,39 +16,54 @@ const MAX_DEPTH: usize = 47;
 /// A complete code has two symbols or more, so the lowest ones that do not occur fill it up.
 #[inline(always)]
 pub fn code(counts: &Histogram, max_bits: u8) -> CodeTable {
-    code_within::<SLOTS>(counts, max_bits)
+    let (mut byte_room, mut count_room) = ([0; 256], [0; 256]);
+    let (mut alphabet, weights) = gather(counts, &mut byte_room, &mut count_room);
+    let (pair, mut lengths): (_, [u8; SLOTS]) = (pair_with(alphabet), [1; SLOTS]);
+    if alphabet.len() < 2 {
+        alphabet = &pair;
+    } else {
+        fill_lengths(weights, max_bits, &mut lengths);
+    }
+    CodeTable::canonical(alphabet, &lengths[..alphabet.len()]).expect("a tree's code is complete")
 }
 
-/// Like `code`, for the counts of the first 16 symbols.
+/// Two rising symbols, among which is the first of `alphabet`.
 #[inline(always)]
-pub fn small_code(counts: &[u32; 16], max_bits: u8) -> CodeTable {
-    code_within::<18>(counts, max_bits)
+fn pair_with(alphabet: &[u8]) -> [u8; 2] {
+    [0, alphabet.first().map_or(1, |&symbol| symbol.max(1))]
 }
 
-/// Like `code`, for two bytes or more and a node payload, whose codes may be longer.
+/// The lengths of `code`, for the counts of just 16 symbols.
+#[inline(always)]
+pub fn small_lengths(counts: &[u32; 16], max_bits: u8) -> [u8; 16] {
+    let (mut alphabet, mut weights, mut size): ([u8; 16], [u32; 16], usize) = ([0; 16], [0; 16], 0);
+    for (symbol, &count) in (0..16).zip(counts) {
+        (alphabet[size], weights[size]) = (symbol, count);
+        size += usize::from(count > 0);
+    }
+    let (mut found, mut by_symbol): ([u8; 18], [u8; 16]) = ([1; 18], [0; 16]);
+    if size < 2 {
+        ([alphabet[0], alphabet[1]], size) = (pair_with(&alphabet[..size]), 2);
+    } else {
+        fill_lengths(&weights[..size], max_bits, &mut found);
+    }
+    for (&symbol, &length) in alphabet[..size].iter().zip(&found) {
+        by_symbol[usize::from(symbol)] = length;
+    }
+    by_symbol
+}
+
+/// The lengths of `code`, for two bytes or more and a node payload, whose codes may be longer.
 #[inline(always)]
 pub fn lengths(counts: &Histogram) -> Lengths {
-    let bytes: Occurring<u32, SLOTS> = Occurring::of(counts);
+    let (mut byte_room, mut count_room) = ([0; 256], [0; 256]);
+    let (alphabet, weights) = gather(counts, &mut byte_room, &mut count_room);
     let (mut found, mut by_byte): ([u8; SLOTS], Lengths) = ([0; SLOTS], [0; 256]);
-    fill_lengths(&bytes.values[..bytes.size], MAX_LENGTH, &mut found);
-    for (&byte, length) in bytes.symbols[..bytes.size].iter().zip(found) {
+    fill_lengths(weights, MAX_LENGTH, &mut found);
+    for (&byte, &length) in alphabet.iter().zip(&found) {
         by_byte[usize::from(byte)] = length;
     }
     by_byte
-}
-
-#[inline(always)]
-fn code_within<const N: usize>(counts: &[u32], max_bits: u8) -> CodeTable {
-    let Occurring::<u32, N> { symbols: mut alphabet, values: weights, mut size } =
-        Occurring::of(counts);
-    let mut lengths: [u8; N] = [1; N];
-    if size < 2 {
-        let highest: u8 = if size == 1 { alphabet[0] } else { 0 };
-        (alphabet[0], alphabet[1], size) = (0, highest.max(1), 2);
-    } else {
-        fill_lengths(&weights[..size], max_bits, &mut lengths);
-    }
-    CodeTable::canonical(&alphabet[..size], &lengths[..size]).expect("a tree's code is complete")
 }
 
 #[inline(always)]

@@ -51,12 +51,20 @@ pub struct CodeWriter {
     edition: Edition,
     tables: TableEncoder,
     nodes: NodeCoder,
+    grouping: Option<Box<grouping::Scratch>>,
 }
 
 impl CodeWriter {
     pub fn new(cpu: Cpu, options: &Options) -> Self {
         let (tables, nodes) = (TableEncoder::new(cpu), NodeCoder::new(cpu));
-        Self { cpu, level: options.effective_level(), edition: options.edition, tables, nodes }
+        Self {
+            cpu,
+            level: options.effective_level(),
+            edition: options.edition,
+            tables,
+            nodes,
+            grouping: None,
+        }
     }
 
     /// Appends a body of one code for a block or a plane in a frame of `method`. `counts` has each
@@ -142,7 +150,7 @@ impl CodeWriter {
     }
 
     /// The lengths for a node payload of `length` bytes, whose table takes `leaf_bits` for a leaf.
-    fn node_code(&self, counts: &Histogram, length: usize, leaf_bits: u32) -> Lengths {
+    fn node_code(&mut self, counts: &Histogram, length: usize, leaf_bits: u32) -> Lengths {
         let fork_cost = match self.level {
             Level::Fast => FAST_FORK_COST,
             Level::Default => DEFAULT_FORK_COST,
@@ -159,9 +167,10 @@ impl CodeWriter {
             filler_cost: leaf_bits * COST_UNIT,
             beam: (1 + length / BYTES_PER_WAY).min(MAX_BEAM),
         };
+        let scratch = self.grouping.get_or_insert_with(grouping::Scratch::boxed);
         self.cpu.run(
             #[inline(always)]
-            || grouping::lengths(counts, length, tradeoff),
+            || grouping::lengths(counts, length, tradeoff, scratch),
         )
     }
 }

@@ -102,15 +102,26 @@ impl Survey {
     /// The counts of one plane of a span, for a stride up to the widest.
     pub fn plane_counts(&self, span: &Range<usize>, stride: usize, plane: usize) -> Histogram {
         let Resolution { sample_ratio, widest, .. } = self.resolution;
+        if stride == 1 && self.spans.iter().any(|other| other.pieces == *span) {
+            return self.span_counts[span.start];
+        }
         let planes: &[[u16; 256]] = &self.planes[span.start * widest..span.end * widest];
         self.cpu.run(
             #[inline(always)]
             move || {
                 let mut counts: Histogram = [0; 256];
-                for part in planes.chunks_exact(stride) {
-                    histogram::add(&mut counts, &part[plane]);
+                // As many at a time as the registers hold.
+                for (index, counts) in counts.as_chunks_mut::<64>().0.iter_mut().enumerate() {
+                    let (mut sums, mut row): ([u32; 64], usize) = ([0; 64], plane);
+                    while let Some(part) = planes.get(row) {
+                        let part: &[u16; 64] = &part.as_chunks().0[index];
+                        (0..64).for_each(|byte| sums[byte] += u32::from(part[byte]));
+                        row += stride;
+                    }
+                    (0..64).for_each(|byte| {
+                        counts[byte] = sums[byte] << (sample_ratio.trailing_zeros() % 32)
+                    });
                 }
-                counts.iter_mut().for_each(|count| *count <<= sample_ratio.trailing_zeros() % 32);
                 counts
             },
         )
