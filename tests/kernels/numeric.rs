@@ -36,7 +36,7 @@ fn records_part_into_planes_and_join_again() {
 
 #[test]
 fn sums_agree() {
-    for length in LENGTHS {
+    for length in LENGTHS.into_iter().chain([2200]) {
         for order in 0..=3 {
             agreed((length, order), |cpu| {
                 let mut plane = noise(length);
@@ -44,7 +44,7 @@ fn sums_agree() {
                 plane
             });
         }
-        for row in &LENGTHS[1..] {
+        for row in LENGTHS[1..].iter().chain(&[2, 3, 7]) {
             agreed((length, row), |cpu| {
                 let mut plane = noise(length);
                 sums::row_sums(cpu, *row, &mut plane);

@@ -4,41 +4,28 @@ use super::simd::{LANE_BYTES, MAX_VECTOR_BYTES, Simd, with_simd};
 use super::values::widen;
 use crate::kernel::Cpu;
 
-/// A block of this many bytes is skipped if it has no mark. For each vector, that branch would
-/// often be mispredicted.
+/// Unpacking just fills a block of this many bytes if it has no mark. For each vector, that branch
+/// would often be mispredicted.
 const BLOCK_BYTES: usize = 128;
 
-/// A lane of shuffle indices for each byte of marks. The last is only there to be read into.
-type Table = [[u8; LANE_BYTES]; 257];
-
-/// For the first and the second half of a lane. Their entries add up to the lane's indices.
+/// Shuffle indices, for the marks of the first and of the second half of a lane. The two add up to
+/// the number of marks before each place, or to 128 or more where it has none itself.
 #[repr(align(64))]
-struct Tables([Table; 2]);
+struct Tables([[[u8; LANE_BYTES]; 256]; 2]);
 
-/// The places of the marks. Those of the second half follow 8 zeros, so that a load from among
-/// these moves them to just after the first half's.
-static PACKING: Tables = tables().0;
-/// For each place, the number of marks before it, or from 128 up if it has none itself.
-static UNPACKING: Tables = tables().1;
-
-const fn tables() -> (Tables, Tables) {
-    let mut packing: [Table; 2] = [[[0; LANE_BYTES]; 257]; 2];
-    let mut unpacking = packing;
+static UNPACKING: Tables = {
+    let (mut first, mut second) = ([[0; LANE_BYTES]; 256], [[0; LANE_BYTES]; 256]);
     let mut entry: usize = 0;
     while entry < 256 * 8 {
         let (marks, place) = (entry / 8, entry % 8);
-        let (rank, is_marked) = ((marks % (1 << place)).count_ones(), marks >> place & 1 == 1);
-        if is_marked {
-            packing[0][marks][rank as usize] = place as u8;
-            packing[1][marks][8 + rank as usize] = 8 + place as u8;
-        }
-        unpacking[0][marks][place] = if is_marked { rank as u8 } else { 128 };
-        unpacking[0][marks][8 + place] = marks.count_ones() as u8;
-        unpacking[1][marks][8 + place] = unpacking[0][marks][place];
+        let rank = (marks % (1 << place)).count_ones() as u8;
+        first[marks][place] = if marks >> place & 1 == 1 { rank } else { 128 };
+        first[marks][8 + place] = marks.count_ones() as u8;
+        second[marks][8 + place] = first[marks][place];
         entry += 1;
     }
-    (Tables(packing), Tables(unpacking))
-}
+    Tables([first, second])
+};
 
 /// Byte `half` of the marks for `lane`.
 #[inline(always)]
@@ -77,52 +64,15 @@ fn pack_vectors<S: Simd>(
     values: &mut [u8],
 ) -> (usize, usize) {
     let (common, mut count): (S::Vector, usize) = (simd.splat(common), 0);
-    let blocks = data.as_chunks::<BLOCK_BYTES>().0;
-    for (block, slots) in blocks.iter().zip(bitmap.as_chunks_mut::<{ BLOCK_BYTES / 8 }>().0) {
-        let mut all_marks = [0; BLOCK_BYTES / LANE_BYTES];
-        let all_marks: &mut [u64] = &mut all_marks[..BLOCK_BYTES / S::BYTES];
-        for (index, marks) in all_marks.iter_mut().enumerate() {
-            *marks = simd.differing(simd.load(&block[index * S::BYTES..]), common);
-            slots[index * S::BYTES / 8..][..S::BYTES / 8]
-                .copy_from_slice(&marks.to_le_bytes()[..S::BYTES / 8]);
+    for (bytes, slot) in data.chunks_exact(S::BYTES).zip(bitmap.chunks_exact_mut(S::BYTES / 8)) {
+        let marks: u64 = simd.differing(simd.load(bytes), common);
+        slot.copy_from_slice(&marks.to_le_bytes()[..S::BYTES / 8]);
+        if marks != 0 {
+            simd.compress(bytes, marks, &mut values[count..]);
+            count += marks.count_ones() as usize;
         }
-        if all_marks.iter().fold(0, |any, marks| any | marks) == 0 {
-            continue;
-        }
-        let (target, mut found): (_, usize) = (&mut values[count..][..BLOCK_BYTES], 0);
-        for (index, &marks) in all_marks.iter().enumerate() {
-            // The bound changes nothing, but saves a check.
-            let target = &mut target[found.min(index * S::BYTES)..];
-            pack_vector(simd, &block[index * S::BYTES..], marks, target);
-            found += marks.count_ones() as usize;
-        }
-        count += found;
     }
-    (blocks.len() * BLOCK_BYTES, count)
-}
-
-/// `Simd::compress`, with one shuffle for all lanes where no instruction does it.
-#[inline(always)]
-fn pack_vector<S: Simd>(simd: S, bytes: &[u8], marks: u64, target: &mut [u8]) {
-    if S::BYTES == MAX_VECTOR_BYTES {
-        return simd.compress(bytes, marks, target);
-    }
-    let [first, second] = &PACKING.0;
-    // SAFETY: each load starts within one of the first 256 entries of a table, and another follows.
-    let indices = unsafe {
-        simd.add(
-            simd.load_lanes(|lane| first[half_marks(marks, lane, 0)].as_ptr()),
-            simd.load_lanes(|lane| {
-                let zeros = half_marks(marks, lane, 0).count_ones() as usize;
-                let start = LANE_BYTES * half_marks(marks, lane, 1) + 8 - zeros;
-                second.as_flattened().as_ptr().add(start)
-            }),
-        )
-    };
-    let (packed, target) = (simd.shuffle(simd.load(bytes), indices), &mut target[..S::BYTES]);
-    for lane in 0..S::BYTES / LANE_BYTES {
-        target[marks_before(marks, lane)..][..LANE_BYTES].copy_from_slice(&simd.lane(packed, lane));
-    }
+    (data.len() / S::BYTES * S::BYTES, count)
 }
 
 /// The number of set bits.

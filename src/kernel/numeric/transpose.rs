@@ -9,7 +9,7 @@ use crate::kernel::Cpu;
 use std::array::from_fn;
 
 /// Long records are done in tiles, which stay in the cache until all their columns are done.
-const TILE_RECORDS: usize = 256;
+const TILE_RECORDS: usize = 512;
 /// A cache line.
 const LINE_BYTES: usize = 64;
 /// Half a page. Beside a shorter plane, more padding would waste the cache.
@@ -94,6 +94,17 @@ fn column_groups(stride: usize) -> impl Iterator<Item = usize> {
     (0..stride).step_by(LANE_BYTES).map(move |first| first.min(stride.saturating_sub(LANE_BYTES)))
 }
 
+/// The shuffle that sorts the bytes of `width` records by column.
+#[inline(always)]
+const fn by_column(stride: usize, width: usize) -> [u8; LANE_BYTES] {
+    let (mut indices, mut place) = ([0; LANE_BYTES], 0);
+    while place < LANE_BYTES {
+        indices[place] = ((place % width * stride + place / width) % LANE_BYTES) as u8;
+        place += 1;
+    }
+    indices
+}
+
 #[inline(always)]
 fn transpose<S: Simd, const COLUMNS: usize, const WIDTH: usize>(
     simd: S,
@@ -134,8 +145,7 @@ fn split_squares<S: Simd, const COLUMNS: usize, const WIDTH: usize>(
     planes: &mut [u8],
     pitch: usize,
 ) -> usize {
-    let by_column =
-        simd.table(from_fn(|place| (place % WIDTH * stride + place / WIDTH) as u8 % 16));
+    let by_column = simd.table(by_column(stride, WIDTH));
     let count = reachable_records::<S, WIDTH>(records.len(), stride);
     let tile_records = if stride > LANE_BYTES { TILE_RECORDS } else { count.max(1) };
     for tile in (0..count).step_by(tile_records) {
@@ -176,7 +186,7 @@ fn join_numbers<S: Simd, const STRIDE: usize>(
     records: &mut [u8],
 ) -> usize {
     let sources: [&[u8]; STRIDE] = from_fn(|index| planes[index]);
-    let (count, lanes) = (sources[0].len() / S::BYTES * S::BYTES, S::BYTES / LANE_BYTES);
+    let count = sources[0].len() / S::BYTES * S::BYTES;
     let targets = records[..count * STRIDE].chunks_exact_mut(STRIDE * S::BYTES);
     for (step, target) in targets.enumerate() {
         let mut vectors = [simd.splat(0); STRIDE];
@@ -185,18 +195,43 @@ fn join_numbers<S: Simd, const STRIDE: usize>(
             // SAFETY: `join` has checked that every plane is as long as the first.
             *vector = simd.load(unsafe { source.get_unchecked(places) });
         }
-        vectors = transpose::<S, STRIDE, 1>(simd, vectors);
-        // Whole vectors take fewer stores than their lanes would.
-        for index in 0..STRIDE {
-            let mut bytes = [[0; LANE_BYTES]; MAX_VECTOR_BYTES / LANE_BYTES];
-            for (lane, bytes) in bytes[..lanes].iter_mut().enumerate() {
-                let place = index * lanes + lane;
-                *bytes = simd.lane(vectors[place % STRIDE], place / STRIDE);
-            }
-            simd.store(simd.load(bytes.as_flattened()), &mut target[index * S::BYTES..]);
-        }
+        store_numbers(simd, vectors, target);
     }
     count
+}
+
+/// A vector of each plane of the records of 4 bytes at the start of `records`.
+#[inline(always)]
+pub(super) fn load_fours<S: Simd>(simd: S, records: &[u8]) -> [S::Vector; 4] {
+    let (records, by_column) = (&records[..4 * S::BYTES], simd.table(const { by_column(4, 4) }));
+    let mut vectors = [by_column; 4];
+    for (index, vector) in vectors.iter_mut().enumerate() {
+        // SAFETY: `records` holds four lanes for each lane of a vector.
+        let lanes = unsafe {
+            simd.load_lanes(|lane| records.as_ptr().add((4 * lane + index) * LANE_BYTES))
+        };
+        *vector = simd.shuffle(lanes, by_column);
+    }
+    transpose::<S, 4, 4>(simd, vectors)
+}
+
+/// Joins a vector of each plane at the start of `records`. The stride is a power of two.
+#[inline(always)]
+pub(super) fn store_numbers<S: Simd, const STRIDE: usize>(
+    simd: S,
+    planes: [S::Vector; STRIDE],
+    records: &mut [u8],
+) {
+    let (vectors, lanes) = (transpose::<S, STRIDE, 1>(simd, planes), S::BYTES / LANE_BYTES);
+    // Whole vectors take fewer stores than their lanes would.
+    for index in 0..STRIDE {
+        let mut bytes = [[0; LANE_BYTES]; MAX_VECTOR_BYTES / LANE_BYTES];
+        for (lane, bytes) in bytes[..lanes].iter_mut().enumerate() {
+            let place = index * lanes + lane;
+            *bytes = simd.lane(vectors[place % STRIDE], place / STRIDE);
+        }
+        simd.store(simd.load(bytes.as_flattened()), &mut records[index * S::BYTES..]);
+    }
 }
 
 #[inline(always)]
@@ -225,18 +260,35 @@ fn join_squares<S: Simd, const COLUMNS: usize, const WIDTH: usize>(
                 for vector in vectors.iter_mut().filter(|_| WIDTH > 1) {
                     *vector = simd.shuffle(*vector, by_record);
                 }
+                let target = &mut records[record * stride + column..];
                 // By rising address, so that each store overwrites the excess of the one before.
-                for lane in 0..S::BYTES / LANE_BYTES {
-                    for (index, &vector) in vectors.iter().enumerate() {
-                        let start = (record + lane * LANE_BYTES + index * WIDTH) * stride + column;
-                        // SAFETY: all these records are below `reachable_records`.
-                        let target =
-                            unsafe { records.get_unchecked_mut(start..start + LANE_BYTES) };
-                        target.copy_from_slice(&simd.lane(vector, lane));
-                    }
-                }
+                // Spelled out, since a loop would pass the vectors through the stack.
+                store_lane::<S, COLUMNS, WIDTH, 0>(simd, &vectors, stride, target);
+                store_lane::<S, COLUMNS, WIDTH, 1>(simd, &vectors, stride, target);
+                store_lane::<S, COLUMNS, WIDTH, 2>(simd, &vectors, stride, target);
+                store_lane::<S, COLUMNS, WIDTH, 3>(simd, &vectors, stride, target);
             }
         }
     }
     count
+}
+
+/// Stores lane `LANE` of each vector, if they have one, where its `WIDTH` records belong.
+#[inline(always)]
+fn store_lane<S: Simd, const COLUMNS: usize, const WIDTH: usize, const LANE: usize>(
+    simd: S,
+    vectors: &[S::Vector; COLUMNS],
+    stride: usize,
+    records: &mut [u8],
+) {
+    if LANE < S::BYTES / LANE_BYTES {
+        let last_start = stride.checked_mul(S::BYTES - WIDTH).expect("it lies in the records");
+        assert!(last_start < records.len().saturating_sub(LANE_BYTES - 1));
+        for (index, &vector) in vectors.iter().enumerate() {
+            let start = (LANE * LANE_BYTES + index * WIDTH) * stride;
+            // SAFETY: the assertion is for the last vector's last lane.
+            let target = unsafe { records.get_unchecked_mut(start..start + LANE_BYTES) };
+            target.copy_from_slice(&simd.lane(vector, LANE));
+        }
+    }
 }
