@@ -9,7 +9,9 @@ use crate::kernel::Cpu;
 use std::array::from_fn;
 
 /// Long records are done in tiles, which stay in the cache until all their columns are done.
-const TILE_RECORDS: usize = 512;
+const TILE_RECORDS: usize = 256;
+/// Joining looks up its planes anew for each tile, and so gains from longer ones.
+const JOINED_TILE_RECORDS: usize = 512;
 /// A cache line.
 const LINE_BYTES: usize = 64;
 /// Half a page. Beside a shorter plane, more padding would waste the cache.
@@ -245,7 +247,7 @@ fn join_squares<S: Simd, const COLUMNS: usize, const WIDTH: usize>(
         simd.table(from_fn(|place| (place % stride * WIDTH + place / stride) as u8 % 16));
     let count = reachable_records::<S, WIDTH>(records.len(), stride)
         .min(planes[0].len() / S::BYTES * S::BYTES);
-    let tile_records = if stride > LANE_BYTES { TILE_RECORDS } else { count.max(1) };
+    let tile_records = if stride > LANE_BYTES { JOINED_TILE_RECORDS } else { count.max(1) };
     for tile in (0..count).step_by(tile_records) {
         for column in column_groups(stride) {
             let sources: [&[u8]; COLUMNS] =
@@ -262,7 +264,8 @@ fn join_squares<S: Simd, const COLUMNS: usize, const WIDTH: usize>(
                 }
                 let target = &mut records[record * stride + column..];
                 // By rising address, so that each store overwrites the excess of the one before.
-                // Spelled out, since a loop would pass the vectors through the stack.
+                // Spelled out, since a loop would pass the vectors through the stack. That is up to
+                // ten times as slow where a page happens to end among them.
                 store_lane::<S, COLUMNS, WIDTH, 0>(simd, &vectors, stride, target);
                 store_lane::<S, COLUMNS, WIDTH, 1>(simd, &vectors, stride, target);
                 store_lane::<S, COLUMNS, WIDTH, 2>(simd, &vectors, stride, target);
