@@ -147,7 +147,7 @@ pub mod kernel {
 
 pub mod stream {
     pub mod headers {
-        pub use crate::stream::headers::{HeaderReader, Record};
+        pub use crate::stream::headers::{Header, HeaderReader};
     }
     pub mod one_shot {
         pub use crate::stream::one_shot::{compress_on, decompress_on};

@@ -104,12 +104,12 @@ fn seek(corpus: &[u8], length: usize) -> io::Result<bool> {
 /// Each block that `data` is cut into, with where it ends, in a frame of its own.
 fn blocks_as_frames(data: &[u8]) -> Vec<(usize, Vec<u8>)> {
     use hufz::__private::format::{block, frame};
-    use hufz::__private::stream::headers::{HeaderReader, Record};
+    use hufz::__private::stream::headers::{Header, HeaderReader};
 
     let packed = hufz::compress(data, &Options::new());
     let (mut headers, mut frames) = (HeaderReader::new(&packed[..]), Vec::new());
-    while let Some(record) = headers.next(None).expect("our own stream") {
-        let Record::Block(found) = record else { continue };
+    while let Some(header) = headers.next(None).expect("our own stream") {
+        let Header::Block(found) = header else { continue };
         let (body, start) = (headers.borrow_body().expect("a body"), found.place.position as usize);
         let mut alone = found.place.method.header().to_vec();
         block::append(&mut alone, found.decoded_length, |output| {

@@ -3,7 +3,7 @@
 use crate::inputs::reference;
 use hufz::__private::format::body::BodyDecoder;
 use hufz::__private::kernel::Cpu;
-use hufz::__private::stream::headers::{HeaderReader, Record};
+use hufz::__private::stream::headers::{Header, HeaderReader};
 use std::io;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -30,11 +30,11 @@ impl Verdict {
         let mut decode = || -> io::Result<()> {
             let (mut headers, mut bodies) = (HeaderReader::new(stream), BodyDecoder::new(cpu));
             let mut frame_start: usize = 0;
-            while let Some(record) = headers.next(None)? {
-                match record {
-                    Record::Start(_) => frame_start = output.len(),
-                    Record::End(end) => end.verify(crc32fast::hash(&output[frame_start..]))?,
-                    Record::Block(block) => {
+            while let Some(header) = headers.next(None)? {
+                match header {
+                    Header::Start(_) => frame_start = output.len(),
+                    Header::End(end) => end.verify(crc32fast::hash(&output[frame_start..]))?,
+                    Header::Block(block) => {
                         let body: Vec<u8> = headers.borrow_body()?.to_vec();
                         let mut decoded: Vec<u8> = vec![0; block.decoded_length];
                         bodies.decode(&block, &body, &mut decoded)?;

@@ -6,7 +6,7 @@ use super::frame::Method;
 use crate::buffer::Buffer;
 use crate::error::{Damage, Error};
 use crate::kernel::Cpu;
-use crate::kernel::numeric::planes::{self, Layout};
+use crate::kernel::numeric::planes::{self, PlaneSizes};
 
 /// The length of `plane_kind` and `plane_stored_length`.
 pub const PLANE_HEADER_BYTES: usize = 4;
@@ -43,7 +43,7 @@ pub(super) fn read(
     let is_valid = |stride: usize| matches!(stride, 2 | 4 | 8) && stride <= output.len();
     let stride: usize = fields.bounded("stride", 1, is_valid, Damage::Stride)?;
     let mut decoded: [&[u8]; 8] = Default::default();
-    for (room, plane) in Layout::new(stride, output.len()).rooms(scratch).zip(&mut decoded) {
+    for (room, plane) in PlaneSizes::new(stride, output.len()).rooms(scratch).zip(&mut decoded) {
         let is_allowed = |kind: Kind| {
             matches!(
                 kind,

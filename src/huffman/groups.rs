@@ -127,33 +127,33 @@ impl GroupTree {
         if counts[1..].iter().fold(0, |space, count| 2 * space + count) != 1 << MAX_LENGTH {
             return None;
         }
-        let mut layout = Layout { counts, widths_at: [0; 16] };
+        let mut groups = GroupsByDepth { counts, widths_at: [0; 16] };
         for (length, mut widths) in counts.iter().copied().enumerate().skip(1) {
             while widths != 0 {
-                layout.widths_at[length - widths.trailing_zeros() as usize] |=
+                groups.widths_at[length - widths.trailing_zeros() as usize] |=
                     widths & widths.wrapping_neg();
                 widths &= widths - 1;
             }
         }
         (self.branch_count, self.leaf_count) = (0, 0);
-        self.add_derived(&mut layout, 0);
+        self.add_derived(&mut groups, 0);
         Some(())
     }
 
-    /// Adds the subtree at `depth` that starts with the next group of `layout`.
-    fn add_derived(&mut self, layout: &mut Layout, depth: usize) {
+    /// Adds the subtree at `depth` that starts with the next group of `groups`.
+    fn add_derived(&mut self, groups: &mut GroupsByDepth, depth: usize) {
         let index = self.branch_count;
         self.branch_count += 1;
-        self.branches[index] = match layout.take_group(depth) {
+        self.branches[index] = match groups.take_group(depth) {
             Some((width, first_leaf)) => {
                 let first_rank = self.leaf_count as u8;
                 self.leaf_count += 1 << width;
                 Branch::Group { width, first_rank, first_leaf }
             }
             None => {
-                self.add_derived(layout, depth + 1);
+                self.add_derived(groups, depth + 1);
                 let fork = self.fork_before_next();
-                self.add_derived(layout, depth + 1);
+                self.add_derived(groups, depth + 1);
                 fork
             }
         };
@@ -221,13 +221,13 @@ impl GroupTree {
 }
 
 /// The groups that code lengths give, to be taken from left to right.
-struct Layout<'a> {
+struct GroupsByDepth<'a> {
     counts: &'a LengthCounts,
     /// For each depth, a bit for each width that has a group there.
     widths_at: [u32; 16],
 }
 
-impl Layout<'_> {
+impl GroupsByDepth<'_> {
     /// The width and the first leaf of the next group, if it lies at `depth`.
     #[inline(always)]
     fn take_group(&mut self, depth: usize) -> Option<(u8, u16)> {

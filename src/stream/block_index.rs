@@ -1,7 +1,7 @@
 //! Where each block starts, learnt by hopping from header to header.
 
-use super::place::{Place, Record, take};
-use super::walker::Walker;
+use super::place::{Header, Place, take};
+use super::push_reader::PushReader;
 use crate::error::Error;
 
 /// A start is kept only this far from the last one kept, so that tiny blocks cannot make the list
@@ -15,7 +15,7 @@ pub(super) struct BlockIndex {
     /// In order, the places after the stream's start at which decoding can begin.
     entries: Vec<Place>,
     /// How far the hopping has come.
-    pub frontier: Walker,
+    pub frontier: PushReader,
     /// Whether the input ends within the frontier's body, which is then read to learn where.
     is_body_cut: bool,
 }
@@ -26,12 +26,12 @@ impl BlockIndex {
         position <= self.frontier.border().position || position < self.frontier.place.position
     }
 
-    /// Takes the bytes at the frontier, up to the end of a record or a body.
+    /// Takes the bytes at the frontier, up to the end of a header or a body.
     pub fn learn(&mut self, input: &mut &[u8]) -> Result<(), Error> {
         let frontier = &mut self.frontier;
         if frontier.block.is_some() {
             frontier.filled += take(input, frontier.missing_bytes()).len();
-        } else if let Some(Record::Block(block)) = frontier.take_record(input, None)? {
+        } else if let Some(Header::Block(block)) = frontier.take_header(input, None)? {
             (frontier.filled, self.is_body_cut) = (block.stored_length.saturating_sub(1), false);
         }
         frontier.pass_whole_body();

@@ -1,22 +1,22 @@
-//! Walks a stream from record to record, over `BufRead`.
+//! Walks a stream from header to header, over `BufRead`.
 
 use super::place::{Place, take};
+use super::push_reader::PushReader;
 use super::source::{self, Input};
 use super::uninterrupted;
-use super::walker::Walker;
 use crate::error::Error;
 use crate::format::block::Block;
 use crate::format::fields::{Field, Observer};
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 
-pub use super::place::Record;
+pub use super::place::Header;
 
-/// Reads records, and checks all that can be checked without the bodies.
+/// Reads headers, and checks all that can be checked without the bodies.
 ///
 /// A call that the input failed can be made again, and goes on where it was.
 pub struct HeaderReader<R> {
     pub(super) input: R,
-    walker: Walker,
+    reader: PushReader,
 }
 
 /// Some of the next bytes, or none at the end.
@@ -29,52 +29,52 @@ fn peek(input: &mut impl BufRead) -> io::Result<&[u8]> {
 impl<R: BufRead> HeaderReader<R> {
     /// Starts at the beginning of a stream.
     pub fn new(input: R) -> Self {
-        Self { input, walker: Walker::default() }
+        Self { input, reader: PushReader::default() }
     }
 
     pub(super) fn place(&self) -> Place {
-        self.walker.place
+        self.reader.place
     }
 
     /// The block that `next` has returned, until its body is passed.
     pub(super) fn open_block(&self) -> Option<Block> {
-        self.walker.block
+        self.reader.block
     }
 
-    /// The next record, or `None` at the sound end of the stream. It waits for no byte after it.
-    pub fn next(&mut self, observer: Observer) -> io::Result<Option<Record>> {
-        if self.walker.filled == 0 && self.place().is_after_frame() && !self.skip_zeros(observer)? {
+    /// The next header, or `None` at the sound end of the stream. It waits for no byte after it.
+    pub fn next(&mut self, observer: Observer) -> io::Result<Option<Header>> {
+        if self.reader.filled == 0 && self.place().is_after_frame() && !self.skip_zeros(observer)? {
             return Ok(None);
         }
         while let bytes @ [_, ..] = peek(&mut self.input)? {
             let mut rest: &[u8] = bytes;
-            let record = self.walker.take_record(&mut rest, observer)?;
+            let header = self.reader.take_header(&mut rest, observer)?;
             let taken_bytes = bytes.len() - rest.len();
             self.input.consume(taken_bytes);
-            if record.is_some() {
-                return Ok(record);
+            if header.is_some() {
+                return Ok(header);
             }
         }
-        Ok(self.walker.check_end(observer).map(|()| None)?)
+        Ok(self.reader.check_end(observer).map(|()| None)?)
     }
 
     /// Fills `body`, which has the `stored_length` of the open block.
     pub fn read_body(&mut self, body: &mut [u8]) -> io::Result<()> {
-        source::resume_fill(&mut self.input, body, &mut self.walker.filled)?;
+        source::resume_fill(&mut self.input, body, &mut self.reader.filled)?;
         Ok(self.pass_body()?)
     }
 
     /// Moves past as much of a body as the stream holds, which must be all.
     fn pass_body(&mut self) -> Result<(), Error> {
-        match self.walker.pass_whole_body() {
+        match self.reader.pass_whole_body() {
             Some(_) => Ok(()),
-            None => self.walker.check_end(None),
+            None => self.reader.check_end(None),
         }
     }
 
     /// Returns whether anything follows the zeros.
     fn skip_zeros(&mut self, observer: Observer) -> io::Result<bool> {
-        let offset = self.walker.offset();
+        let offset = self.reader.offset();
         let has_more = loop {
             let bytes = peek(&mut self.input)?;
             let count = bytes.iter().take_while(|&&byte| byte == 0).count();
@@ -82,9 +82,9 @@ impl<R: BufRead> HeaderReader<R> {
                 break !bytes.is_empty();
             }
             self.input.consume(count);
-            self.walker.place.offset += count as u64;
+            self.reader.place.offset += count as u64;
         };
-        if let (Some(observer), count @ 1..) = (observer, self.walker.offset() - offset) {
+        if let (Some(observer), count @ 1..) = (observer, self.reader.offset() - offset) {
             observer(Field {
                 offset,
                 bytes: &[],
@@ -99,8 +99,8 @@ impl<R: BufRead> HeaderReader<R> {
 impl<'a> HeaderReader<&'a [u8]> {
     /// The body of the open block, where it lies.
     pub fn borrow_body(&mut self) -> Result<&'a [u8], Error> {
-        let body = take(&mut self.input, self.walker.missing_bytes());
-        self.walker.filled = body.len();
+        let body = take(&mut self.input, self.reader.missing_bytes());
+        self.reader.filled = body.len();
         self.pass_body().map(|()| body)
     }
 }
@@ -108,16 +108,16 @@ impl<'a> HeaderReader<&'a [u8]> {
 impl<R: Read + Seek> HeaderReader<BufReader<R>> {
     /// Goes to another place. If the input ends before it, the next call of `next_after_jump` tells.
     pub(super) fn jump(&mut self, place: Place) -> io::Result<()> {
-        let distance = place.offset.wrapping_sub(self.walker.offset());
+        let distance = place.offset.wrapping_sub(self.reader.offset());
         if distance != 0 {
             uninterrupted(|| self.input.seek_relative(distance as i64))?;
         }
-        self.walker = Walker::at(place);
+        self.reader = PushReader::at(place);
         Ok(())
     }
 
     /// Like `next`, but gives a truncation its true offset after a jump past the end.
-    pub(super) fn next_after_jump(&mut self) -> io::Result<Option<Record>> {
+    pub(super) fn next_after_jump(&mut self) -> io::Result<Option<Header>> {
         self.next(None).map_err(|error| match error.downcast() {
             Ok(Error::Truncated { offset }) => {
                 let offset = offset.saturating_sub(self.bytes_past_end().unwrap_or(0));
@@ -145,11 +145,11 @@ impl<R: Read> HeaderReader<BufReader<Input<'_, R>>> {
         if let Some(block) = self.open_block().filter(|_| self.input.get_ref().is_seekable()) {
             return self.jump(self.place().after_body(&block));
         }
-        while let missing @ 1.. = self.walker.missing_bytes()
+        while let missing @ 1.. = self.reader.missing_bytes()
             && let count @ 1.. = peek(&mut self.input)?.len().min(missing)
         {
             self.input.consume(count);
-            self.walker.filled += count;
+            self.reader.filled += count;
         }
         Ok(self.pass_body()?)
     }

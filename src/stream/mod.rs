@@ -15,11 +15,11 @@ mod pipeline;
 mod place;
 mod pool;
 pub mod push_decoder;
+mod push_reader;
 pub mod recover;
 mod slice_decode;
 pub mod source;
 pub mod summary;
-mod walker;
 
 use crate::error::{Error, StreamError};
 use std::io::{self, Write};

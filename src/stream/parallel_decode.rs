@@ -1,6 +1,6 @@
 //! Decompresses a source, or a range of its data, on several threads.
 
-use super::headers::{HeaderReader, Record};
+use super::headers::{Header, HeaderReader};
 use super::pipeline::{self, Fed};
 use super::pool::Pool;
 use super::source::{Input, Source};
@@ -161,23 +161,23 @@ impl<R: Read> Feeder<'_, R> {
                 return Ok(());
             }
             // A block's body may not have arrived when the last job left.
-            let record: Option<Record> = match self.headers.open_block() {
-                Some(block) => Some(Record::Block(block)),
+            let header: Option<Header> = match self.headers.open_block() {
+                Some(block) => Some(Header::Block(block)),
                 None => self.headers.next_after_jump()?,
             };
-            match record {
+            match header {
                 None => return Ok(()),
-                Some(Record::Start(method)) => {
+                Some(Header::Start(method)) => {
                     self.is_frame_whole = true;
                     if method == Method::Adaptive && self.position < self.range.start {
                         self.hop_frame_before_range()?;
                     }
                 }
-                Some(Record::End(end)) => {
+                Some(Header::End(end)) => {
                     job.end = Some((end, self.is_frame_whole));
                     return Ok(());
                 }
-                Some(Record::Block(block)) => {
+                Some(Header::Block(block)) => {
                     if self.headers.place().may_skip_to(self.range.start) {
                         self.headers.skip_body()?;
                         self.is_frame_whole = false;
@@ -205,7 +205,7 @@ impl<R: Read> Feeder<'_, R> {
             return Ok(());
         }
         let start = self.headers.place();
-        while let Some(Record::Block(_)) = self.headers.next_after_jump()? {
+        while let Some(Header::Block(_)) = self.headers.next_after_jump()? {
             if self.headers.place().position > self.range.start {
                 return self.headers.jump(start);
             }

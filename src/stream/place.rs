@@ -1,13 +1,13 @@
-//! The order of a stream's records, with no I/O. Every way of reading a stream starts here.
+//! The order of a stream's headers, with no I/O. Every way of reading a stream starts here.
 
 use crate::error::Error;
 use crate::format::block::{self, Block, Chain};
 use crate::format::fields::{Fields, Observer};
 use crate::format::frame::{self, End, Method};
 
-/// One step through a stream.
+/// One step through a stream. An end record counts as a header with no body.
 #[derive(Clone, Copy, Debug)]
-pub enum Record {
+pub enum Header {
     /// A frame header.
     Start(Method),
     /// A block header. The caller must read or skip the body next.
@@ -43,8 +43,8 @@ impl Place {
         self.position <= position && self.is_entry()
     }
 
-    /// The length of the record that starts here with `first_byte`.
-    pub fn record_bytes(&self, first_byte: u8) -> usize {
+    /// The length of the header that starts here with `first_byte`.
+    pub fn header_bytes(&self, first_byte: u8) -> usize {
         match (self.frame, first_byte) {
             (None, _) => frame::HEADER_BYTES,
             (_, frame::END_KIND) => frame::END_BYTES,
@@ -52,27 +52,27 @@ impl Place {
         }
     }
 
-    /// Moves past a record, but not past a block's body. `bytes` has as much of the record as the
+    /// Moves past a header, but not past a block's body. `bytes` has as much of the header as the
     /// stream holds.
     #[inline]
-    pub fn read(&mut self, bytes: &[u8], observer: Observer) -> Result<Record, Error> {
+    pub fn read(&mut self, bytes: &[u8], observer: Observer) -> Result<Header, Error> {
         let fields = Fields::of_record(bytes, self.offset, observer);
         self.offset += bytes.len() as u64;
         Ok(match &mut self.frame {
             None => {
                 let method = frame::read_header(fields)?;
                 self.frame = Some(Chain::new(method));
-                Record::Start(method)
+                Header::Start(method)
             }
             Some(chain) if bytes.first() == Some(&frame::END_KIND) => {
                 let end = End::read(fields, chain.position)?;
                 self.frame = None;
-                Record::End(end)
+                Header::End(end)
             }
             Some(chain) => {
                 let block = chain.read(fields)?;
                 self.position += block.decoded_length as u64;
-                Record::Block(block)
+                Header::Block(block)
             }
         })
     }
@@ -117,21 +117,21 @@ impl<'a> SliceReader<'a> {
         Self { rest: stream, place: Place::default() }
     }
 
-    /// The next record and its body, or `None` at the sound end of the stream.
+    /// The next header and its body, or `None` at the sound end of the stream.
     #[inline]
-    pub fn next(&mut self) -> Result<Option<(Record, &'a [u8])>, Error> {
+    pub fn next(&mut self) -> Result<Option<(Header, &'a [u8])>, Error> {
         self.place.take_zeros(&mut self.rest);
         if self.rest.is_empty() && self.place.is_after_frame() {
             return Ok(None);
         }
-        let length = self.rest.first().map_or(0, |&byte| self.place.record_bytes(byte));
-        let record = self.place.read(take(&mut self.rest, length), None)?;
-        let body_bytes = if let Record::Block(block) = record { block.stored_length } else { 0 };
+        let length = self.rest.first().map_or(0, |&byte| self.place.header_bytes(byte));
+        let header = self.place.read(take(&mut self.rest, length), None)?;
+        let body_bytes = if let Header::Block(block) = header { block.stored_length } else { 0 };
         let body = take(&mut self.rest, body_bytes);
         self.place.offset += body.len() as u64;
         if body.len() < body_bytes {
             return Err(Error::Truncated { offset: self.place.offset });
         }
-        Ok(Some((record, body)))
+        Ok(Some((header, body)))
     }
 }

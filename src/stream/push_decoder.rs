@@ -1,8 +1,8 @@
 //! Decompression with no I/O: the caller hands over the bytes.
 
 use super::block_index::BlockIndex;
-use super::place::{Place, Record, take};
-use super::walker::Walker;
+use super::place::{Header, Place, take};
+use super::push_reader::PushReader;
 use crate::buffer::Buffer;
 use crate::error::Error;
 use crate::format::body::BodyDecoder;
@@ -42,7 +42,7 @@ use std::ops::Range;
 /// ```
 pub struct PushDecoder {
     /// Where decoding stands. Hopping for a seek leaves it alone.
-    walker: Walker,
+    reader: PushReader,
     bodies: BodyDecoder,
     body: Buffer,
     decoded: Buffer,
@@ -53,7 +53,7 @@ pub struct PushDecoder {
     index: BlockIndex,
     /// Where in the data the next byte to give out stands.
     position: u64,
-    /// Whether `position` lies outside `held` after a seek, and `walker` has not set out for it yet.
+    /// Whether `position` lies outside `held` after a seek, and `reader` has not set out for it yet.
     is_seeking: bool,
     is_single_frame: bool,
     /// The length of the data, if the input has ended after a frame since the last seek.
@@ -100,7 +100,7 @@ impl PushDecoder {
     /// For a stream of one or more frames. It is finished only after [`end_input`](Self::end_input).
     pub fn new() -> Self {
         Self {
-            walker: Walker::default(),
+            reader: PushReader::default(),
             bodies: BodyDecoder::new(Cpu::detect()),
             body: Buffer::default(),
             decoded: Buffer::default(),
@@ -163,7 +163,7 @@ impl PushDecoder {
             (self.index.end_input(), self.known_length())
         } else {
             self.set_out();
-            (self.walker.check_end(None).map(|()| true), self.held.end)
+            (self.reader.check_end(None).map(|()| true), self.held.end)
         };
         match outcome {
             Ok(has_ended) => self.length_at_end = has_ended.then_some(length),
@@ -204,23 +204,23 @@ impl PushDecoder {
     }
 
     fn status_without_data(&self) -> PushStatus<'static> {
-        let status_at = |walker: &Walker| match self.length_after(walker) {
+        let status_at = |reader: &PushReader| match self.length_after(reader) {
             Some(decompressed_len) => PushStatus::Finished { decompressed_len },
             None => {
-                PushStatus::NeedsInput { offset: walker.offset(), length: walker.missing_bytes() }
+                PushStatus::NeedsInput { offset: reader.offset(), length: reader.missing_bytes() }
             }
         };
         match self.route() {
             Route::Hop => status_at(&self.index.frontier),
-            Route::Jump(entry) => status_at(&Walker::at(entry)),
-            Route::Onward => status_at(&self.walker),
+            Route::Jump(entry) => status_at(&PushReader::at(entry)),
+            Route::Onward => status_at(&self.reader),
         }
     }
 
-    /// The length of the data, if nothing more can come for `walker`.
-    fn length_after(&self, walker: &Walker) -> Option<u64> {
-        let has_frame_ended = self.is_single_frame && walker.place.is_after_frame();
-        self.length_at_end.or(has_frame_ended.then_some(walker.place.position))
+    /// The length of the data, if nothing more can come for `reader`.
+    fn length_after(&self, reader: &PushReader) -> Option<u64> {
+        let has_frame_ended = self.is_single_frame && reader.place.is_after_frame();
+        self.length_at_end.or(has_frame_ended.then_some(reader.place.position))
     }
 
     fn needed_offset(&self) -> Option<u64> {
@@ -256,55 +256,55 @@ impl PushDecoder {
     /// from which input is then needed in order.
     pub(super) fn set_out(&mut self) -> u64 {
         if let Route::Jump(entry) = self.route() {
-            (self.walker, self.held) = (Walker::at(entry), entry.position..entry.position);
+            (self.reader, self.held) = (PushReader::at(entry), entry.position..entry.position);
             self.data_crc = entry.frame.filter(|chain| chain.position == 0).map(|_| Hasher::new());
         }
         (self.is_seeking, self.length_at_end) = (false, None);
-        self.walker.offset()
+        self.reader.offset()
     }
 
-    /// Takes some of `input`, up to the end of a record or a body.
+    /// Takes some of `input`, up to the end of a header or a body.
     fn step(&mut self, input: &mut &[u8]) -> Result<(), Error> {
         if self.is_hopping() {
             return self.index.learn(input);
         }
         self.set_out();
-        if self.walker.block.is_none() {
-            match self.walker.take_record(input, None)? {
-                Some(Record::Start(_)) => self.data_crc = Some(Hasher::new()),
-                Some(Record::End(end)) => {
+        if self.reader.block.is_none() {
+            match self.reader.take_header(input, None)? {
+                Some(Header::Start(_)) => self.data_crc = Some(Hasher::new()),
+                Some(Header::End(end)) => {
                     self.data_crc.take().map_or(Ok(()), |crc| end.verify(crc.finalize()))?
                 }
-                Some(Record::Block(_)) | None => {}
+                Some(Header::Block(_)) | None => {}
             }
         }
-        let Some(block) = self.walker.block else { return Ok(()) };
-        let part = take(input, self.walker.missing_bytes());
+        let Some(block) = self.reader.block else { return Ok(()) };
+        let part = take(input, self.reader.missing_bytes());
         let is_whole = part.len() == block.stored_length;
         if !is_whole && let Some(room) = self.body_room() {
             room[..part.len()].copy_from_slice(part);
         }
-        self.walker.filled += part.len();
+        self.reader.filled += part.len();
         self.decode_whole_body(is_whole.then_some(part))
     }
 
     /// The place for the rest of a body, if that is what is needed. Reading into it saves a copy.
     pub(super) fn body_room(&mut self) -> Option<&mut [u8]> {
-        let block = self.walker.block.filter(|_| !self.is_seeking)?;
-        Some(&mut self.body.first_mut(block.stored_length)[self.walker.filled..])
+        let block = self.reader.block.filter(|_| !self.is_seeking)?;
+        Some(&mut self.body.first_mut(block.stored_length)[self.reader.filled..])
     }
 
     /// Like `push`, for `count` bytes that have been put in `body_room`.
     pub(super) fn push_in_room(&mut self, count: usize) {
-        self.walker.filled += count;
+        self.reader.filled += count;
         self.fault = self.decode_whole_body(None).err();
     }
 
     /// Decodes the block if all its body has come: as `in_one_piece`, or else into `self.body`.
     fn decode_whole_body(&mut self, in_one_piece: Option<&[u8]>) -> Result<(), Error> {
-        let Some(block) = self.walker.pass_whole_body() else { return Ok(()) };
-        let end = self.walker.place.position;
-        if self.walker.place.may_skip_to(self.position) {
+        let Some(block) = self.reader.pass_whole_body() else { return Ok(()) };
+        let end = self.reader.place.position;
+        if self.reader.place.may_skip_to(self.position) {
             (self.held, self.data_crc) = (end..end, None);
             return Ok(());
         }

@@ -1,7 +1,7 @@
 //! Decompresses from memory to memory with no copy in between, on one thread or several.
 
 use super::pipeline::{self, Fed};
-use super::place::{Record, SliceReader};
+use super::place::{Header, SliceReader};
 use crate::error::Error;
 use crate::format::body::BodyDecoder;
 use crate::format::frame::End;
@@ -33,7 +33,7 @@ impl Space for Vec<u8> {
     }
 }
 
-/// Neighbouring records, from a place at which decoding can begin.
+/// Neighbouring headers and bodies, from a place at which decoding can begin.
 #[derive(Default)]
 struct Span<'a> {
     reader: SliceReader<'a>,
@@ -57,11 +57,11 @@ impl Span<'_> {
         let mut has_frame_start = false;
         let mut length = 0;
         while Some(self.reader.place.offset) != self.end_offset
-            && let Some((record, body)) = self.reader.next()?
+            && let Some((header, body)) = self.reader.next()?
         {
-            match record {
-                Record::Start(_) => has_frame_start = true,
-                Record::End(end) => {
+            match header {
+                Header::Start(_) => has_frame_start = true,
+                Header::End(end) => {
                     let data_crc = self.data_crc.clone();
                     self.data_crc.reset();
                     if has_frame_start {
@@ -70,7 +70,7 @@ impl Span<'_> {
                         self.inherited_end = Some((end, data_crc));
                     }
                 }
-                Record::Block(block) => {
+                Header::Block(block) => {
                     // First, so that a damaged length is not taken for too much data.
                     block.verify(body)?;
                     if self.reader.place.position > limit as u64 {

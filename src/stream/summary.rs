@@ -1,6 +1,6 @@
 //! The totals of a stream, from its headers alone.
 
-use super::headers::{HeaderReader, Record};
+use super::headers::{Header, HeaderReader};
 use super::source::{Input, Source};
 use crate::format::frame::Method;
 use crate::options::Algorithm;
@@ -47,19 +47,19 @@ impl Summary {
         let mut headers = HeaderReader::new(BufReader::new(input));
         let mut summary = Self::default();
         let mut data_crc = Hasher::new();
-        while let Some(record) = headers.next_after_jump()? {
-            match record {
-                Record::Start(method) => {
+        while let Some(header) = headers.next_after_jump()? {
+            match header {
+                Header::Start(method) => {
                     let algorithm = Some(algorithm_of(method));
                     let is_same = summary.frames == 0 || summary.algorithm == algorithm;
                     summary.algorithm = algorithm.filter(|_| is_same);
                     summary.frames += 1;
                 }
-                Record::Block(_) => {
+                Header::Block(_) => {
                     headers.skip_body()?;
                     summary.blocks += 1;
                 }
-                Record::End(end) => {
+                Header::End(end) => {
                     let frame_bytes = headers.place().position - summary.decompressed_len;
                     data_crc.combine(&Hasher::new_with_initial_len(end.data_crc, frame_bytes));
                     summary.decompressed_len = headers.place().position;

@@ -19,7 +19,7 @@ mod threads;
 mod vectors;
 
 use hufz::__private::format::block::Block;
-use hufz::__private::stream::headers::{HeaderReader, Record};
+use hufz::__private::stream::headers::{Header, HeaderReader};
 use std::io::Read;
 
 /// What the decoder gave out, and the error that stopped it.
@@ -33,8 +33,8 @@ fn decode(stream: &[u8]) -> (Vec<u8>, Option<hufz::Error>) {
 fn blocks(stream: &[u8]) -> Vec<(Block, &[u8])> {
     let mut headers = HeaderReader::new(stream);
     let mut found = Vec::new();
-    while let Some(record) = headers.next(None).unwrap() {
-        if let Record::Block(block) = record {
+    while let Some(header) = headers.next(None).unwrap() {
+        if let Header::Block(block) = header {
             found.push((block, headers.borrow_body().unwrap()));
         }
     }

@@ -6,11 +6,11 @@ use hufz::{Level, Options};
 use std::fs;
 
 /// The size of one number, and where one starts.
-type Layout = (usize, usize);
+type NumberGrid = (usize, usize);
 
 /// For the files of `corpus/numeric`, by name: the percent that `zstd -1` and hufz 1.0.0 leave,
-/// and the layout, where all numbers have one size.
-const NUMERIC: [(f64, f64, Option<Layout>); 10] = [
+/// and where the numbers lie, if all have one size.
+const NUMERIC: [(f64, f64, Option<NumberGrid>); 10] = [
     (70.3, 89.97, Some((2, 0))),
     (69.5, 62.00, Some((2, 0))),
     (94.8, 95.70, Some((3, 2))),

@@ -5,7 +5,7 @@ use hufz::__private::format::block::Block;
 use hufz::__private::format::body::BodyDecoder;
 use hufz::__private::format::fields::Field;
 use hufz::__private::kernel::Cpu;
-use hufz::__private::stream::headers::{HeaderReader, Record};
+use hufz::__private::stream::headers::{Header, HeaderReader};
 use hufz::Error;
 use std::io::{self, BufReader, Read};
 
@@ -18,11 +18,11 @@ pub fn walk(
     let mut headers = HeaderReader::new(BufReader::new(input));
     let mut bodies = BodyDecoder::new(Cpu::detect());
     let mut data_crc = Hasher::new();
-    while let Some(record) = headers.next(Some(on_field))? {
-        match record {
-            Record::Start(_) => data_crc.reset(),
-            Record::End(end) => end.verify(data_crc.clone().finalize())?,
-            Record::Block(block @ Block { stored_length, decoded_length, .. }) => {
+    while let Some(header) = headers.next(Some(on_field))? {
+        match header {
+            Header::Start(_) => data_crc.reset(),
+            Header::End(end) => end.verify(data_crc.clone().finalize())?,
+            Header::Block(block @ Block { stored_length, decoded_length, .. }) => {
                 let (mut body, mut decoded) = (vec![0; stored_length], vec![0; decoded_length]);
                 headers.read_body(&mut body)?;
                 // A body that fails its check is shown all the same, since its fields may tell why.

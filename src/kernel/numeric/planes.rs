@@ -6,12 +6,12 @@ use crate::kernel::Cpu;
 
 /// The sizes of the planes of one block.
 #[derive(Clone, Copy)]
-pub struct Layout {
+pub struct PlaneSizes {
     stride: usize,
     block_bytes: usize,
 }
 
-impl Layout {
+impl PlaneSizes {
     /// Panics unless `stride` is 2, 4 or 8.
     pub fn new(stride: usize, block_bytes: usize) -> Self {
         assert!(matches!(stride, 2 | 4 | 8));
@@ -38,17 +38,17 @@ pub fn split<'a>(
     block: &[u8],
     scratch: &'a mut Buffer,
 ) -> impl Iterator<Item = &'a [u8]> + use<'a> {
-    let layout = Layout::new(stride, block.len());
-    let (pitch, count) = (layout.pitch(), block.len() / stride);
+    let sizes = PlaneSizes::new(stride, block.len());
+    let (pitch, count) = (sizes.pitch(), block.len() / stride);
     let planes: &mut [u8] = scratch.first_mut(stride * pitch);
     transpose::split(cpu, block, stride, planes, pitch);
     for (index, &byte) in block[count * stride..].iter().enumerate() {
         planes[index * pitch + count] = byte;
     }
-    layout.rooms(scratch).map(|plane| &*plane)
+    sizes.rooms(scratch).map(|plane| &*plane)
 }
 
-/// Fills `block` from 2, 4 or 8 planes of the lengths that `Layout` gives.
+/// Fills `block` from 2, 4 or 8 planes of the lengths that `PlaneSizes` gives.
 pub fn join(cpu: Cpu, planes: &[&[u8]], block: &mut [u8]) {
     let (stride, count) = (planes.len(), block.len() / planes.len());
     let mut whole: [&[u8]; 8] = Default::default();

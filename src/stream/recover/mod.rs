@@ -1,23 +1,23 @@
 //! Recovery: every block of a damaged stream that can still be verified.
 
-mod candidate;
 mod history;
 mod search;
+mod unplaced;
 mod window;
 
-use super::place::{Place, Record};
+use super::place::{Header, Place};
 use crate::buffer::Buffer;
 use crate::error::{Error, StreamError};
 use crate::format::block::{self, Block, Chain};
 use crate::format::body::BodyDecoder;
 use crate::format::frame;
 use crate::kernel::Cpu;
-use candidate::Candidate;
 use crc32fast::Hasher;
 use history::{Fingerprint, History};
 use search::{Anchor, Search};
 use std::io::{Read, Write};
 use std::ops::Range;
+use unplaced::UnplacedBlock;
 use window::{Step, Window};
 
 /// Forged positions must not ask for endless zeros. Beyond this many, each byte of input allows
@@ -154,8 +154,8 @@ impl<R: Read, W: Write, Report: FnMut(Loss)> Recovery<R, W, Report> {
             next = match self.window.step(place) {
                 Ok((Step::Finished, _)) => None,
                 Ok((Step::Padding, after)) => Some(after),
-                Ok((Step::Record(record), after)) => {
-                    self.take(record, place, after).map(|()| Some(after))?
+                Ok((Step::Header(header), after)) => {
+                    self.take(header, place, after).map(|()| Some(after))?
                 }
                 Err(cause) => self.get_past(cause, place)?,
             };
@@ -163,11 +163,11 @@ impl<R: Read, W: Write, Report: FnMut(Loss)> Recovery<R, W, Report> {
         Ok(())
     }
 
-    fn take(&mut self, record: Record, place: Place, after: Place) -> Result<(), StreamError> {
-        match record {
-            Record::Start(_) => self.begin_frame(place.offset),
-            Record::Block(block) => return self.take_block(&block, after),
-            Record::End(end) => {
+    fn take(&mut self, header: Header, place: Place, after: Place) -> Result<(), StreamError> {
+        match header {
+            Header::Start(_) => self.begin_frame(place.offset),
+            Header::Block(block) => return self.take_block(&block, after),
+            Header::End(end) => {
                 let data_crc: u32 = self.data_crc.take().map_or(end.data_crc, Hasher::finalize);
                 self.end_frame(place, data_crc);
                 if let Err(cause) = end.verify(data_crc) {
@@ -256,10 +256,11 @@ impl<R: Read, W: Write, Report: FnMut(Loss)> Recovery<R, W, Report> {
 
     /// The block at `place` is sound if the next one fits with the check that it should have had.
     fn block_with_damaged_check(&mut self, place: Place) -> Option<(Block, Place)> {
-        let (Record::Block(block), after) = self.window.hop(place).ok()? else { return None };
-        let previous_check = Candidate::at(&mut self.window, place.offset)?.check_at(block.place);
+        let (Header::Block(block), after) = self.window.hop(place).ok()? else { return None };
+        let previous_check =
+            UnplacedBlock::at(&mut self.window, place.offset)?.check_at(block.place);
         let chain = Chain { previous_check, ..after.frame? };
-        let is_confirmed = Candidate::at(&mut self.window, after.offset)?.fits(chain);
+        let is_confirmed = UnplacedBlock::at(&mut self.window, after.offset)?.fits(chain);
         is_confirmed.then_some((block, Place { frame: Some(chain), ..after }))
     }
 

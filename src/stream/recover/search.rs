@@ -8,13 +8,13 @@
 //! sound, but they may be of a later frame, or of a stream within the data. Choosing among such
 //! places is guesswork, and the loss says so.
 
-use super::candidate::Candidate;
 use super::history::{Fingerprint, History};
+use super::unplaced::UnplacedBlock;
 use super::window::{Step, Window};
 use crate::format::block::{self, Block, Chain, Kind};
 use crate::format::fields::little_endian;
 use crate::format::frame;
-use crate::stream::place::{Place, Record};
+use crate::stream::place::{Header, Place};
 use std::cmp::Reverse;
 use std::io::Read;
 
@@ -147,7 +147,7 @@ impl<'a, R: Read> Search<'a, R> {
     fn hop_over_bodies(&mut self) -> Option<Anchor> {
         let mut place = self.origin;
         while self.known.len() <= MAX_HOPS && place.offset - self.origin.offset < HORIZON_BYTES {
-            let (Record::Block(block), after) = self.window.hop(place).ok()? else { break };
+            let (Header::Block(block), after) = self.window.hop(place).ok()? else { break };
             self.damaged.get_or_insert(block);
             self.known.extend(after.frame);
             place = after;
@@ -168,36 +168,35 @@ impl<'a, R: Read> Search<'a, R> {
                 is_start.then_some(Finding::Anchor(anchor))
             }
             _ => {
-                let candidate = Candidate::at(self.window, offset)?;
-                self.block(candidate)
+                let unplaced = UnplacedBlock::at(self.window, offset)?;
+                self.block(unplaced)
             }
         }
     }
 
-    fn block(&mut self, candidate: Candidate) -> Option<Finding> {
-        let offset = candidate.block.offset;
-        let mut places = self.known.iter().copied().chain(candidate.methods().map(Chain::new));
-        let anchor = places.find(|&chain| candidate.fits(chain)).map(|chain| {
-            let is_tied = chain.position > 0 || self.is_first_after_origin(candidate);
+    fn block(&mut self, unplaced: UnplacedBlock) -> Option<Finding> {
+        let offset = unplaced.block.offset;
+        let mut places = self.known.iter().copied().chain(unplaced.methods().map(Chain::new));
+        let anchor = places.find(|&chain| unplaced.fits(chain)).map(|chain| {
+            let is_tied = chain.position > 0 || self.is_first_after_origin(unplaced);
             Anchor { offset, frame: Some(chain), is_tied }
         });
         if !anchor.is_some_and(|anchor| anchor.is_tied)
-            && self.is_repeat(candidate.fingerprint(), offset)
+            && self.is_repeat(unplaced.fingerprint(), offset)
         {
-            return Some(Finding::Repeat(candidate.end()));
+            return Some(Finding::Repeat(unplaced.end()));
         }
-        anchor.or_else(|| self.solve(candidate)).map(Finding::Anchor)
+        anchor.or_else(|| self.solve(unplaced)).map(Finding::Anchor)
     }
 
     /// Any frame's first block fits at position 0. That of the origin's frame stands just after its
     /// frame header, or has the check that was seen there.
-    fn is_first_after_origin(&self, candidate: Candidate) -> bool {
-        let distance: u64 = candidate.block.offset - self.origin.offset;
+    fn is_first_after_origin(&self, unplaced: UnplacedBlock) -> bool {
+        let distance: u64 = unplaced.block.offset - self.origin.offset;
         match self.origin.frame {
             None => distance == frame::HEADER_BYTES as u64,
             Some(chain) => {
-                chain.position == 0
-                    && (distance == 0 || candidate.block.check == self.damaged_check)
+                chain.position == 0 && (distance == 0 || unplaced.block.check == self.damaged_check)
             }
         }
     }
@@ -215,42 +214,42 @@ impl<'a, R: Read> Search<'a, R> {
         })
     }
 
-    /// Finds the position of `candidate` if it follows the damaged block, or else that of the next.
-    fn solve(&mut self, candidate: Candidate) -> Option<Anchor> {
-        let next = Candidate::at(self.window, candidate.end());
-        if let Some(anchor) = self.locate(candidate, self.damaged_check, next) {
+    /// Finds the position of `unplaced` if it follows the damaged block, or else that of the next.
+    fn solve(&mut self, unplaced: UnplacedBlock) -> Option<Anchor> {
+        let next = UnplacedBlock::at(self.window, unplaced.end());
+        if let Some(anchor) = self.locate(unplaced, self.damaged_check, next) {
             // Otherwise the check may be that of a block from elsewhere, moved up by a loss.
             let has_its_length = anchor.gap_after(self.origin.frame) == Some(self.damaged_length);
             return Some(Anchor { is_tied: self.damaged_check != 0 && has_its_length, ..anchor });
         }
-        let third = Candidate::at(self.window, next?.end());
-        self.locate(next?, candidate.block.check, third)
+        let third = UnplacedBlock::at(self.window, next?.end());
+        self.locate(next?, unplaced.block.check, third)
     }
 
     /// Finds the position of a block from the check before it and the record after it.
     fn locate(
         &mut self,
-        candidate: Candidate,
+        unplaced: UnplacedBlock,
         previous_check: u32,
-        next: Option<Candidate>,
+        next: Option<UnplacedBlock>,
     ) -> Option<Anchor> {
-        let offset = candidate.block.offset;
+        let offset = unplaced.block.offset;
         let anchor_at = |chain| Anchor { offset, frame: Some(chain), is_tied: false };
         let places_at = |position| {
-            candidate.methods().map(move |method| Chain { method, position, previous_check })
+            unplaced.methods().map(move |method| Chain { method, position, previous_check })
         };
         let Some(next) = next else {
-            let (total_length, _) = self.window.end_record(candidate.end())?;
-            let position = total_length.checked_sub(candidate.block.decoded_length as u64)?;
-            return places_at(position).find(|&chain| candidate.fits(chain)).map(anchor_at);
+            let (total_length, _) = self.window.end_record(unplaced.end())?;
+            let position = total_length.checked_sub(unplaced.block.decoded_length as u64)?;
+            return places_at(position).find(|&chain| unplaced.fits(chain)).map(anchor_at);
         };
         // A wrong method or high half can pass for a few blocks, but only the right one goes on.
         let high_half = self.origin.frame.map_or(0, |chain| chain.position >> 32);
         let high_halves =
             [high_half, high_half + 1].into_iter().chain((high_half > 0).then_some(0));
         let solutions = (high_halves.flat_map(|high_half| places_at(high_half << 32)))
-            .map(|guess| candidate.solve(guess))
-            .filter(|&chain| next.fits(candidate.after(chain)));
+            .map(|guess| unplaced.solve(guess))
+            .filter(|&chain| next.fits(unplaced.after(chain)));
         let (witnesses, anchor) = (solutions.map(anchor_at))
             .map(|anchor| (self.witnesses(anchor), Reverse(self.gap(anchor)), anchor))
             .max_by_key(|&(witnesses, gap, _)| (witnesses, gap))
@@ -263,7 +262,7 @@ impl<'a, R: Read> Search<'a, R> {
         let (mut place, mut count) = (anchor.place(), 0);
         while count < MAX_WITNESSES
             && (count < MIN_WITNESSES || place.offset < anchor.offset + HORIZON_BYTES)
-            && let Ok((Step::Record(_), after)) = self.window.step(place)
+            && let Ok((Step::Header(_), after)) = self.window.step(place)
         {
             (place, count) = (after, count + 1);
         }
@@ -375,7 +374,7 @@ impl<'a, R: Read> Search<'a, R> {
     fn follow(&mut self, anchor: Anchor, horizon: u64) -> Place {
         let mut place = anchor.place();
         while place.offset < horizon
-            && let Ok((Step::Record(_) | Step::Padding, after)) = self.window.step(place)
+            && let Ok((Step::Header(_) | Step::Padding, after)) = self.window.step(place)
         {
             place = after;
         }

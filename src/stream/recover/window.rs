@@ -3,7 +3,7 @@
 use crate::error::Error;
 use crate::format::fields::little_endian;
 use crate::format::frame;
-use crate::stream::place::{Place, Record};
+use crate::stream::place::{Header, Place};
 use crate::stream::uninterrupted;
 use crc32fast::Hasher;
 use std::io::{self, Read};
@@ -16,8 +16,8 @@ const PADDING_BYTES: usize = 64 << 10;
 
 /// What follows a place.
 pub enum Step {
-    /// A record. A block has passed its check.
-    Record(Record),
+    /// A header. A block has passed its check.
+    Header(Header),
     Padding,
     /// The sound end of the stream.
     Finished,
@@ -107,12 +107,12 @@ impl<R: Read> Window<R> {
         extend(&self.sums, end / SUM_BYTES, end)
     }
 
-    /// Reads the record at `place`, and returns it with the place after it and any body, unchecked.
-    pub fn hop(&mut self, mut place: Place) -> Result<(Record, Place), Error> {
-        let length = self.get(place.offset, 1).first().map_or(0, |&byte| place.record_bytes(byte));
+    /// Reads the header at `place`, and returns it with the place after it and any body, unchecked.
+    pub fn hop(&mut self, mut place: Place) -> Result<(Header, Place), Error> {
+        let length = self.get(place.offset, 1).first().map_or(0, |&byte| place.header_bytes(byte));
         match place.read(self.get(place.offset, length), None)? {
-            record @ Record::Block(block) => Ok((record, place.after_body(&block))),
-            record => Ok((record, place)),
+            header @ Header::Block(block) => Ok((header, place.after_body(&block))),
+            header => Ok((header, place)),
         }
     }
 
@@ -127,12 +127,12 @@ impl<R: Read> Window<R> {
                 }
             }
         }
-        let (record, after) = self.hop(place)?;
-        if let Record::Block(block) = record {
+        let (header, after) = self.hop(place)?;
+        if let Header::Block(block) = header {
             let crc = self.crc(block.body_offset(), block.stored_length);
             block.verify_crc(crc.ok_or(Error::Truncated { offset: self.end() })?)?;
         }
-        Ok((Step::Record(record), after))
+        Ok((Step::Header(header), after))
     }
 
     /// The `total_length` and `data_crc` at `offset`, if an end record may start there.

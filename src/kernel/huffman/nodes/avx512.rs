@@ -4,7 +4,7 @@ use super::STEP_BYTES;
 use crate::kernel::simd::avx512::instructions::{ByteTable, Bytes, Instructions};
 
 /// Where the bytes and bits of one width lie.
-struct Layout {
+struct IndexPermutes {
     /// For each packed byte, its place when each 8 indices have 64 bits to themselves.
     packed: Bytes,
     /// The inverse: for each such place, the packed byte.
@@ -14,18 +14,18 @@ struct Layout {
 }
 
 /// By width.
-static LAYOUTS: [Layout; 8] = {
-    let mut layouts =
-        [const { Layout { packed: [0; 64], spread: [0; 64], first_bits: [0; 64] } }; 8];
+static PERMUTES: [IndexPermutes; 8] = {
+    let mut by_width =
+        [const { IndexPermutes { packed: [0; 64], spread: [0; 64], first_bits: [0; 64] } }; 8];
     let mut cell = STEP_BYTES;
     while cell < 8 * STEP_BYTES {
         let (width, place) = (cell / STEP_BYTES, cell % STEP_BYTES);
-        layouts[width].packed[place] = (place / width * 8 + place % width) as u8;
-        layouts[width].spread[place] = (place / 8 * width + place % 8) as u8;
-        layouts[width].first_bits[place] = (place % 8 * width) as u8;
+        by_width[width].packed[place] = (place / width * 8 + place % width) as u8;
+        by_width[width].spread[place] = (place / 8 * width + place % 8) as u8;
+        by_width[width].first_bits[place] = (place % 8 * width) as u8;
         cell += 1;
     }
-    layouts
+    by_width
 };
 
 #[inline(always)]
@@ -77,7 +77,7 @@ pub unsafe fn pack<I: Instructions>(
     width: u8,
     indices: *mut u8,
 ) {
-    let packed = avx512.load(LAYOUTS[usize::from(width)].packed);
+    let packed = avx512.load(PERMUTES[usize::from(width)].packed);
     let factors = avx512.splat::<32>(0x1_0000 << (2 * width) | 1);
     for (step, &bytes) in ranks.iter().enumerate() {
         let ones = avx512.sub::<8>(avx512.load(bytes), avx512.splat::<8>(first_rank.into()));
@@ -113,8 +113,8 @@ pub unsafe fn unpack<I: Instructions>(
     leaves: &[u8; 256],
     target: &mut [Bytes],
 ) {
-    let layout = &LAYOUTS[usize::from(width)];
-    let (spread, first_bits) = (avx512.load(layout.spread), avx512.load(layout.first_bits));
+    let permutes = &PERMUTES[usize::from(width)];
+    let (spread, first_bits) = (avx512.load(permutes.spread), avx512.load(permutes.first_bits));
     let halves: &[Bytes] = leaves.as_chunks().0;
     let table = [avx512.load(halves[0]), avx512.load(halves[1])];
     let mask = avx512.splat::<8>((1 << width) - 1);

@@ -9,7 +9,7 @@ use std::array::from_fn;
 
 /// Where the bytes and bits of one width lie, for the 16 indices of a lane.
 #[derive(Clone, Copy)]
-struct Layout {
+struct IndexShuffles {
     /// For each packed byte, its place when each 8 indices have 64 bits to themselves.
     packed: Lane,
     /// For the even indices and the odd: the two packed bytes that hold each,
@@ -19,20 +19,21 @@ struct Layout {
 }
 
 /// By width.
-static LAYOUTS: [Layout; 8] = {
+static SHUFFLES: [IndexShuffles; 8] = {
     const ZEROS: Lane = [0; LANE_BYTES];
-    let mut layouts = [Layout { packed: ZEROS, words: [ZEROS; 2], factors: [ZEROS; 2] }; 8];
+    let mut by_width = [IndexShuffles { packed: ZEROS, words: [ZEROS; 2], factors: [ZEROS; 2] }; 8];
     let mut cell = LANE_BYTES;
     while cell < 8 * LANE_BYTES {
         let (width, place) = (cell / LANE_BYTES, cell % LANE_BYTES);
-        let (layout, parity, word) = (&mut layouts[width], place % 2, place / 2 * 2);
+        let (shuffles, parity, word) = (&mut by_width[width], place % 2, place / 2 * 2);
         let (first_byte, factor) = ((place * width / 8) as u8, 256_u16 >> (place * width % 8));
-        layout.packed[place] = ((place / width * 8 + place % width) % LANE_BYTES) as u8;
-        [layout.words[parity][word], layout.words[parity][word + 1]] = [first_byte, first_byte + 1];
-        [layout.factors[parity][word], layout.factors[parity][word + 1]] = factor.to_le_bytes();
+        shuffles.packed[place] = ((place / width * 8 + place % width) % LANE_BYTES) as u8;
+        [shuffles.words[parity][word], shuffles.words[parity][word + 1]] =
+            [first_byte, first_byte + 1];
+        [shuffles.factors[parity][word], shuffles.factors[parity][word + 1]] = factor.to_le_bytes();
         cell += 1;
     }
-    layouts
+    by_width
 };
 
 #[inline(always)]
@@ -78,7 +79,7 @@ pub unsafe fn pack<S: Shuffles>(
         }
         return;
     }
-    let packed = simd.table(LAYOUTS[usize::from(width)].packed);
+    let packed = simd.table(SHUFFLES[usize::from(width)].packed);
     for step in ranks {
         for bytes in step.chunks_exact(S::BYTES) {
             let joined = simd.join_bits(simd.sub(simd.load(bytes), simd.splat(first_rank)), width);
@@ -145,7 +146,7 @@ unsafe fn unpack_rows<S: Shuffles, const ROWS: usize>(
     leaves: &[u8; 256],
     target: &mut [[u8; STEP_BYTES]],
 ) {
-    let Layout { words, factors, .. } = &LAYOUTS[usize::from(width)];
+    let IndexShuffles { words, factors, .. } = &SHUFFLES[usize::from(width)];
     let (even_words, odd_words) = (simd.table(words[0]), simd.table(words[1]));
     let (even_factors, odd_factors) = (simd.table(factors[0]), simd.table(factors[1]));
     let (rows, mask) = (simd.rows::<ROWS>(leaves), simd.splat((1 << width) - 1));

@@ -30,12 +30,12 @@ const POSITION_FLIPS: [u32; 32] = {
 
 /// A header within the limits, with all of its body. Its `place` means nothing.
 #[derive(Clone, Copy)]
-pub struct Candidate {
+pub struct UnplacedBlock {
     pub block: Block,
     body_crc: u32,
 }
 
-impl Candidate {
+impl UnplacedBlock {
     pub fn at(window: &mut Window<impl Read>, offset: u64) -> Option<Self> {
         let header = window.get(offset, block::HEADER_BYTES);
         let kind = Kind::ALL.into_iter().find(|&kind| header.first() == Some(&(kind as u8)))?;

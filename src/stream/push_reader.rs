@@ -1,6 +1,6 @@
-//! Walks a stream from record to record, as its bytes are handed over in pieces.
+//! Walks a stream from header to header, as its bytes are handed over in pieces.
 
-use super::place::{Place, Record, take};
+use super::place::{Header, Place, take};
 use crate::error::Error;
 use crate::format::block::{self, Block};
 use crate::format::fields::Observer;
@@ -8,16 +8,16 @@ use crate::format::frame;
 
 /// A place in a stream, and as much as has come of what starts there.
 #[derive(Default)]
-pub(super) struct Walker {
+pub(super) struct PushReader {
     pub place: Place,
     /// The block whose body starts at `place`. Its owner stores the body, and counts it in `filled`.
     pub block: Option<Block>,
-    /// The bytes that have come of the record or the body.
+    /// The bytes that have come of the header or the body.
     pub filled: usize,
-    record: [u8; frame::END_BYTES],
+    header: [u8; frame::END_BYTES],
 }
 
-impl Walker {
+impl PushReader {
     pub fn at(place: Place) -> Self {
         Self { place, ..Self::default() }
     }
@@ -27,43 +27,43 @@ impl Walker {
         self.place.offset + self.filled as u64
     }
 
-    /// The last place between two records or blocks.
+    /// The last place between two headers or blocks.
     pub fn border(&self) -> Place {
         self.block.map_or(self.place, |block| self.place.before_header(&block))
     }
 
-    /// How many more bytes are sure to belong to the record or the body.
+    /// How many more bytes are sure to belong to the header or the body.
     pub fn missing_bytes(&self) -> usize {
         match (self.block, self.filled) {
             (Some(block), filled) => block.stored_length - filled,
             (None, 0) if self.place.is_after_frame() => 1,
             // An end record is longer.
             (None, 0) if self.place.frame.is_some() => block::HEADER_BYTES,
-            (None, filled) => self.place.record_bytes(self.record[0]) - filled,
+            (None, filled) => self.place.header_bytes(self.header[0]) - filled,
         }
     }
 
-    /// Takes the next record, or a part of it, from `input`. Zeros before a frame are passed.
-    pub fn take_record(
+    /// Takes the next header, or a part of it, from `input`. Zeros before a frame are passed.
+    pub fn take_header(
         &mut self,
         input: &mut &[u8],
         observer: Observer,
-    ) -> Result<Option<Record>, Error> {
+    ) -> Result<Option<Header>, Error> {
         if self.filled == 0 {
             self.place.take_zeros(input);
         }
         let part = take(input, self.missing_bytes());
-        self.record[self.filled..][..part.len()].copy_from_slice(part);
+        self.header[self.filled..][..part.len()].copy_from_slice(part);
         self.filled += part.len();
         if self.missing_bytes() > 0 {
             return Ok(None);
         }
         let length = std::mem::take(&mut self.filled);
-        let record = self.place.read(&self.record[..length], observer)?;
-        if let Record::Block(block) = record {
+        let header = self.place.read(&self.header[..length], observer)?;
+        if let Header::Block(block) = header {
             self.block = Some(block);
         }
-        Ok(Some(record))
+        Ok(Some(header))
     }
 
     /// Moves past the body if all of it has come, and then returns its block.
@@ -78,8 +78,8 @@ impl Walker {
         match self.block {
             Some(_) => Err(Error::Truncated { offset: self.offset() }),
             None if self.filled == 0 && self.place.is_after_frame() => Ok(()),
-            // A part of a record is refused as truncated, unless it shows another fault first.
-            None => { self.place }.read(&self.record[..self.filled], observer).map(drop),
+            // A part of a header is refused as truncated, unless it shows another fault first.
+            None => { self.place }.read(&self.header[..self.filled], observer).map(drop),
         }
     }
 }
