@@ -121,6 +121,8 @@ fn without_poll_it_waits_with_select() {
     thread::spawn(move || feed.write_all(&sent).unwrap());
     let waits_to_write = |line: &str| line.contains("select") && line.contains(", [], [");
     wait_until(|| String::from_utf8_lossy(&sandbox.read("trace")).lines().any(waits_to_write));
+    // The end record may come after the last byte of data has been read.
+    let _kept_open = drain.try_clone().unwrap();
     assert!(read_soon(hufz::Decoder::new(drain), 5 + data.len()) == [b"first", &data[..]].concat());
     wait_until(|| child.try_wait().unwrap().is_some());
     assert!(child.wait().unwrap().success());
