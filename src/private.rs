@@ -100,7 +100,7 @@ pub mod kernel {
     }
     pub mod numeric {
         pub mod dictionary {
-            pub use crate::kernel::numeric::dictionary::{ValueSet, first_slot};
+            pub use crate::kernel::numeric::dictionary::{ValueSet, first_slot, sort};
         }
         pub mod differences {
             pub use crate::kernel::numeric::differences::{Differ, Prediction};
@@ -113,7 +113,7 @@ pub mod kernel {
         }
         pub mod roughness {
             pub use crate::kernel::numeric::roughness::{
-                NOISE, ROWS, SLACK_BYTES, by_column, by_lag, of_runs,
+                NOISE, ROWS, between, by_lag, signed_lengths,
             };
         }
         pub mod sparse {
@@ -121,6 +121,14 @@ pub mod kernel {
         }
         pub mod sums {
             pub use crate::kernel::numeric::sums::{row_sums, running_sums};
+        }
+        pub mod tally {
+            pub use crate::kernel::numeric::tally::{Runs, Tally, of_lines};
+        }
+        pub mod windows {
+            pub use crate::kernel::numeric::windows::{
+                GROUP_WINDOWS, Terms, gather, residual, roughness,
+            };
         }
         pub mod transpose {
             pub use crate::kernel::numeric::transpose::{join, pitch, split};

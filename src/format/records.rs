@@ -130,6 +130,13 @@ impl Recipe {
     pub fn stride(&self) -> usize {
         self.planes.len()
     }
+
+    /// Unlike a swap, this leaves each its own memory, which soon stops growing.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.head_bytes = other.head_bytes;
+        self.planes.clone_from(&other.planes);
+        self.rotations.clone_from(&other.rotations);
+    }
 }
 
 /// The planes of one body, ready to be written.

@@ -8,7 +8,7 @@ pub const LOG_FRACTION_BITS: u32 = 12;
 /// Such a value converts to `f32` exactly, which is just a way to normalise it that has vector
 /// instructions. A cubic then stands for the logarithm of the mantissa.
 #[inline(always)]
-pub fn log2(value: u32) -> u32 {
+pub const fn log2(value: u32) -> u32 {
     let float: u32 = (value as i32 as f32).to_bits();
     let mantissa: u32 = float >> 8 & 0x7FFF;
     let arch: u32 = (mantissa * (0x8000 - mantissa)) >> 15;
@@ -21,8 +21,8 @@ pub fn log2(value: u32) -> u32 {
 
 /// `count` times its `log2`.
 #[inline(always)]
-pub fn weighted_log(count: u32) -> u64 {
-    u64::from(count) * u64::from(log2(count))
+pub const fn weighted_log(count: u32) -> u64 {
+    count as u64 * log2(count) as u64
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! Counting bytes, and pairs of bytes.
 
-use super::pin;
+use super::{Cpu, pin};
 use crate::huffman::histogram::{self, Histogram};
 
 /// Eight histograms: byte i is counted in lane i mod 8. Neighbours then never wait for the same
@@ -60,13 +60,26 @@ pub fn count_one_in(ratio: usize, piece: &[u8], lanes: &mut Lanes) {
 }
 
 /// The same into one histogram.
-pub fn of_one_in(ratio: usize, data: &[u8]) -> Histogram {
-    if ratio == 1 { of_slices([data].into_iter()) } else { of_slices(probes(ratio, data)) }
+pub fn of_one_in(cpu: Cpu, ratio: usize, data: &[u8]) -> Histogram {
+    if ratio == 1 {
+        of_slices(cpu, [data].into_iter())
+    } else {
+        of_slices(cpu, probes(ratio, data))
+    }
+}
+
+/// Counts every byte of some `slices`.
+pub fn of_slices<'a>(cpu: Cpu, slices: impl Iterator<Item = &'a [u8]>) -> Histogram {
+    cpu.run(
+        #[inline(always)]
+        || in_four_lanes(slices),
+    )
 }
 
 /// For short samples, where the fixed cost of eight lanes would show. With four, a run of one byte
 /// still does not wait on a single counter.
-pub fn of_slices<'a>(slices: impl Iterator<Item = &'a [u8]>) -> Histogram {
+#[inline(always)]
+fn in_four_lanes<'a>(slices: impl Iterator<Item = &'a [u8]>) -> Histogram {
     let mut lanes: [Histogram; 4] = [[0; 256]; 4];
     for slice in slices {
         let (words, rest) = slice.as_chunks::<4>();
@@ -75,7 +88,11 @@ pub fn of_slices<'a>(slices: impl Iterator<Item = &'a [u8]>) -> Histogram {
         }
         lanes.iter_mut().zip(rest).for_each(|(lane, &byte)| lane[usize::from(byte)] += 1);
     }
-    std::array::from_fn(|byte| lanes.iter().map(|lane| lane[byte]).sum())
+    let mut counts: Histogram = [0; 256];
+    for (byte, count) in counts.iter_mut().enumerate() {
+        *count = lanes[0][byte] + lanes[1][byte] + lanes[2][byte] + lanes[3][byte];
+    }
+    counts
 }
 
 /// Counts each byte but the first in the histogram that `band_of` gives for the byte before it.

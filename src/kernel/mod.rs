@@ -109,6 +109,15 @@ impl Cpu {
         }
     }
 
+    /// The best loops whose vectors have at most 32 bytes, for work that comes in such short lengths.
+    fn with_short_vectors(self) -> Self {
+        match self.0 {
+            Tier::Avx512 => Self(Tier::Avx2),
+            Tier::Model => Self::PORTABLE,
+            _ => self,
+        }
+    }
+
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     fn has_avx2(self) -> bool {

@@ -2,12 +2,11 @@
 
 use super::blocks::{BlockPlan, Model, Planner};
 use super::cluster::{Clusterer, Clusters};
-use super::cost::{Estimate, Prices};
+use super::cost::{DEPENDENCE_PAIRS, Prices, are_dependent};
 use super::emit::Emitter;
 use super::survey::{Resolution, Survey};
 use crate::buffer::Buffer;
 use crate::format::frame::Method;
-use crate::huffman::histogram::Histogram;
 use crate::kernel::Cpu;
 use crate::kernel::numeric::planes;
 use std::ops::Range;
@@ -25,10 +24,6 @@ const CLEAR_GAIN_DIVISOR: u64 = 16;
 const FINE_PIECE_BYTES: usize = 8 << 10;
 /// Below this, there is no room for a second table.
 const MIN_BYTES: usize = 64;
-/// The pairs that `may_have_contexts` looks at.
-const PROBE_PAIRS: usize = 8192;
-/// They must gain this much. Chance alone gains about 160.
-const MIN_PROBE_GAIN_BITS: u64 = 400;
 /// Bytes that one table leaves shorter than this are no noise.
 const MIN_NOISE_BITS: u64 = 7;
 /// Where planes save one bit in this many,
@@ -156,18 +151,7 @@ impl ContextPlanner {
 /// A quick look that spares noise the clustering: is there any pattern in the high halves of two
 /// neighbours, or in their low halves? Data that one table shrinks to `bits` well is no noise.
 fn may_have_contexts(cpu: Cpu, data: &[u8], bits: u64) -> bool {
-    if bits < MIN_NOISE_BITS * data.len() as u64 || data.len() < 2 * PROBE_PAIRS {
-        return true;
-    }
-    [0, 4].into_iter().any(|shift| {
-        let [mut pairs, mut singles]: [Histogram; 2] = [[0; 256]; 2];
-        for pair in data.windows(2).step_by((data.len() / PROBE_PAIRS) | 1) {
-            let [first, second] = [pair[0], pair[1]].map(|byte| usize::from(byte >> shift & 15));
-            pairs[first << 4 | second] += 1;
-            singles[first] += 1;
-            singles[second] += 1;
-        }
-        let (joint, apart) = (Estimate::of(cpu, &pairs), Estimate::of(cpu, &singles));
-        joint.payload_bits + MIN_PROBE_GAIN_BITS < apart.payload_bits
-    })
+    bits < MIN_NOISE_BITS * data.len() as u64
+        || data.len() < 4 * DEPENDENCE_PAIRS
+        || [0, 4].into_iter().any(|shift| are_dependent(cpu, data, |byte| byte >> shift & 15))
 }

@@ -4,6 +4,10 @@ use crate::format::static_body::NODE_BYTES;
 use crate::huffman::histogram::Histogram;
 use crate::huffman::logarithm::{LOG_FRACTION_BITS, log2, weighted_log};
 use crate::kernel::Cpu;
+use crate::kernel::numeric::tally::Tally;
+
+/// The pairs that `are_dependent` looks at: 16 for each pair of classes.
+pub const DEPENDENCE_PAIRS: usize = 4096;
 
 /// What a Huffman code makes of one histogram.
 #[derive(Clone, Copy, Debug)]
@@ -12,6 +16,10 @@ pub struct Estimate {
     pub total: u64,
     /// The different bytes among them.
     pub symbols: u64,
+    /// The different bytes that were counted just once.
+    pub singletons: u64,
+    /// How often the commonest was counted.
+    pub most: u64,
     /// The bits of their codes.
     pub payload_bits: u64,
 }
@@ -19,35 +27,60 @@ pub struct Estimate {
 impl Estimate {
     /// For fewer than 2^24 bytes.
     pub fn of(cpu: Cpu, histogram: &Histogram) -> Self {
-        let (total, symbols, most, logs): (u32, u32, u32, u64) = cpu.run(
+        Self::of_tally(cpu.run(
             #[inline(always)]
             || {
-                // Apart from the sum in 64 bits, so that all else runs on full vectors of 32.
-                let mut logs: [u32; 256] = [0; 256];
-                let (mut total, mut symbols, mut most): (u32, u32, u32) = (0, 0, 0);
-                for (log, &count) in logs.iter_mut().zip(histogram) {
-                    *log = log2(count);
+                let [mut total, mut symbols, mut singletons, mut most, mut logs]: [u32; 5] = [0; 5];
+                for &count in histogram {
                     total += count;
                     symbols += u32::from(count > 0);
+                    singletons += u32::from(count == 1);
                     most = most.max(count);
+                    logs = logs.wrapping_add(count.wrapping_mul(log2(count)));
                 }
-                let products = logs
-                    .iter()
-                    .zip(histogram)
-                    .map(|(&log, &count)| u64::from(log) * u64::from(count));
-                (total, symbols, most, products.sum())
+                // For a sample the sum fits 32 bits, and vectors hold twice as many of those.
+                let long_logs = || histogram.iter().map(|&count| weighted_log(count)).sum();
+                let logs: u64 = if total <= u16::MAX.into() { logs.into() } else { long_logs() };
+                Tally { total, symbols, singletons, most, logs }
             },
-        );
+        ))
+    }
+
+    pub fn of_tally(Tally { total, symbols, singletons, most, logs }: Tally) -> Self {
         let entropy =
             |total: u32, logs: u64| weighted_log(total).saturating_sub(logs) >> LOG_FRACTION_BITS;
         // No code is shorter than a bit, so a byte that makes up half the data splits off first.
         let payload_bits: u64 = if 2 * most > total {
-            u64::from(total) + entropy(total - most, logs - weighted_log(most))
+            u64::from(total) + entropy(total - most, logs.saturating_sub(weighted_log(most)))
         } else {
             entropy(total, logs)
         };
-        Self { total: total.into(), symbols: symbols.into(), payload_bits }
+        let [total, symbols, singletons, most] = [total, symbols, singletons, most].map(u64::from);
+        Self { total, symbols, singletons, most, payload_bits }
     }
+}
+
+/// The bits by which the entropy of a sample falls short, for so many symbols: about 0.72 for each
+/// (Miller and Madow).
+pub fn sample_bias_bits(symbols: u64) -> u64 {
+    symbols * 23 / 32
+}
+
+/// Whether the classes of two neighbours in `data` depend on each other, by more than chance and by
+/// enough to pay for more tables. `class_of` gives a byte one of 16.
+pub fn are_dependent(cpu: Cpu, data: &[u8], class_of: impl Fn(u8) -> u8) -> bool {
+    /// Tables do not pay for less than one bit in this many pairs.
+    const PAIRS_PER_GAINED_BIT: u64 = 64;
+    let [mut pairs, mut singles]: [Histogram; 2] = [[0; 256]; 2];
+    for pair in data.windows(2).step_by((data.len() / DEPENDENCE_PAIRS) | 1) {
+        let [first, second] = [pair[0], pair[1]].map(|byte| usize::from(class_of(byte)));
+        pairs[16 * first + second] += 1;
+        singles[first] += 1;
+        singles[second] += 1;
+    }
+    let [joint, apart] = [&pairs, &singles].map(|counts| Estimate::of(cpu, counts));
+    joint.payload_bits + sample_bias_bits(joint.symbols) + joint.total / PAIRS_PER_GAINED_BIT
+        < apart.payload_bits
 }
 
 /// What a table costs. The prices include some bytes for the time that building it takes.
@@ -73,8 +106,7 @@ impl Prices {
 
     /// For packed tables on short data, of which one byte in `sample_ratio` was counted.
     pub fn short(sample_ratio: usize) -> Self {
-        // A sample underestimates the size by about 0.7 bits for each symbol.
-        let sample_bias = (sample_ratio as u64 - 1) * 3 / 4;
+        let sample_bias = sample_bias_bits(sample_ratio as u64 - 1);
         // Only data that is long enough for a sparse sample has several tables, and their time counts.
         let table_bits = if sample_ratio <= 2 { 8 * 80 } else { 8 * 160 };
         Self { table_bits, symbol_bits: 3 + sample_bias, min_gain_divisor: 64 }

@@ -33,10 +33,6 @@ const MAX_ADAPTIVE_TRIAL_BYTES: usize = 256;
 pub struct ChunkEncoder {
     options: Options,
     numeric: NumericEncoder,
-    /// Under `Level::Best`, the default's encoder. Estimates can mislead, and a longer search must
-    /// not end up larger.
-    rival: Option<Box<NumericEncoder>>,
-    cpu: Cpu,
     adaptive: Option<Box<AdaptiveTree>>,
 }
 
@@ -47,8 +43,6 @@ impl ChunkEncoder {
         Box::new(Self {
             options: options.clone(),
             numeric: NumericEncoder::new(cpu, options),
-            rival: None,
-            cpu,
             adaptive: None,
         })
     }
@@ -87,7 +81,7 @@ impl ChunkEncoder {
         }
         let start = output.len();
         match algorithm {
-            Algorithm::Static => self.numeric.plain().append_exact(chunk, output),
+            Algorithm::Static => self.numeric.plain.append_exact(chunk, output),
             Algorithm::Fgk => append_with_new_tree(Variant::Fgk, Kind::Fgk, chunk, output),
             Algorithm::Adaptive => {
                 let tree =
@@ -95,10 +89,10 @@ impl ChunkEncoder {
                 append_adaptive(tree, Kind::Adaptive, chunk, output);
             }
             Algorithm::Auto if level == Level::Fast => {
-                self.numeric.plain().append(method, chunk, output)
+                self.numeric.plain.append(method, chunk, output)
             }
-            _ if edition == Edition::First => self.numeric.plain().append(method, chunk, output),
-            Algorithm::Auto | Algorithm::Context => self.append_searched(method, chunk, output),
+            _ if edition == Edition::First => self.numeric.plain.append(method, chunk, output),
+            Algorithm::Auto | Algorithm::Context => self.numeric.append(method, chunk, output),
         }
 
         let has_planes = stride.forced().is_some_and(|forced| (2..=chunk.len()).contains(&forced));
@@ -108,25 +102,6 @@ impl ChunkEncoder {
         }
         method
     }
-
-    fn append_searched(&mut self, method: Method, chunk: &[u8], output: &mut Vec<u8>) {
-        let start = output.len();
-        if self.numeric.append(method, chunk, output)
-            && self.options.effective_level() == Level::Best
-        {
-            let rival = self.rival.get_or_insert_with(|| new_rival(self.cpu, &self.options));
-            let middle = output.len();
-            rival.append(method, chunk, output);
-            emit::keep_smaller(start, middle, output);
-        }
-    }
-}
-
-/// Inlined, it would leave room for an encoder in the caller's frame.
-#[inline(never)]
-fn new_rival(cpu: Cpu, options: &Options) -> Box<NumericEncoder> {
-    let options = options.clone().algorithm(Algorithm::Auto).level(Level::Default);
-    Box::new(NumericEncoder::new(cpu, &options))
 }
 
 /// Replaces the blocks from `start` on with an adaptive one, if that is smaller.

@@ -1,21 +1,19 @@
 //! Plans and writes data that is coded as the bytes that it is: runs, planes, tables and contexts.
 
-mod probe;
-
 use super::blocks::Planner;
 use super::codes::MAX_PACKED_BYTES;
 use super::contexts::ContextPlanner;
 use super::cost::Prices;
 use super::emit::{self, Emitter};
-use super::runs;
 use super::survey::{Resolution, Survey};
+use super::{numeric, runs};
 use crate::format::block::{self, Kind};
 use crate::format::frame::Method;
 use crate::kernel::Cpu;
 use crate::options::{Level, Options};
 
 /// A shorter run saves less than the tables of the block after it cost.
-pub const MIN_RUN_BYTES_BESIDE_TREES: usize = 16 << 10;
+const MIN_RUN_BYTES_BESIDE_TREES: usize = 16 << 10;
 const MIN_RUN_BYTES_BESIDE_CONTEXTS: usize = 8 << 10;
 const MIN_RUN_BYTES_BESIDE_LENGTHS: usize = 2 << 10;
 
@@ -81,7 +79,7 @@ impl PlainEncoder {
         let is_short = is_packed && !has_contexts && data.len() <= MAX_PACKED_BYTES;
         let strides: &[usize] = match self.stride {
             Some(forced) => &[forced],
-            None if is_short => match probe::likely_stride(self.cpu, data) {
+            None if is_short => match numeric::likely_planes(self.cpu, data) {
                 1 => &[1],
                 likely => &[likely, 1],
             },

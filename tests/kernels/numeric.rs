@@ -4,7 +4,9 @@ use crate::agreed;
 use crate::support::{noise, random};
 use hufz::__private::kernel::numeric::differences::{Differ, Prediction};
 use hufz::__private::kernel::numeric::formula::Formula;
-use hufz::__private::kernel::numeric::{entries, roughness, sparse, sums, transpose};
+use hufz::__private::kernel::numeric::{
+    dictionary, entries, roughness, sparse, sums, tally, transpose, windows,
+};
 use hufz::__private::kernel::scan;
 
 const LENGTHS: [usize; 16] = [0, 1, 15, 16, 17, 31, 32, 33, 63, 64, 65, 127, 128, 129, 300, 1111];
@@ -189,17 +191,77 @@ fn formulas_find_the_latents_that_gave_their_values_and_mark_the_rest() {
 fn roughness_agrees() {
     let data = noise(20_000);
     for length in LENGTHS {
-        agreed(length, |cpu| roughness::of_runs(cpu, &data[..length]));
+        let (whole, places) = (length / 64 * 64, std::array::from_fn(|row| length + 3 + 37 * row));
+        agreed(length, |cpu| roughness::between(cpu, &data[..whole], &data[7..][..whole]));
         agreed(length, |cpu| {
-            let mut sums = vec![1; length];
-            roughness::by_lag(cpu, &data, length + 3, 37, &mut sums);
+            let (mut sums, mut lengths) = ([vec![1; length], vec![1; length]], vec![0; data.len()]);
+            roughness::by_lag(cpu, true, &data, &places, &mut sums[0]);
+            roughness::signed_lengths(cpu, &data, &mut lengths);
+            roughness::by_lag(cpu, false, &lengths, &places, &mut sums[1]);
             sums
         });
-        agreed(length, |cpu| {
-            let mut sums = vec![0; length + roughness::SLACK_BYTES];
-            roughness::by_column(cpu, &data[..5 + roughness::ROWS * length], 5, length, &mut sums);
-            sums[..length].to_vec()
+    }
+}
+
+#[test]
+fn windows_turn_into_lines_and_their_differences_agree() {
+    let data: Vec<u8> = noise(60_000).chunks(2).map(|it| it[0] >> (it[1] % 8)).collect();
+    for (stride, groups) in [(1, 1), (2, 3), (3, 1), (8, 2), (31, 1), (128, 2)] {
+        let (records, count) = (10, groups * windows::GROUP_WINDOWS);
+        let places: Vec<usize> = (0..count).map(|at| at * at * 3 + at).collect();
+        let lines = agreed((stride, groups), |cpu| {
+            let mut lines = vec![[0; windows::GROUP_WINDOWS]; stride * records * groups];
+            windows::gather(cpu, &data, &places, stride, records, &mut lines);
+            lines
         });
+        for (at, &byte) in lines.as_flattened().iter().enumerate() {
+            let (plane, record) = (at / count / records, at / count % records);
+            assert_eq!(byte, data[places[at % count] + record * stride + plane]);
+        }
+        let plane = |index: usize| index % stride * records * groups;
+        for flags in 0..8 {
+            let number = |index| (plane(index), (flags & 1 > 0).then(|| plane(index + 1)));
+            let (base, above) =
+                ((flags & 2 > 0).then(|| number(2)), (flags & 4 > 0).then_some(groups));
+            let terms = windows::Terms { groups, judged: 6, here: number(0), base, above };
+            agreed((stride, flags), |cpu| {
+                let residuals = [0, 1, 2, 3].map(|order| {
+                    let mut residual = vec![[0; windows::GROUP_WINDOWS]; 6 * groups];
+                    windows::residual(cpu, &lines, &terms, order, &mut residual);
+                    residual
+                });
+                (windows::roughness(cpu, &lines, &terms, groups), residuals)
+            });
+        }
+    }
+}
+
+#[test]
+fn a_tally_has_the_counts_of_its_lines() {
+    for (shift, count) in [(0, 6), (3, 24), (6, 12), (7, 192)] {
+        let data: Vec<u8> =
+            noise(count * windows::GROUP_WINDOWS).iter().map(|it| it >> shift).collect();
+        let (found, _) = agreed(shift, |cpu| tally::of_lines(cpu, data.as_chunks().0, count / 6));
+        let counts = (0..=255).map(|byte| data.iter().filter(|&&it| it == byte).count() as u32);
+        let counts: Vec<u32> = counts.filter(|&it| it > 0).collect();
+        assert_eq!((found.total as usize, found.symbols as usize), (data.len(), counts.len()));
+        assert_eq!(found.singletons as usize, counts.iter().filter(|&&it| it == 1).count());
+        assert_eq!(Some(&found.most), counts.iter().max());
+    }
+}
+
+#[test]
+fn keys_sort_as_the_standard_library_sorts_them() {
+    let (mut next, mut room) = (random(1), Vec::new());
+    for length in [0, 1, 127, 128, 2047, 2048, 65_535] {
+        for shift in [0, 7, 40, 62] {
+            let key = |_| (u64::from(next()) << 32 | u64::from(next())) >> shift;
+            let mut keys: Vec<u64> = (0..length).map(key).collect();
+            let mut expected = keys.clone();
+            expected.sort_unstable();
+            dictionary::sort(&mut keys, &mut room);
+            assert!(keys == expected, "{length}, {shift}");
+        }
     }
 }
 

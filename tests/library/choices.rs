@@ -111,14 +111,19 @@ fn the_levels_trade_size_for_fewer_forks() {
 
 #[test]
 fn short_input_splits_where_the_data_changes() {
-    let shifted: Vec<u8> = prose(16 << 10).iter().map(|byte| byte ^ 0x80).collect();
-    let data = [prose(16 << 10), shifted, vec![0; 3000]].concat();
+    // Letters in any order, since whole words would pay for a dictionary.
+    let (text, mut next) = (prose(16 << 10), random(1));
+    let letters: Vec<u8> = text.iter().map(|_| text[next() as usize % text.len()]).collect();
+    let shifted: Vec<u8> = letters.iter().map(|byte| byte ^ 0x80).collect();
+    let data = [letters, shifted, vec![0; 3000]].concat();
     assert_eq!(kinds(&data, &Options::new()), [Kind::Lengths, Kind::Lengths, Kind::Run]);
 }
 
 #[test]
 fn the_stride_can_be_forced() {
-    assert_eq!(kinds(&numbers(2, 200_000), &Options::new().stride(Stride::One)), [Kind::Tree]);
+    let stream = hufz::compress(&numbers(2, 200_000), &Options::new().stride(Stride::One));
+    let [(block, body)] = crate::blocks(&stream)[..] else { panic!("not one block") };
+    assert_eq!((block.kind, body[0]), (Kind::Records, 0), "one plane");
     let stream =
         hufz::compress(&prose(200_000), &Options::new().stride(Stride::Four).level(Level::Fast));
     assert_eq!(crate::blocks(&stream)[0].1[0], 4);

@@ -1,30 +1,31 @@
 //! Real files: the long expected streams, and the floors for size.
 
-use crate::support::{FORK_ALLOWANCE, files_in, hex, real_data};
+use crate::support::{files_in, hex, real_data};
 use hufz::__private::bits::BitWriter;
 use hufz::__private::huffman::adaptive::{AdaptiveTree, Variant};
 use hufz::{Algorithm, Level, Options};
 use sha2::{Digest, Sha256};
 use std::fs;
 
-/// For the files of `corpus/mixed`, by name: the percent that huff0 and `pigz -H` leave.
-const PEERS: [(f64, f64); 16] = [
-    (94.7, 94.1),
-    (64.0, 63.3),
-    (81.9, 81.2),
-    (96.8, 96.6),
-    (27.9, 28.1),
-    (78.1, 78.1),
-    (63.7, 63.9),
-    (64.0, 63.8),
-    (62.2, 61.6),
-    (99.0, 98.2),
-    (57.0, 57.0),
-    (52.6, 52.7),
-    (52.3, 52.1),
-    (78.3, 78.5),
-    (92.7, 92.7),
-    (73.6, 70.6),
+/// For the files of `corpus/mixed`, by name: the most that the default may leave, in percent, and what
+/// `pigz -H` leaves.
+const MIXED: [(f64, f64); 16] = [
+    (62.8, 94.1),
+    (65.3, 63.3),
+    (84.0, 81.2),
+    (83.5, 96.6),
+    (28.5, 28.1),
+    (44.5, 78.1),
+    (65.2, 63.9),
+    (65.1, 63.8),
+    (62.8, 61.6),
+    (99.3, 98.2),
+    (57.8, 57.0),
+    (53.4, 52.7),
+    (53.2, 52.1),
+    (67.0, 78.5),
+    (83.9, 92.7),
+    (72.7, 70.6),
 ];
 
 #[test]
@@ -89,15 +90,10 @@ fn sizes(folder: &str, max_means: [f64; 2]) -> Vec<[f64; 2]> {
 #[test]
 #[ignore = "needs HUFZ_DATA"]
 fn sizes_keep_to_their_floors() {
-    sizes("corpus/canterbury", [53.5, 42.5]);
-    let mixed = sizes("corpus/mixed", [65.8, 54.3]);
-    assert_eq!(mixed.len(), PEERS.len());
-    for ([default, best], (huff0, pigz)) in mixed.iter().zip(PEERS) {
-        assert!(
-            *default <= huff0 + 1.5 + FORK_ALLOWANCE && *best <= pigz + 0.2,
-            "{default}, {best} against {huff0}, {pigz}"
-        );
+    sizes("corpus/canterbury", [52.7, 41.2]);
+    let mixed = sizes("corpus/mixed", [65.1, 53.9]);
+    assert_eq!(mixed.len(), MIXED.len());
+    for ([default, best], (most, pigz)) in mixed.iter().zip(MIXED) {
+        assert!(*default <= most && *best <= pigz + 0.2, "{default}, {best} for {most}, {pigz}");
     }
-    let (bf16, fp32) = (mixed[13][0], mixed[14][0]);
-    assert!(bf16 <= 67.0 && fp32 <= 84.0, "{bf16}, {fp32}");
 }

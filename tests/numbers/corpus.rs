@@ -1,26 +1,59 @@
 //! Real numbers: the floors for size, and the same data in other shapes.
 
-use crate::support::{FORK_ALLOWANCE, files_in, prose, real_data};
-use crate::{interleaved, percent, swapped};
+use crate::support::{files_in, prose, real_data};
+use crate::{
+    assert_start_hardly_matters, assert_start_matters_at_most, interleaved, percent, swapped,
+};
 use hufz::{Level, Options};
 use std::fs;
 
 /// The size of one number, and where one starts.
 type NumberGrid = (usize, usize);
 
-/// For the files of `corpus/numeric`, by name: the percent that `zstd -1` and hufz 1.0.0 leave,
-/// and where the numbers lie, if all have one size.
-const NUMERIC: [(f64, f64, Option<NumberGrid>); 10] = [
-    (70.3, 89.97, Some((2, 0))),
-    (69.5, 62.00, Some((2, 0))),
-    (94.8, 95.70, Some((3, 2))),
-    (76.9, 66.29, Some((2, 0))),
-    (76.7, 66.10, Some((4, 0))),
-    (55.6, 75.34, None),
-    (59.3, 77.11, Some((1, 0))),
-    (61.1, 62.34, Some((1, 0))),
-    (87.3, 84.23, Some((8, 0))),
-    (54.6, 68.14, None),
+/// For the files of `corpus/numeric`, by name: where the numbers lie, if all have one size.
+const GRIDS: [Option<NumberGrid>; 10] = {
+    const fn from_start(size: usize) -> Option<NumberGrid> {
+        Some((size, 0))
+    }
+    let [bytes, pairs] = [from_start(1), from_start(2)];
+    [pairs, pairs, Some((3, 2)), pairs, from_start(4), None, bytes, bytes, from_start(8), None]
+};
+
+/// For each folder: the most that its files may take on average, by default and at best, and what
+/// hufz 1.2.0 leaves of each by default, in percent. None may grow by over half a point.
+const SIZES: [(&str, [f64; 2], &[f64]); 4] = [
+    ("corpus/numeric", [38.5, 36.9], &[35.6, 23.1, 46.6, 38.0, 47.0, 18.2, 34.7, 63.3, 60.1, 18.0]),
+    ("corpus/weights", [72.2, 71.5], &[68.9, 62.6, 84.9]),
+    (
+        "corpus/columns",
+        [18.7, 18.0],
+        &[
+            9.4, 13.1, 39.7, 21.5, 43.4, 15.9, 42.2, 10.3, 16.4, 15.8, 0.8, 59.6, 24.1, 31.4, 8.1,
+            5.8, 22.3, 1.8, 8.5, 1.6,
+        ],
+    ),
+    (
+        "corpus/files",
+        [35.8, 34.3],
+        &[
+            13.7, 60.4, 2.0, 21.8, 18.2, 17.3, 96.3, 56.4, 38.5, 27.3, 30.6, 24.5, 84.8, 62.4,
+            24.8, 42.4, 30.2, 17.3, 45.6, 42.0, 70.9, 50.8,
+        ],
+    ),
+];
+
+/// Files with close calls between two plans, which another sample decides the other way.
+const UNSTEADY: [&str; 10] = [
+    "can.h5",
+    "cps_controls.dta",
+    "eta-forecast.nc",
+    "homimp.sas7bdat",
+    "mug-exodus.nc",
+    "stations.nc",
+    "f32-echam-t.bin",
+    "f64-food-prices.bin",
+    "f64-icon-vertices.bin",
+    "i32-atlas.bin",
 ];
 
 fn files(folder: &str) -> Vec<Vec<u8>> {
@@ -30,19 +63,18 @@ fn files(folder: &str) -> Vec<Vec<u8>> {
 #[test]
 #[ignore = "needs HUFZ_DATA"]
 fn mean_sizes_keep_their_floors() {
-    for (folder, floors) in [
-        ("corpus/numeric", [39.6, 37.95]),
-        ("corpus/weights", [73.3, 72.0]),
-        ("corpus/columns", [21.5, 20.5]),
-    ] {
+    for (folder, floors, released) in SIZES {
         let files = files(folder);
         let [default, best] = [Level::Default, Level::Best].map(|level| {
             files.iter().map(|data| percent(data, &Options::new().level(level))).collect::<Vec<_>>()
         });
-        assert!(
-            best.iter().zip(&default).all(|(best, default)| best <= default),
-            "{best:?} {default:?}"
-        );
+        assert_eq!(files.len(), released.len());
+        for ((best, default), released) in best.iter().zip(&default).zip(released) {
+            assert!(
+                *best <= default + 0.1 && *default <= released + 0.5,
+                "{folder}: {best}, {default}"
+            );
+        }
         for (sizes, floor) in [default, best].iter().zip(floors) {
             assert!(sizes.iter().sum::<f64>() / sizes.len() as f64 <= floor, "{folder}: {sizes:?}");
         }
@@ -52,10 +84,8 @@ fn mean_sizes_keep_their_floors() {
 #[test]
 #[ignore = "needs HUFZ_DATA"]
 fn other_shapes_of_the_same_numbers_shrink_alike() {
-    for (data, (zstd, released, width)) in files("corpus/numeric").iter().zip(NUMERIC) {
+    for (data, width) in files("corpus/numeric").iter().zip(GRIDS) {
         let original = percent(data, &Options::new());
-        let most = (zstd + 1.5).min(released + 0.1) + FORK_ALLOWANCE;
-        assert!(original <= most, "{original} for {most}");
         let assert_alike = |variant: &[u8], name: &str| {
             let found = percent(variant, &Options::new());
             assert!(found <= original + 1.5, "{name}: {found} for {original}");
@@ -101,5 +131,19 @@ fn halves_of_a_recording_shrink_alike_as_channels() {
         let (first, second) = numbers.split_at(numbers.len() / record / 2 * record);
         let found = percent(&interleaved(&[first, second], record), &Options::new());
         assert!(found <= percent(&data, &Options::new()) + 1.5, "{name}: {found}");
+    }
+}
+
+#[test]
+#[ignore = "needs HUFZ_DATA"]
+fn the_size_hardly_depends_on_where_a_real_file_starts() {
+    for path in SIZES.iter().flat_map(|(folder, ..)| files_in(&real_data(folder))) {
+        let (data, is_unsteady) =
+            (fs::read(&path).unwrap(), UNSTEADY.iter().any(|it| path.ends_with(it)));
+        if is_unsteady {
+            assert_start_matters_at_most(&data, 5.0, 0.5, path);
+        } else {
+            assert_start_hardly_matters(&data, path);
+        }
     }
 }

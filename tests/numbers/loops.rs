@@ -95,12 +95,14 @@ fn sparse_bytes() {
 fn roughness_is_the_same_with_any_vectors() {
     let data: Vec<u8> = noise(6000).chunks(2).map(|it| it[0] >> (it[1] % 8)).collect();
     let measure = |cpu| {
-        let (mut lags, mut columns) = ([0; 200], [0; 100 + roughness::SLACK_BYTES]);
-        roughness::by_lag(cpu, &data, 300, 7, &mut lags);
-        roughness::by_column(cpu, &data[..1617], 17, 100, &mut columns);
-        (roughness::of_runs(cpu, &data), lags, columns[..100].to_vec())
+        let mut lags = [0; 200];
+        roughness::by_lag(cpu, true, &data, &std::array::from_fn(|row| 300 + 7 * row), &mut lags);
+        (roughness::between(cpu, &data[..1280], &data[1280..2560]), lags)
     };
     assert!(cpus().map(measure).windows(2).all(|pair| pair[0] == pair[1]));
-    assert_eq!(roughness::of_runs(Cpu::detect(), &[0; 640]), 0);
-    assert_eq!((roughness::of_runs(Cpu::detect(), &noise(3200)) + 1350) / 2700, roughness::NOISE);
+    assert_eq!(roughness::between(Cpu::detect(), &data[..640], &data[..640]), 0);
+    assert_eq!(
+        (roughness::between(Cpu::detect(), &noise(3200), &[0; 3200]) + 1600) / 3200,
+        roughness::NOISE
+    );
 }

@@ -9,6 +9,7 @@ mod options;
 mod signals;
 #[path = "../support/mod.rs"]
 mod support;
+mod whole_files;
 
 use hufz::Options;
 
@@ -17,6 +18,29 @@ fn percent(data: &[u8], options: &Options) -> f64 {
     let stream = hufz::compress(data, options);
     assert!(hufz::decompress(&stream, data.len()).unwrap() == data);
     100.0 * stream.len() as f64 / data.len() as f64
+}
+
+/// Dropping bytes from the start moves the size by under a twentieth, and 0.2 point.
+#[track_caller]
+fn assert_start_hardly_matters(data: &[u8], name: impl std::fmt::Debug) {
+    assert_start_matters_at_most(data, 20.0, 0.2, name);
+}
+
+#[track_caller]
+fn assert_start_matters_at_most(
+    data: &[u8],
+    divisor: f64,
+    points: f64,
+    name: impl std::fmt::Debug,
+) {
+    let whole = percent(data, &Options::new());
+    for dropped in [1, 2, 3, 5, 12, 77, 250, 333, 512, 701, 960, 1000] {
+        let found = percent(&data[dropped..], &Options::new());
+        assert!(
+            (found - whole).abs() < whole / divisor + points,
+            "{name:?}, {dropped}: {found} for {whole}"
+        );
+    }
 }
 
 /// Reverses the bytes of each number of `width` bytes after `header` bytes.

@@ -154,9 +154,7 @@ fn values_that_collide_exhaust_the_hash_tables_steps_and_still_come_back() {
     };
     let usual: Vec<i64> = colliding.iter().map(|it| it ^ 0x5A5A).collect();
     for (data, fits) in [(column(&usual), true), (column(&colliding), false)] {
-        let mut set = ValueSet::default();
-        set.restart(6000, 9000);
-        assert_eq!(set.number_all(8, &data, &mut [[0; 2]; 9000]).is_some(), fits);
+        assert_eq!(ValueSet::default().number(8, &data, 6000, &mut [[0; 2]; 9000]).is_some(), fits);
         assert!(percent(&data, &Options::new()) < 50.0);
     }
 }

@@ -6,8 +6,6 @@ use hufz::{Algorithm, Edition, Level, Options, Stride};
 use std::path::{Path, PathBuf};
 
 pub const MIB: usize = 1 << 20;
-/// The most points of size that one real file may pay for codes with fewer forks.
-pub const FORK_ALLOWANCE: f64 = 1.0;
 
 pub fn random(seed: u64) -> impl FnMut() -> u32 {
     let mut state = seed;

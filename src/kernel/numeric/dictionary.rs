@@ -1,104 +1,180 @@
 //! Numbering the distinct values of a column.
 
 use super::values::{widen, with_size};
+use std::hint::select_unpredictable;
 
 /// The most values that a `ValueSet` holds. Its slots have 16 bits, and 0 marks an empty one.
 pub const MAX_ENTRIES: usize = u16::MAX as usize;
 
+/// Values are numbered in tiles of this many, each in the way that suited the one before.
+const TILE_VALUES: usize = 256;
+
 /// Spreads the bits of a value over the word: 2^64 divided by the golden ratio.
-const HASH_FACTOR: u64 = 0x9E37_79B9_7F4A_7C15;
+pub(super) const HASH_FACTOR: u64 = 0x9E37_79B9_7F4A_7C15;
+
+/// Where the search for `value` starts among `slot_count` slots, a power of two from 2 up.
+#[inline(always)]
+pub fn first_slot(value: u64, slot_count: usize) -> usize {
+    (value.wrapping_mul(HASH_FACTOR) >> (64 - slot_count.trailing_zeros())) as usize
+}
+
+/// Something for each number of 16 bits, so that no index needs a check.
+pub type ByNumber<Item> = Box<[Item; 1 << u16::BITS]>;
+
+/// Zeroed memory costs nothing until it is touched.
+pub fn by_number<Item: Clone + Default>() -> ByNumber<Item> {
+    let items: Box<[Item]> = vec![Item::default(); 1 << u16::BITS].into();
+    items.try_into().unwrap_or_else(|_| unreachable!("it has that length"))
+}
 
 /// A hash table that numbers values from 1, as they first come. It keeps its memory.
 #[derive(Default)]
 pub struct ValueSet {
     /// The number of a value, or 0. At most half are in use.
     slots: Vec<u16>,
-    /// By number. The first is unused. It never shrinks, since growing again would clear it.
-    values: Vec<u64>,
-    capacity: usize,
-    count: usize,
-    /// The steps to a further slot that may still be taken. It bounds what colliding values cost.
-    steps_left: usize,
-}
-
-/// Where the search for `value` starts among `slot_count` slots, a power of two.
-#[inline(always)]
-pub fn first_slot(value: u64, slot_count: usize) -> usize {
-    // Floats often differ only in their top bits, which a product alone would hardly spread.
-    ((value ^ value >> 32).wrapping_mul(HASH_FACTOR) >> 40) as usize & (slot_count - 1)
+    /// By number.
+    values: Option<ByNumber<u64>>,
 }
 
 impl ValueSet {
-    /// Empties it, and makes room for `capacity` values and for `max_steps` collisions.
-    pub fn restart(&mut self, capacity: usize, max_steps: usize) {
-        assert!((1..=MAX_ENTRIES).contains(&capacity));
-        self.slots.clear();
-        // A small table can afford more empty slots.
-        self.slots.resize((8 * capacity).min(2 * MAX_ENTRIES).next_power_of_two(), 0);
-        self.values.resize(self.values.len().max(capacity + 1), 0);
-        (self.capacity, self.count, self.steps_left) = (capacity, 0, max_steps);
-    }
-
-    /// The values, by their number less 1.
-    pub fn values(&self) -> &[u64] {
-        &self.values[1..=self.count]
-    }
-
-    /// Whether it holds `value`. It fails if there were too many collisions.
-    pub fn contains(&mut self, value: u64) -> Option<bool> {
-        let slot = find_slot(&self.slots, &self.values, value, &mut self.steps_left)?;
-        Some(self.slots[slot] > 0)
-    }
-
-    /// Hands the number of each of `values` to `take`, along with its companion. It fails if there
-    /// were too many collisions, or too many values.
-    #[inline(always)]
-    pub fn number_each<Companion>(
-        &mut self,
-        values: impl Iterator<Item = (u64, Companion)>,
-        mut take: impl FnMut(u16, Companion),
-    ) -> Option<()> {
-        let (slots, known) = (&mut self.slots[..], &mut self.values[..=self.capacity]);
-        let (mut count, mut steps_left) = (self.count, self.steps_left);
-        for (value, companion) in values {
-            let mut number = slots[first_slot(value, slots.len())];
-            if (number == 0) | (known[usize::from(number)] != value) {
-                let slot = find_slot(slots, known, value, &mut steps_left)?;
-                if slots[slot] == 0 {
-                    count += 1;
-                    *known.get_mut(count)? = value;
-                    slots[slot] = count as u16;
-                }
-                number = slots[slot];
-            }
-            take(number, companion);
-        }
-        (self.count, self.steps_left) = (count, steps_left);
-        Some(())
-    }
-
     /// Fills `numbers` with the little-endian number of each value of `size` bytes in `column`, which
-    /// is read as little-endian.
-    pub fn number_all(
+    /// is read as little-endian, and returns the values by their number less 1.
+    ///
+    /// It fails if there are more than `capacity`, or after one collision for each value, where chance
+    /// gives at most a half. That bounds what colliding values cost.
+    pub fn number(
         &mut self,
         size: usize,
         column: &[u8],
+        capacity: usize,
         numbers: &mut [[u8; 2]],
-    ) -> Option<()> {
+    ) -> Option<&[u64]> {
+        assert!(capacity <= MAX_ENTRIES);
+        self.slots.clear();
+        // A small table can afford more empty slots.
+        self.slots
+            .resize((8 * capacity).clamp(2 * TILE_VALUES, 2 * MAX_ENTRIES).next_power_of_two(), 0);
+        let (slots, known) =
+            (&mut self.slots[..], &mut **self.values.get_or_insert_with(by_number));
+        let mut table = Table { slots, known, count: 0, steps_left: numbers.len() };
+        let mut are_many_new = true;
         with_size!(size, |SIZE| {
-            let pairs = column.as_chunks::<SIZE>().0.iter().map(widen).zip(numbers);
-            self.number_each(pairs, |number, slot| *slot = number.to_le_bytes())
-        }, 2 4 8)
+            let values: &[[u8; SIZE]] = column.as_chunks().0;
+            for (values, numbers) in values.chunks(TILE_VALUES).zip(numbers.chunks_mut(TILE_VALUES)) {
+                let before: usize = table.count;
+                match are_many_new {
+                    true => table.number::<SIZE, true>(values, numbers)?,
+                    false => table.number::<SIZE, false>(values, numbers)?,
+                }
+                are_many_new = 8 * (table.count - before) > TILE_VALUES;
+                if table.count > capacity {
+                    return None;
+                }
+            }
+        }, 2 4 8);
+        let count: usize = table.count;
+        Some(&known[1..=count])
     }
 }
 
-/// The slot that holds `value`, or the empty one where it belongs.
-#[inline(always)]
-fn find_slot(slots: &[u16], values: &[u64], value: u64, steps_left: &mut usize) -> Option<usize> {
-    let mut slot = first_slot(value, slots.len());
-    while slots[slot] != 0 && values[usize::from(slots[slot])] != value {
-        *steps_left = steps_left.checked_sub(1)?;
-        slot = (slot + 1) & (slots.len() - 1);
+/// A `ValueSet` at work. It may take a tile more than its capacity, and is then given up.
+struct Table<'a> {
+    slots: &'a mut [u16],
+    known: &'a mut [u64; 1 << u16::BITS],
+    count: usize,
+    steps_left: usize,
+}
+
+impl Table<'_> {
+    /// If many values `ARE_NEW`, a branch on that would mostly be mispredicted, so each is stored anew.
+    #[inline(never)]
+    fn number<const SIZE: usize, const ARE_NEW: bool>(
+        &mut self,
+        values: &[[u8; SIZE]],
+        numbers: &mut [[u8; 2]],
+    ) -> Option<()> {
+        let (slots, known, mut count) = (&mut *self.slots, &mut *self.known, self.count);
+        assert!(slots.len() >= 2 && slots.len().is_power_of_two());
+        for (value, number) in values.iter().map(widen).zip(numbers) {
+            let mut slot = first_slot(value, slots.len());
+            // SAFETY: `first_slot` gives a number below the count of slots.
+            let mut found: u16 = unsafe { *slots.get_unchecked(slot) };
+            // An empty slot leads here, and so passes for the value's own.
+            if ARE_NEW {
+                known[0] = value;
+            }
+            while known[usize::from(found)] != value && (ARE_NEW || found != 0) {
+                self.steps_left = self.steps_left.checked_sub(1)?;
+                slot = (slot + 1) & (slots.len() - 1);
+                found = slots[slot];
+            }
+            if ARE_NEW || found == 0 {
+                count += usize::from(found == 0);
+                found = select_unpredictable(found == 0, count as u16, found);
+                (slots[slot], known[usize::from(found)]) = (found, value);
+            }
+            *number = found.to_le_bytes();
+        }
+        self.count = count;
+        Some(())
     }
-    Some(slot)
+}
+
+/// Fills `taken` with every `step`-th value of `size` bytes in `column`.
+pub fn take_every(step: usize, size: usize, column: &[u8], taken: &mut [u8]) {
+    with_size!(size, |SIZE| {
+        let rows = column.as_chunks::<SIZE>().0.chunks(step);
+        taken.as_chunks_mut().0.iter_mut().zip(rows).for_each(|(value, row)| *value = row[0]);
+    }, 2 4 8)
+}
+
+/// Sorts up to `MAX_ENTRIES` `keys`, which mostly differ in their top bits. `room` keeps its memory.
+pub fn sort(keys: &mut [u64], room: &mut Vec<u64>) {
+    assert!(keys.len() <= MAX_ENTRIES);
+    // Each counter takes about as long as a key does.
+    match keys.len() {
+        ..128 => keys.sort_unstable(),
+        128..2048 => sort_by_digits::<256>(keys, room),
+        _ => sort_by_digits::<2048>(keys, room),
+    }
+}
+
+/// Sorts by the top three digits to the base `BASE`, and then compares the keys that tie.
+#[inline(never)]
+fn sort_by_digits<const BASE: usize>(keys: &mut [u64], room: &mut Vec<u64>) {
+    let shifts: [u32; 3] = [3, 2, 1].map(|digits| 64 - digits * BASE.ilog2());
+    let mut places: [[u16; BASE]; 3] = [[0; BASE]; 3];
+    for key in keys.iter() {
+        for (counts, shift) in places.iter_mut().zip(shifts) {
+            counts[(key >> shift) as usize % BASE] += 1;
+        }
+    }
+    let length: usize = keys.len();
+    room.resize(room.len().max(2 * length), 0);
+    let (first, second) = room[..2 * length].split_at_mut(length);
+    let mut pass = |digit: usize, from: &[u64], to: &mut [u64]| {
+        places[digit].iter_mut().fold(0, |before, place| before + std::mem::replace(place, before));
+        for &key in from {
+            let place: &mut u16 = &mut places[digit][(key >> shifts[digit]) as usize % BASE];
+            to[usize::from(*place)] = key;
+            *place += 1;
+        }
+    };
+    pass(0, keys, first);
+    pass(1, first, second);
+    pass(2, second, keys);
+    let ties = keys.chunk_by_mut(|one, next| one >> shifts[0] == next >> shifts[0]);
+    ties.filter(|tied| tied.len() > 1).for_each(<[u64]>::sort_unstable);
+}
+
+/// Keeps the low byte of each latent of two.
+pub fn narrow(latents: &mut Vec<u8>) {
+    let count = latents.len() / 2;
+    latents.resize(2 * count.next_multiple_of(32), 0);
+    for start in (0..count).step_by(32) {
+        let wide: [u8; 64] = *latents[2 * start..].first_chunk().expect("a whole group");
+        let pairs = latents[start..][..32].iter_mut().zip(wide.as_chunks::<2>().0);
+        pairs.for_each(|(latent, pair)| *latent = pair[0]);
+    }
+    latents.truncate(count);
 }

@@ -9,20 +9,28 @@ use crate::kernel::Cpu;
 pub const NOISE: u32 = 12;
 /// How many costs one byte can sum.
 pub const ROWS: usize = 16;
-/// The bytes that the sums of `by_column` must have to spare.
-pub const SLACK_BYTES: usize = MAX_VECTOR_BYTES;
-/// `of_runs` reads runs of this length,
-pub const RUN_BYTES: usize = 32;
-/// and only this part of each.
-pub const RUN_CORE: std::ops::Range<usize> = 3..30;
+/// How many lags `nearest_lags` gives,
+pub const FINALISTS: usize = 8;
+/// at most one in each stretch of this many, and none in the first.
+pub const MIN_LAG: usize = 16;
 
 /// By magnitude up to 15, and by magnitude divided by 16.
 const SMALL: [u8; 16] = [0, 3, 4, 5, 6, 6, 7, 7, 7, 8, 8, 8, 8, 9, 9, 9];
 const LARGE: [u8; 16] = [0, 10, 11, 12, 13, 14, 14, 15, 15, 0, 0, 0, 0, 0, 0, 0];
 
-fn cost(difference: u8) -> u8 {
-    let magnitude = usize::from((difference as i8).unsigned_abs());
-    SMALL[magnitude.min(15)].max(LARGE[magnitude / 16])
+/// The roughness of one difference.
+#[inline(always)]
+pub fn cost(difference: u8) -> u8 {
+    const COSTS: [u8; 256] = {
+        let (mut costs, mut byte) = ([0; 256], 0);
+        while byte < 256 {
+            let magnitude = (byte as i8).unsigned_abs() as usize;
+            costs[byte] = if magnitude < 16 { SMALL[magnitude] } else { LARGE[magnitude / 16] };
+            byte += 1;
+        }
+        costs
+    };
+    COSTS[usize::from(difference)]
 }
 
 /// Doubling drops the top bit, which in a float is the sign, and noise.
@@ -31,7 +39,7 @@ fn distance(left: u8, right: u8) -> u8 {
 }
 
 #[inline(always)]
-fn costs<S: Simd>(simd: S, differences: S::Vector) -> S::Vector {
+pub(super) fn costs<S: Simd>(simd: S, differences: S::Vector) -> S::Vector {
     let magnitudes = simd.abs(differences);
     simd.max(
         simd.shuffle(simd.table(SMALL), simd.min(magnitudes, simd.splat(15))),
@@ -45,65 +53,101 @@ fn distances<S: Simd>(simd: S, left: S::Vector, right: S::Vector) -> S::Vector {
     costs(simd, simd.add(differences, differences))
 }
 
-/// The cost of the `RUN_CORE` of each run of a residual.
-pub fn of_runs(cpu: Cpu, residual: &[u8]) -> u32 {
-    let (done, total): (usize, u32) =
-        with_simd!(cpu, |simd| runs_in_vectors(simd, residual), (0, 0));
-    let rest = (done..residual.len()).filter(|place| RUN_CORE.contains(&(place % RUN_BYTES)));
-    total + rest.map(|place| u32::from(cost(residual[place]))).sum::<u32>()
+/// The cost of `left` less `right`, which have one length: a multiple of `MAX_VECTOR_BYTES`.
+pub fn between(cpu: Cpu, left: &[u8], right: &[u8]) -> u32 {
+    let differences = left.iter().zip(right).map(|(&left, &right)| left.wrapping_sub(right));
+    with_simd!(
+        cpu,
+        |simd| sum_in_vectors(simd, left, right),
+        differences.map(|byte| u32::from(cost(byte))).sum()
+    )
 }
 
 #[inline(always)]
-fn runs_in_vectors<S: Simd>(simd: S, residual: &[u8]) -> (usize, u32) {
-    const CEILINGS: [u8; MAX_VECTOR_BYTES] = {
-        let (mut ceilings, mut place) = ([0; MAX_VECTOR_BYTES], 0);
-        while place < MAX_VECTOR_BYTES {
-            let is_core = place % RUN_BYTES >= RUN_CORE.start && place % RUN_BYTES < RUN_CORE.end;
-            ceilings[place] = if is_core { u8::MAX } else { 0 };
-            place += 1;
-        }
-        ceilings
-    };
+fn sum_in_vectors<S: Simd>(simd: S, left: &[u8], right: &[u8]) -> u32 {
     let mut total: u32 = 0;
-    for group in residual.chunks(ROWS * S::BYTES) {
+    for (left, right) in left.chunks(ROWS * S::BYTES).zip(right.chunks(ROWS * S::BYTES)) {
         let mut sums = simd.splat(0);
-        for (index, bytes) in group.chunks_exact(S::BYTES).enumerate() {
-            let ceilings = simd.load(&CEILINGS[index * S::BYTES % RUN_BYTES..]);
-            sums = simd.add(sums, simd.min(costs(simd, simd.load(bytes)), ceilings));
+        for (left, right) in left.chunks_exact(S::BYTES).zip(right.chunks_exact(S::BYTES)) {
+            sums = simd.add(sums, costs(simd, simd.sub(simd.load(left), simd.load(right))));
         }
         total += simd.total(sums);
     }
-    (residual.len() / S::BYTES * S::BYTES, total)
+    total
 }
 
-/// Adds the distances of the `ROWS` bytes at `place`, `place + step` and so on, from the bytes
-/// before them, to `sums`. With n sums, sum i is for the lag n - i. `place` is at least n.
-pub fn by_lag(cpu: Cpu, data: &[u8], place: usize, step: usize, sums: &mut [u16]) {
-    let window = &data[place - sums.len()..=place + (ROWS - 1) * step];
+/// Fills `lengths` with the bit length of each of `steps`, up to 7, and with its sign.
+pub fn signed_lengths(cpu: Cpu, steps: &[u8], lengths: &mut [u8]) {
+    cpu.run(
+        #[inline(always)]
+        || {
+            for (length, &step) in lengths.iter_mut().zip(steps) {
+                let magnitude: u8 = (step as i8).unsigned_abs();
+                let bits = (0..7).fold(0_u8, |sum, bit| sum + u8::from(magnitude >= 1 << bit));
+                *length = if step < 128 { bits } else { bits.wrapping_neg() };
+            }
+        },
+    );
+}
+
+/// Adds the distances of the bytes at `places` from the bytes before them to `sums`. With n sums,
+/// sum i is for the lag n - i. Each place is at least n. Unless it `is_logarithmic`, the bytes are
+/// `signed_lengths`, and a distance is just the magnitude of their difference.
+pub fn by_lag(
+    cpu: Cpu,
+    is_logarithmic: bool,
+    data: &[u8],
+    places: &[usize; ROWS],
+    sums: &mut [u16],
+) {
+    match is_logarithmic {
+        true => add_lags::<true>(cpu, data, places, sums),
+        false => add_lags::<false>(cpu, data, places, sums),
+    }
+}
+
+fn add_lags<const IS_LOGARITHMIC: bool>(
+    cpu: Cpu,
+    data: &[u8],
+    places: &[usize; ROWS],
+    sums: &mut [u16],
+) {
     let lags = sums.len();
-    let done: usize = with_simd!(cpu, |simd| lags_in_vectors(simd, window, step, sums), 0);
-    for row in (0..ROWS).filter(|_| done < lags) {
-        let byte = window[lags + row * step];
-        for (sum, &other) in sums[done..].iter_mut().zip(&window[row * step + done..]) {
-            *sum += u16::from(distance(byte, other));
+    let windows: [&[u8]; ROWS] = places.map(|place| &data[place - lags..=place]);
+    let cpu = if lags < MAX_VECTOR_BYTES { cpu.with_short_vectors() } else { cpu };
+    let done: usize =
+        with_simd!(cpu, |simd| lags_in_vectors::<_, IS_LOGARITHMIC>(simd, &windows, sums), 0);
+    for window in windows.iter().filter(|_| done < lags) {
+        for (sum, &other) in sums[done..].iter_mut().zip(&window[done..]) {
+            *sum += u16::from(match IS_LOGARITHMIC {
+                true => distance(window[lags], other),
+                false => (window[lags].wrapping_sub(other) as i8).unsigned_abs(),
+            });
         }
     }
 }
 
 #[inline(always)]
-fn lags_in_vectors<S: Simd>(simd: S, window: &[u8], step: usize, sums: &mut [u16]) -> usize {
+fn lags_in_vectors<S: Simd, const IS_LOGARITHMIC: bool>(
+    simd: S,
+    windows: &[&[u8]; ROWS],
+    sums: &mut [u16],
+) -> usize {
     let lags = sums.len();
     let mut bytes = [simd.splat(0); ROWS];
-    for (row, byte) in bytes.iter_mut().enumerate() {
-        *byte = simd.splat(window[lags + row * step]);
+    for (byte, window) in bytes.iter_mut().zip(windows) {
+        *byte = simd.splat(window[lags]);
     }
     for (index, sums) in sums.chunks_exact_mut(S::BYTES).enumerate() {
-        let mut totals = simd.splat(0);
-        for (row, &byte) in bytes.iter().enumerate() {
-            let start = row * step + index * S::BYTES;
-            // SAFETY: the vector ends by `lags + row * step`, which was read above.
+        let (mut totals, start) = (simd.splat(0), index * S::BYTES);
+        for (&byte, window) in bytes.iter().zip(windows) {
+            // SAFETY: the vector ends by `lags`, which was read above.
             let others = simd.load(unsafe { window.get_unchecked(start..start + S::BYTES) });
-            totals = simd.add(totals, distances(simd, byte, others));
+            let distances = match IS_LOGARITHMIC {
+                true => distances(simd, byte, others),
+                false => simd.abs(simd.sub(others, byte)),
+            };
+            totals = simd.add(totals, distances);
         }
         let mut spilled: [u8; MAX_VECTOR_BYTES] = [0; MAX_VECTOR_BYTES];
         simd.store(totals, &mut spilled);
@@ -114,33 +158,22 @@ fn lags_in_vectors<S: Simd>(simd: S, window: &[u8], step: usize, sums: &mut [u16
     lags / S::BYTES * S::BYTES
 }
 
-/// Takes `data` from `lag` on as `ROWS` rows of `width` bytes, and sums for each column the
-/// distances from the bytes `lag` before. `sums` has `SLACK_BYTES` to spare.
-pub fn by_column(cpu: Cpu, data: &[u8], lag: usize, width: usize, sums: &mut [u8]) {
-    let done: usize = with_simd!(cpu, |simd| columns_in_vectors(simd, data, lag, width, sums), 0);
-    for (column, sum) in sums[..width].iter_mut().enumerate().skip(done) {
-        let places = (0..ROWS).map(|row| row * width + column);
-        *sum = places.map(|place| distance(data[place + lag], data[place])).sum();
-    }
-}
-
-#[inline(always)]
-fn columns_in_vectors<S: Simd>(
-    simd: S,
-    data: &[u8],
-    lag: usize,
-    width: usize,
-    sums: &mut [u8],
-) -> usize {
-    let mut column: usize = 0;
-    while column < width && lag + (ROWS - 1) * width + column + S::BYTES <= data.len() {
-        let mut totals = simd.splat(0);
-        for row in 0..ROWS {
-            let bytes = &data[row * width + column..];
-            totals = simd.add(totals, distances(simd, simd.load(&bytes[lag..]), simd.load(bytes)));
-        }
-        simd.store(totals, &mut sums[column..]);
-        column += S::BYTES;
-    }
-    column
+/// The lags with the least of the `sums` that `by_lag` has filled. Of equals it takes the shortest.
+pub fn nearest_lags(cpu: Cpu, sums: &[u16]) -> [usize; FINALISTS] {
+    let mut best: [(u16, usize); FINALISTS] = [(u16::MAX, sums.len()); FINALISTS];
+    cpu.run(
+        #[inline(always)]
+        || {
+            for (tile, sums) in sums.as_chunks::<MIN_LAG>().0.iter().rev().enumerate().skip(1) {
+                let least: u16 = sums.iter().copied().fold(u16::MAX, u16::min);
+                if least < best[FINALISTS - 1].0 {
+                    let index = sums.iter().rev().position(|&sum| sum == least).unwrap_or(0);
+                    let place = best.partition_point(|&(sum, _)| sum <= least);
+                    best.copy_within(place..FINALISTS - 1, place + 1);
+                    best[place] = (least, tile * MIN_LAG + index + 1);
+                }
+            }
+        },
+    );
+    best.map(|(_, lag)| lag)
 }

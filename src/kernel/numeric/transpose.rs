@@ -108,7 +108,7 @@ const fn by_column(stride: usize, width: usize) -> [u8; LANE_BYTES] {
 }
 
 #[inline(always)]
-fn transpose<S: Simd, const COLUMNS: usize, const WIDTH: usize>(
+pub(super) fn transpose<S: Simd, const COLUMNS: usize, const WIDTH: usize>(
     simd: S,
     mut vectors: [S::Vector; COLUMNS],
 ) -> [S::Vector; COLUMNS] {

@@ -36,12 +36,13 @@ pub fn widen<const SIZE: usize>(bytes: &[u8; SIZE]) -> u64 {
     u64::from_le_bytes(word)
 }
 
-impl ValueType {
-    /// Little-endian.
-    pub fn of_size(size: usize) -> Self {
-        Self { size, is_big_endian: false }
-    }
+/// The least and the greatest of `numbers`.
+#[inline(always)]
+pub fn extremes(numbers: impl Iterator<Item = i64>) -> (i64, i64) {
+    numbers.fold((i64::MAX, i64::MIN), |(least, greatest), it| (least.min(it), greatest.max(it)))
+}
 
+impl ValueType {
     /// The bits of 64 that such a value leaves unused.
     #[inline(always)]
     pub fn spare_bits(self) -> u32 {

@@ -140,7 +140,7 @@ macro_rules! first_available {
                     );
                 }
             )+
-            break 'chosen $otherwise;
+            $otherwise
         }
     };
 }

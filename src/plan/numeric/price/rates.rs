@@ -1,9 +1,10 @@
 //! What a string of bytes would cost as a part, from its counts.
 
+use crate::format::parts::MAX_SPARSE_DEPTH;
 use crate::huffman::histogram::Histogram;
 use crate::huffman::logarithm::{LOG_FRACTION_BITS, weighted_log};
-use crate::kernel::Cpu;
-use crate::plan::cost::Estimate;
+use crate::kernel::{Cpu, numeric::tally::Runs};
+use crate::plan::cost::{Estimate, Prices, sample_bias_bits};
 
 /// Rates are in bits to this many bytes.
 pub const RATE_BYTES: u64 = 1024;
@@ -12,10 +13,6 @@ pub const STORED_RATE: u64 = 8 * RATE_BYTES;
 
 /// The alphabet, the length code, padding and the part's header.
 const TABLE_BITS: u64 = 8 * 64;
-/// A packed length.
-const SYMBOL_BITS: u64 = 3;
-/// The code of a bitmap exceeds its entropy by about one part in this many.
-const BITMAP_WASTE_DIVISOR: u64 = 16;
 
 /// What some counted bytes say of the string that they were taken from.
 #[derive(Clone, Copy, Debug, Default)]
@@ -35,52 +32,66 @@ pub struct Rates {
 impl Rates {
     /// `counts` holds at least one byte of a string of `length` bytes.
     pub fn of(cpu: Cpu, counts: &Histogram, length: usize) -> Self {
-        let Estimate { total, symbols, payload_bits, .. } = Estimate::of(cpu, counts);
-        let (most, singletons): (u32, u32) = cpu.run(
-            #[inline(always)]
-            || {
-                counts.iter().fold((0, 0), |(most, ones), &count| {
-                    (count.max(most), ones + u32::from(count == 1))
-                })
-            },
-        );
-        let [most, singletons] = [most, singletons].map(u64::from);
-        // A sample underestimates the size by about 0.72 bits for each symbol (Miller and Madow).
-        // Symbols that it saw once tell of more that it missed.
-        let sample_bias = match total < length as u64 {
-            true => (symbols - 1 + singletons) * 23 / 32 + singletons * singletons / total,
-            false => 0,
-        };
+        Self::of_estimate(Estimate::of(cpu, counts), length)
+    }
+
+    pub fn of_estimate(estimate: Estimate, length: usize) -> Self {
+        let Estimate { total, symbols, singletons, most, payload_bits } = estimate;
+        // Symbols that a sample saw once tell of more that it missed.
+        let bias = sample_bias_bits(symbols - 1 + singletons) + singletons * singletons / total;
+        let bias: u64 = if total < length as u64 { bias } else { 0 };
         let bitmap_bits = choice_bits(most, total - most);
         let values_bits =
             payload_bits.saturating_sub(if 2 * most > total { total } else { bitmap_bits });
-        let rate = |bits: u64| bits * RATE_BYTES / total;
-        Self {
-            counted: total,
-            symbols,
-            most,
-            table_rate: rate(payload_bits + sample_bias),
-            bitmap_rate: rate(bitmap_bits),
-            values_rate: rate(values_bits + sample_bias),
+        let reciprocal: u64 = (RATE_BYTES << 32).div_ceil(total);
+        let [table_rate, bitmap_rate, values_rate] =
+            [payload_bits + bias, bitmap_bits, values_bits + bias]
+                .map(|bits| (bits * reciprocal) >> 32);
+        Self { counted: total, symbols, most, table_rate, bitmap_rate, values_rate }
+    }
+
+    /// Lowers the rate of the bitmap if the commonest byte comes in `runs`, as a fill value does.
+    pub fn with_runs(mut self, Runs { pairs, started, continued }: Runs) -> Self {
+        if 16 * started > pairs && started < pairs {
+            // Within a byte of the bitmap, each mark depends on the one before. As many runs start as end.
+            let [others, ends, goes_on] =
+                [pairs - started, started - continued, continued].map(u64::from);
+            let next_marks =
+                choice_bits(goes_on, ends) + choice_bits(others.saturating_sub(ends), ends);
+            let rate = (7 * next_marks * RATE_BYTES / u64::from(pairs) + self.bitmap_rate) / 8;
+            self.bitmap_rate = self.bitmap_rate.min(rate);
         }
+        self
     }
 
     /// The rate as a sparse part.
     pub fn sparse_rate(&self) -> u64 {
-        self.bitmap_rate + self.bitmap_rate / BITMAP_WASTE_DIVISOR + self.values_rate
+        // The code of a bitmap exceeds its entropy by about a sixteenth.
+        self.bitmap_rate + self.bitmap_rate / 16 + self.values_rate
     }
 
     /// The bits for `length` bytes as the cheapest kind of part, with its table.
     pub fn bits(&self, length: usize) -> u64 {
-        if self.symbols == 1 {
-            return 0;
-        }
         let coded = self.table_rate.min(self.sparse_rate()) * length as u64 / RATE_BYTES;
-        (coded + self.table_bits()).min(8 * length as u64)
+        if self.symbols == 1 { 0 } else { (coded + self.table_bits()).min(8 * length as u64) }
+    }
+
+    /// The bits for `length` bytes with these `counts` under one table, which wastes much where one
+    /// or two bytes make up most of them.
+    pub fn plain_bits(&self, counts: &Histogram, length: usize) -> u64 {
+        let waste_rate = self.nested_gain(counts, MAX_SPARSE_DEPTH);
+        let rate = self.table_rate.max(self.table_rate.min(self.sparse_rate()) + waste_rate);
+        (rate * length as u64 / RATE_BYTES + self.table_bits()).min(8 * length as u64)
+    }
+
+    /// The rate that up to `depth` sparse parts within each other save over one table. Where two or
+    /// three bytes make up nearly all, a Huffman code is far from their entropy.
+    pub fn nested_gain(&self, counts: &Histogram, depth: u8) -> u64 {
+        if 3 * self.most > self.counted { nested_gain(counts, depth) } else { 0 }
     }
 
     pub fn table_bits(&self) -> u64 {
-        TABLE_BITS + self.symbols * SYMBOL_BITS
+        TABLE_BITS + self.symbols * Prices::PACKED.symbol_bits
     }
 }
 
@@ -90,9 +101,7 @@ pub fn choice_bits(first: u64, second: u64) -> u64 {
     weighted(first + second).saturating_sub(weighted(first) + weighted(second)) >> LOG_FRACTION_BITS
 }
 
-/// The rate that up to `depth` sparse parts within each other save over one table. Where two or
-/// three bytes make up nearly all, a Huffman code is far from their entropy.
-pub fn nested_gain(counts: &Histogram, depth: u8) -> u64 {
+fn nested_gain(counts: &Histogram, depth: u8) -> u64 {
     // The commonest bytes, and all the rest as one, since either way they cost the same beyond that.
     const KEPT: usize = 5;
     let mut weights: [u64; KEPT + 1] = [0; KEPT + 1];

@@ -1,7 +1,8 @@
-//! Finds integers, or the bits of floats, that are all the same step apart.
+//! Proposes a step, for integers or the bits of floats that are all a multiple of it apart.
 
-use super::probes::{Layout, Probes, Sign, extremes};
+use super::values::PROBES;
 use crate::kernel::numeric::formula::Formula;
+use crate::kernel::numeric::values::{ValueType, extremes};
 
 /// The step is sought in groups of this many values. They share a factor by chance once in 30 times.
 const GROUP_VALUES: usize = 6;
@@ -9,9 +10,9 @@ const GROUP_VALUES: usize = 6;
 const GROUPS: usize = 5;
 
 /// The step that most probes keep to, if it saves anything that planes would not.
-pub fn formula(probes: &Probes, layout: Layout) -> Option<Formula> {
-    let values =
-        probes.values(layout).map(|bits| Sign::TwosComplement.sort_key(layout.value_type, bits));
+pub fn propose(probes: &[u64; PROBES], value_type: ValueType) -> Option<Formula> {
+    let spare_bits: u32 = value_type.spare_bits();
+    let values = probes.iter().map(|bits| (bits << spare_bits) as i64 >> spare_bits);
     // A fill value, such as NaT, is nearly always the least or the greatest.
     let (least, greatest) = extremes(values.clone());
     let mut inner = values.filter(|&value| least < value && value < greatest);

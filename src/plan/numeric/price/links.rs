@@ -46,20 +46,16 @@ pub fn resolve(planes: &mut [Choices], row: Option<usize>, recipe: &mut Recipe) 
     bits.sum::<u64>().saturating_sub(add_rotations(planes, recipe))
 }
 
-/// Fills `recipe` with planes that take nothing from each other.
-pub fn unfiltered(stride: usize, recipe: &mut Recipe) {
-    recipe.head_bytes = 0;
-    recipe.planes.clear();
-    recipe.planes.extend((0..=u8::MAX).take(stride).map(|index| (index, Filter::default())));
-    recipe.rotations.clear();
+/// Fills `recipe` with one plane of all bytes.
+pub fn unfiltered(recipe: &mut Recipe) {
+    recipe.copy_from(&Recipe::default());
+    recipe.planes.push((0, Filter::default()));
 }
 
 /// How far back and ahead the planes lie that `trial` names.
 fn reach(trial: Trial) -> (usize, usize) {
-    (
-        usize::from(trial.base_distance) + usize::from(trial.low_side < 0),
-        (trial.low_side > 0).into(),
-    )
+    let back = usize::from(trial.base_distance) + usize::from(trial.low_side < 0);
+    (back, (trial.low_side > 0).into())
 }
 
 /// The rank of the best choice that stays within the record, for the plane at `index` in it.
