@@ -132,7 +132,7 @@ fn the_stride_can_be_forced() {
 #[test]
 fn blocks_split_where_the_data_changes() {
     let data = [prose(256 << 10), numbers(2, 256 << 10), vec![0; 100_001], noise(200_000)].concat();
-    assert_eq!(kinds(&data, &Options::new()), [Kind::Tree, Kind::Records, Kind::Stored]);
+    assert_eq!(kinds(&data, &Options::new()), [Kind::Tree, Kind::Records, Kind::Run, Kind::Stored]);
     let first = Options::new().edition(Edition::First);
     assert_eq!(kinds(&data, &first), [Kind::Static, Kind::Planes, Kind::Run, Kind::Stored]);
     assert_eq!(

@@ -19,6 +19,25 @@ pub fn classify(bytes: &[u8], mut take: impl FnMut(usize)) {
     }
 }
 
+/// Fills `running` with the counts of all `probes` up to each.
+pub fn count_running<'a>(
+    cpu: Cpu,
+    probes: impl Iterator<Item = &'a [u8]>,
+    running: &mut [ClassCounts],
+) {
+    cpu.run(
+        #[inline(always)]
+        || {
+            // Counters of 16 bits would take twice the time.
+            let mut counts: [u32; 256] = [0; 256];
+            for (probe, so_far) in probes.zip(running) {
+                classify(probe, |index| counts[index] += 1);
+                so_far.iter_mut().zip(&counts).for_each(|(copy, &count)| *copy = count as u16);
+            }
+        },
+    );
+}
+
 /// The entropy of the `words` of 8 bytes that `after` has counted beyond `before`, with each place
 /// under the measure that suits it better.
 pub fn bits_between(cpu: Cpu, before: &ClassCounts, after: &ClassCounts, words: usize) -> u64 {

@@ -63,8 +63,8 @@ impl ValueSet {
             for (values, numbers) in values.chunks(TILE_VALUES).zip(numbers.chunks_mut(TILE_VALUES)) {
                 let before: usize = table.count;
                 match are_many_new {
-                    true => table.number::<SIZE, true>(values, numbers)?,
-                    false => table.number::<SIZE, false>(values, numbers)?,
+                    true => table.number_new::<SIZE>(values, numbers)?,
+                    false => table.number_known::<SIZE>(values, numbers)?,
                 }
                 are_many_new = 8 * (table.count - before) > TILE_VALUES;
                 if table.count > capacity {
@@ -86,9 +86,10 @@ struct Table<'a> {
 }
 
 impl Table<'_> {
-    /// If many values `ARE_NEW`, a branch on that would mostly be mispredicted, so each is stored anew.
+    /// For values of which many are new. A branch on that would mostly be mispredicted, so each is
+    /// stored anew.
     #[inline(never)]
-    fn number<const SIZE: usize, const ARE_NEW: bool>(
+    fn number_new<const SIZE: usize>(
         &mut self,
         values: &[[u8; SIZE]],
         numbers: &mut [[u8; 2]],
@@ -100,22 +101,47 @@ impl Table<'_> {
             // SAFETY: `first_slot` gives a number below the count of slots.
             let mut found: u16 = unsafe { *slots.get_unchecked(slot) };
             // An empty slot leads here, and so passes for the value's own.
-            if ARE_NEW {
-                known[0] = value;
-            }
-            while known[usize::from(found)] != value && (ARE_NEW || found != 0) {
+            known[0] = value;
+            while known[usize::from(found)] != value {
                 self.steps_left = self.steps_left.checked_sub(1)?;
                 slot = (slot + 1) & (slots.len() - 1);
                 found = slots[slot];
             }
-            if ARE_NEW || found == 0 {
-                count += usize::from(found == 0);
-                found = select_unpredictable(found == 0, count as u16, found);
-                (slots[slot], known[usize::from(found)]) = (found, value);
-            }
+            count += usize::from(found == 0);
+            found = select_unpredictable(found == 0, count as u16, found);
+            (slots[slot], known[usize::from(found)]) = (found, value);
             *number = found.to_le_bytes();
         }
         self.count = count;
+        Some(())
+    }
+
+    /// For values that mostly lie in their first slot. It must follow `number_new`, which leaves a
+    /// numbered value in `known[0]`: that one's first slot is not empty, so no empty slot matches.
+    #[inline(never)]
+    fn number_known<const SIZE: usize>(
+        &mut self,
+        values: &[[u8; SIZE]],
+        numbers: &mut [[u8; 2]],
+    ) -> Option<()> {
+        let (slot_count, mut done) = (self.slots.len(), 0);
+        assert!(slot_count >= 2 && slot_count.is_power_of_two() && values.len() == numbers.len());
+        while done < values.len() {
+            let (slots, known) = (&*self.slots, &*self.known);
+            for (value, number) in values[done..].iter().map(widen).zip(&mut numbers[done..]) {
+                // SAFETY: `first_slot` gives a number below the count of slots.
+                let found: u16 = unsafe { *slots.get_unchecked(first_slot(value, slot_count)) };
+                if known[usize::from(found)] != value {
+                    break;
+                }
+                *number = found.to_le_bytes();
+                done += 1;
+            }
+            if done < values.len() {
+                self.number_new(&values[done..=done], &mut numbers[done..=done])?;
+                done += 1;
+            }
+        }
         Some(())
     }
 }
@@ -165,6 +191,14 @@ fn sort_by_digits<const BASE: usize>(keys: &mut [u64], room: &mut Vec<u64>) {
     pass(2, second, keys);
     let ties = keys.chunk_by_mut(|one, next| one >> shifts[0] == next >> shifts[0]);
     ties.filter(|tied| tied.len() > 1).for_each(<[u64]>::sort_unstable);
+}
+
+/// Replaces each of `numbers` with its item in `places`.
+pub fn renumber(places: &[u16; 1 << u16::BITS], numbers: &mut [[u8; 2]]) {
+    let place = |number: [u8; 2]| places[usize::from(u16::from_le_bytes(number))].to_le_bytes();
+    let (groups, rest) = numbers.as_chunks_mut::<8>();
+    groups.iter_mut().for_each(|group| group.iter_mut().for_each(|it| *it = place(*it)));
+    rest.iter_mut().for_each(|it| *it = place(*it));
 }
 
 /// Keeps the low byte of each latent of two.

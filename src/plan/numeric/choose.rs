@@ -16,7 +16,7 @@ use std::ops::Range;
 /// Shorter data is left plain, since a search would take many times as long as coding it.
 const MIN_BYTES: usize = 1 << 10;
 /// Below this it still takes longer, so it is for clear cases only.
-const MIN_SURELY_SEARCHED_BYTES: usize = 12 << 10;
+const MIN_SURELY_SEARCHED_BYTES: usize = 24 << 10;
 /// The time to look for rows and maps is worth as much as this many passes over stored bytes.
 const DETECTOR_PASSES: u64 = 2;
 /// A price from a sample is close to another if it is higher by less than one bit in this many.
@@ -73,9 +73,8 @@ pub struct Chooser {
 
 impl Chooser {
     pub fn new(cpu: Cpu, options: &Options) -> Self {
-        let (budget, rows, maps) =
-            (Budget::of(options), RowDetector::new(cpu), MapDetector::new(cpu));
-        let estimator = Estimator::new(cpu, budget);
+        let (budget, maps) = (Budget::of(options), MapDetector::new(cpu));
+        let (estimator, rows) = (Estimator::new(cpu, budget), RowDetector::new(cpu, budget));
         Self { cpu, options: options.clone(), budget, whole: None, estimator, rows, maps }
     }
 
@@ -96,8 +95,7 @@ impl Chooser {
     pub fn sketch(&mut self, chunk: &[u8], range: Range<usize>, piece: &mut Piece) {
         let data: &[u8] = &chunk[range.clone()];
         (piece.plan.range, piece.plan.price) = (range, u64::MAX);
-        (piece.lead, piece.recurring, piece.dictionary, piece.is_signal) =
-            (None, None, None, false);
+        (piece.lead, piece.recurring, piece.dictionary, piece.is_signal) = Default::default();
         piece.shapes.clear();
         self.estimator.dictionaries.restart();
         if data.len() < chunk.len() && self.is_plain(data) {
@@ -106,7 +104,11 @@ impl Chooser {
         }
         self.price_records(data, piece);
         let has_maps: bool = self.options.edition == Edition::Third && !piece.shapes.is_empty();
-        if has_maps && !self.leaves_little(&piece.plan, DETECTOR_PASSES) {
+        // A signal seldom has a map: too seldom for a short chunk, or where the whole has shown none.
+        let is_unlikely: bool = chunk.len() < strides::MIN_MAPPED_BYTES
+            || self.whole == Some((piece.plan.shape, false));
+        let is_skipped = piece.is_signal && is_unlikely;
+        if has_maps && !is_skipped && !self.leaves_little(&piece.plan, DETECTOR_PASSES) {
             self.price_maps(data, piece);
         }
     }
@@ -133,9 +135,11 @@ impl Chooser {
         // Rows of short records cannot make up for much. What shows no stride may have rows of any size.
         *lead = lead.filter(|_| lead_price / 3 < least / 2);
         *lead = lead.map(|it| if gains(least, 64) || it.stride == 1 { it } else { Lead::BYTES });
-        let suits_narrowest: bool = gains(prices[0], CLOSE_DIVISOR) && prices[0] / 5 < least / 4;
-        piece.is_signal =
-            piece.number_bytes < 4 && suits_narrowest && lead.is_some_and(|it| it.is_smooth);
+        // Stereo has two numbers in a record, and each borrows from a low plane of its own.
+        let lows = plan.recipe.planes.iter().filter_map(|(_, filter)| filter.low);
+        let is_stereo = best.stride == 4 && matches!(lows.map(|it| 1 << it).sum(), 0b101 | 0b1010);
+        let suits = gains(prices[0], CLOSE_DIVISOR) && (prices[0] / 5 < least / 4 || is_stereo);
+        piece.is_signal = piece.number_bytes < 4 && suits && lead.is_some_and(|it| it.is_smooth);
         // A shape that suits the values badly will not suit their latents.
         let mut is_close =
             prices.iter().map(|&it| it < u64::MAX && it - it / CLOSE_DIVISOR <= least);
@@ -149,8 +153,8 @@ impl Chooser {
         let best: Shape = wide().next().unwrap_or(shapes[0]);
         let narrowest: Shape = wide().min_by_key(|shape| shape.period()).unwrap_or(best);
         let mut cheapest: Option<(u64, Values)> = None;
-        for &(values, formula) in self.maps.propose(data, best, piece.number_bytes, piece.is_signal)
-        {
+        let proposals = self.maps.propose(data, best, piece.number_bytes, piece.is_signal);
+        for &(values, formula) in proposals {
             let size: usize = values.size();
             for (map, shape) in formula.into_iter().cycle().zip(shapes_for(size, shapes)) {
                 self.estimator.offer(data, Coding::Formula(map), shape, plan);
@@ -160,8 +164,11 @@ impl Chooser {
             if is_likely && self.whole != Some((best, false)) {
                 let period = narrowest.widened(size).map_or(1, |shape| shape.period() / size);
                 let price: Option<u64> = self.estimator.dictionaries.sample(data, values, period);
-                cheapest =
-                    cheapest.into_iter().chain(price.zip(Some(values))).min_by_key(|it| it.0);
+                // Short values recur by chance, and so do long ones over bytes that show no stride.
+                let is_sure: bool = size > 2 && best.period() > 1;
+                let found =
+                    price.filter(|&it| is_sure || it < plan.price * 9 / 8).zip(Some(values));
+                cheapest = cheapest.into_iter().chain(found).min_by_key(|it| it.0);
             }
         }
         piece.recurring = cheapest.map(|(_, values)| values);
@@ -176,16 +183,17 @@ impl Chooser {
         let Some(values) = piece.recurring else { return };
         let (size, Plan { price, coding, shape: best, .. }) = (values.size(), &piece.plan);
         let fields = shape.map(|it| it.widened(size).map_or(1, |it| it.period() / size));
+        // Values that span several records, or that may be words, must prove that they are any.
+        let has_words = || piece.shapes.contains(&Shape::of_stride(1)) && text::has_phrases(data);
+        let is_doubtful = || piece.shapes.iter().all(|shape| size > shape.period()) || has_words();
         let to_beat: [u64; 2] = match (piece.dictionary, coding) {
             _ if fields.is_some_and(|fields| fields == 1 || size == 2) => return,
             (Some((price, _)), _) => [price, 0],
-            // Values that span several records must prove that they are any.
-            _ if piece.shapes.iter().all(|shape| size > shape.period()) => [price / 2, 0],
-            _ if piece.shapes.contains(&Shape::of_stride(1)) && text::has_phrases(data) => {
-                [price / 2, 0]
-            }
+            _ if is_doubtful() => [price / 2, 0],
             // Rows and higher differences may shrink sorted latents further than their sample shows.
             (_, Coding::Records) if size == best.stride => [*price, 2 * price / CLOSE_DIVISOR],
+            // A formula is far quicker, and its latents are much like sorted ones.
+            (_, Coding::Formula(_)) => [price - price / CLOSE_DIVISOR / 4, 0],
             _ => [price + price / CLOSE_DIVISOR / 2, 0],
         };
         let sampled = self.estimator.dictionaries.price(data, values, fields.unwrap_or(1), to_beat);
@@ -196,11 +204,20 @@ impl Chooser {
     /// Makes the plan of `piece` final.
     pub fn refine(&mut self, chunk: &[u8], piece: &mut Piece) {
         let data: &[u8] = &chunk[piece.plan.range.clone()];
-        if let Some(lead) = piece.lead.filter(|_| !self.leaves_little(&piece.plan, DETECTOR_PASSES))
-        {
-            let rows = self.rows.propose(data, lead, piece.recurring.is_some(), &self.budget);
+        let lead = piece.lead.filter(|_| !self.leaves_little(&piece.plan, DETECTOR_PASSES));
+        if let Some(lead) = lead {
+            let short = self.rows.propose_short(data, lead);
+            let pays: bool = short.is_some_and(|row| self.price_row(data, row, piece));
+            // Slices and time steps are made of short rows, unless they are exact repeats. In sound,
+            // a short one that does not pay is only a pitch.
+            let is_grid: bool = lead.is_smooth && (pays || short.is_some() && !piece.is_signal);
+            let recurs: bool = piece.recurring.is_some_and(|values| values.size() > 2);
+            let is_likely: bool = is_grid || recurs || self.budget.is_thorough();
+            let long = self.rows.propose_long(data, lead, is_likely);
             let learnt = self.whole.map(|(shape, _)| shape).filter(|shape| shape.row.is_some());
-            rows.chain(learnt).for_each(|row| self.price_row(data, row, piece));
+            for row in long.into_iter().chain(learnt).filter(|&row| Some(row) != short) {
+                self.price_row(data, row, piece);
+            }
         }
         let Some((_, map)) = piece.dictionary.take() else { return };
         let (Self { estimator, rows, budget, .. }, coding) = (self, Coding::Dictionary(map));
@@ -211,7 +228,9 @@ impl Chooser {
         }
         // Latents may show a row that their values hide.
         if budget.is_thorough() && piece.plan.coding == coding && piece.plan.shape.row.is_none() {
-            for row in rows.propose(&estimator.column.latents, estimator.row_lead(), true, budget) {
+            let (latents, lead) = (&estimator.column.latents, estimator.row_lead());
+            let short = rows.propose_short(latents, lead);
+            for row in short.into_iter().chain(rows.propose_long(latents, lead, true)) {
                 let stride = row.stride / estimator.column.latent_size * map.values.size();
                 estimator.offer(data, coding, Shape { stride, ..row }, &mut piece.plan);
             }
@@ -219,14 +238,14 @@ impl Chooser {
     }
 
     /// Prices a row for the coding that leads, and keeps it for a dictionary if it comes close.
-    fn price_row(&mut self, data: &[u8], row: Shape, piece: &mut Piece) {
-        let (before, (coding, shape)) = match piece.plan.coding {
-            _ if piece.shapes.contains(&row) => return,
-            coding @ Coding::Formula(map) => {
-                (piece.plan.price, (coding, row.widened(map.values.size())))
-            }
-            _ => (piece.plan.price, (Coding::Records, Some(row))),
+    /// Returns whether it pays.
+    fn price_row(&mut self, data: &[u8], row: Shape, piece: &mut Piece) -> bool {
+        let (coding, shape) = match piece.plan.coding {
+            _ if piece.shapes.contains(&row) => return true,
+            coding @ Coding::Formula(map) => (coding, row.widened(map.values.size())),
+            _ => (Coding::Records, Some(row)),
         };
+        let before: u64 = piece.plan.price;
         let offer = |shape: Shape| self.estimator.offer(data, coding, shape, &mut piece.plan);
         let price: u64 = shape.map_or(u64::MAX, offer);
         if price - price / CLOSE_DIVISOR <= before {
@@ -237,5 +256,6 @@ impl Chooser {
         if price < before - if is_smooth { before / 4 } else { 0 } {
             self.sample_dictionary(data, Some(row), piece);
         }
+        price < before || piece.plan.shape.period() == row.period()
     }
 }

@@ -45,12 +45,8 @@ pub struct NumericEncoder {
 impl NumericEncoder {
     /// Allocates nothing yet.
     pub fn new(cpu: Cpu, options: &Options) -> Self {
-        let writer = write::BlockWriter::new(cpu, options);
-        Self {
-            search: search::Search::new(cpu, options),
-            writer,
-            plain: PlainEncoder::new(cpu, options),
-        }
+        let (search, plain) = (search::Search::new(cpu, options), PlainEncoder::new(cpu, options));
+        Self { search, writer: write::BlockWriter::new(cpu, options), plain }
     }
 
     pub fn append(&mut self, method: Method, chunk: &[u8], output: &mut Vec<u8>) {

@@ -32,18 +32,17 @@ impl Search {
     pub fn plan(&mut self, chunk: &[u8], take: Take) {
         let Self { chooser, detector, joined: whole, pieces } = self;
         if chooser.is_plain(chunk) {
-            return take(
-                &Plan { range: 0..chunk.len(), ..Plan::default() },
-                &mut chooser.estimator,
-            );
+            let plain = Plan { range: 0..chunk.len(), ..Plan::default() };
+            return take(&plain, &mut chooser.estimator);
         }
         chooser.whole = None;
         chooser.sketch(chunk, 0..chunk.len(), whole);
         // Parts follow the loudness of a signal and the scale of weights, so those need few borders.
         let has_parts: bool = whole.is_signal || !whole.plan.recipe.rotations.is_empty();
-        let cell_bytes = chooser.budget.cell_bytes * if has_parts { 4 } else { 1 };
-        let is_settled: bool = chooser.leaves_little(&whole.plan, BORDER_PASSES);
-        let borders: &[Border] = if is_settled { &[] } else { detector.propose(chunk, cell_bytes) };
+        let borders: &[Border] = match chooser.leaves_little(&whole.plan, BORDER_PASSES) {
+            true => &[],
+            false => detector.propose(chunk, chooser.budget.cell_bytes, has_parts),
+        };
         if borders.is_empty() {
             chooser.refine(chunk, whole);
             return take(&whole.plan, &mut chooser.estimator);
@@ -100,8 +99,7 @@ impl Joiner<'_> {
         let are_columns: bool = row.is_some_and(|it| it.period() * pieces.len() > range.len());
         // Plain neighbours are written together anyway.
         let are_alike = 8 * odd <= range.len() && plans().any(|plan| plan.coding != Coding::Plain);
-        let is_worth: bool =
-            !is_whole && (are_alike || are_columns) && range.len() <= self.bytes_left;
+        let is_worth = !is_whole && (are_alike || are_columns) && range.len() <= self.bytes_left;
         if is_worth {
             self.bytes_left -= range.len();
             self.chooser.sketch(self.chunk, range, self.joined);
@@ -147,4 +145,19 @@ fn planes_of(plan: &Plan) -> (usize, usize) {
         _ => plan.recipe.head_bytes,
     };
     (plan.shape.stride, (plan.range.start + head_bytes) % plan.shape.stride)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn two_columns_of_one_type_get_a_plan_each() {
+        let value = |at: usize| f64::from(crate::plan::noise(at)) + 300.0;
+        let values = (0..16_384).map(|at| if at < 8192 { value(at) } else { value(at).ln() });
+        let (chunk, mut plans) = (Vec::from_iter(values.flat_map(f64::to_le_bytes)), Vec::new());
+        let mut search = Search::new(Cpu::PORTABLE, &Options::new());
+        search.plan(&chunk, &mut |plan, _| plans.push((plan.range.end, plan.coding)));
+        assert!(matches!(plans[..], [(65_536, Coding::Formula(_)), (_, Coding::Dictionary(_))]));
+    }
 }

@@ -106,8 +106,7 @@ fn filter_of(trial: Trial, index: usize, row: Option<usize>) -> Filter {
 /// Rotates where the low plane is noise, and no filter sees either plane. Returns the bits saved.
 fn add_rotations(planes: &[Choices], recipe: &mut Recipe) -> u64 {
     let mut is_taken = [false; MAX_STRIDE];
-    for &(index, filter) in recipe.planes.iter().filter(|(_, filter)| *filter != Filter::default())
-    {
+    for &(index, filter) in recipe.planes.iter().filter(|it| it.1 != Filter::default()) {
         filter.sources().chain([index]).for_each(|plane| is_taken[usize::from(plane)] = true);
     }
     recipe.rotations.clear();

@@ -88,8 +88,8 @@ impl Windows {
         for place in self.places(false).chain(above) {
             excerpt.extend_from_slice(&data[place..][..self.records * self.shape.stride]);
         }
-        // There must be bytes to spare even after the narrowest map.
-        excerpt.extend([0; 4 * windows::SLACK_BYTES]);
+        // There must be bytes to spare even after the narrowest map. Zeros might be exceptions.
+        excerpt.extend_from_within(..4 * windows::SLACK_BYTES);
         Self { is_excerpt: true, ..self }
     }
 }

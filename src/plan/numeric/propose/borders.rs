@@ -5,7 +5,7 @@
 
 use crate::huffman::logarithm::log2;
 use crate::kernel::Cpu;
-use crate::kernel::numeric::cells::{ClassCounts, bits_between, classify};
+use crate::kernel::numeric::cells::{ClassCounts, bits_between, classify, count_running};
 use crate::plan::numeric::spread;
 use std::ops::Range;
 
@@ -49,17 +49,24 @@ impl BorderDetector {
         Self { cpu, cell_bytes: 0, running: Vec::new(), cuts: Vec::new(), borders: Vec::new() }
     }
 
-    /// The borders of `chunk`, by rising place, from cells of `cell_bytes`.
-    pub fn propose(&mut self, chunk: &[u8], cell_bytes: usize) -> &[Border] {
+    /// The borders of `chunk`, by rising place, from cells of `cell_bytes`. If few are wanted, the
+    /// cells are longer and a cut must gain more.
+    pub fn propose(&mut self, chunk: &[u8], cell_bytes: usize, wants_few: bool) -> &[Border] {
+        let cell_bytes: usize = if wants_few { 4 * cell_bytes } else { cell_bytes };
         self.cell_bytes = cell_bytes;
+        let min_gain_bits: u64 = if wants_few { 3 * MIN_GAIN_BITS } else { MIN_GAIN_BITS };
         self.borders.clear();
         let max_pieces = chunk.len() / (CELLS_PER_PIECE * cell_bytes);
         let cell_count = if max_pieces < 2 { return &[] } else { chunk.len() / cell_bytes };
-        self.count(chunk, cell_count);
+        self.running.resize(self.running.len().max(cell_count + 1), [0; 256]);
+        let words = spread((cell_count * cell_bytes - PROBE_BYTES - 8) / 8, cell_count);
+        let probes = words.map(|word| &chunk[8 * word..][..PROBE_BYTES + 8]);
+        count_running(self.cpu, probes, &mut self.running[1..]);
         self.cuts.clear();
         self.add_cut(0..cell_count);
         while self.borders.len() + 1 < max_pieces
             && let Some(best) = (0..self.cuts.len()).max_by_key(|&index| self.cuts[index].gain_bits)
+            && self.cuts[best].gain_bits >= min_gain_bits
         {
             let cut: Cut = self.cuts.swap_remove(best);
             self.borders.push(Border { place: self.place(chunk, &cut), rank: self.borders.len() });
@@ -74,22 +81,12 @@ impl BorderDetector {
         &self.borders
     }
 
-    fn count(&mut self, chunk: &[u8], cell_count: usize) {
-        self.running.resize(self.running.len().max(cell_count + 1), [0; 256]);
-        let last: usize = cell_count * self.cell_bytes - PROBE_BYTES - 8;
-        for (cell, word) in spread(last / 8, cell_count).enumerate() {
-            self.running.copy_within(cell..=cell, cell + 1);
-            let counts: &mut ClassCounts = &mut self.running[cell + 1];
-            classify(&chunk[8 * word..][..PROBE_BYTES + 8], |index| counts[index] += 1);
-        }
-    }
-
     fn bits(&self, Range { start, end }: Range<usize>) -> u64 {
         let words: usize = (end - start) * PROBE_BYTES / 8;
         bits_between(self.cpu, &self.running[start], &self.running[end], words)
     }
 
-    /// Notes the best cut of `cells`, if it gains enough.
+    /// Notes the best cut of `cells`, if they are several.
     fn add_cut(&mut self, cells: Range<usize>) {
         let (mut tried, mut best) = (cells.start + 1..cells.end, (u64::MAX, 0));
         while !tried.is_empty() {
@@ -102,8 +99,7 @@ impl BorderDetector {
                 tried.start.max((best.1 + 1).saturating_sub(step))..tried.end.min(best.1 + step);
             if step == 1 {
                 let gain_bits = self.bits(cells.clone()).saturating_sub(best.0);
-                let cut = Cut { cells, cell: best.1, gain_bits };
-                return self.cuts.extend((gain_bits >= MIN_GAIN_BITS).then_some(cut));
+                return self.cuts.push(Cut { cells, cell: best.1, gain_bits });
             }
         }
     }
@@ -140,9 +136,9 @@ mod tests {
         let phase = |at: usize| usize::from((70_000..150_300).contains(&at));
         let data: Vec<u8> =
             (0..300_000).map(|at| if at % 4 == phase(at) { 60 } else { noise(at) }).collect();
-        let places: Vec<usize> = detector.propose(&data, 4096).iter().map(|it| it.place).collect();
+        let places = Vec::from_iter(detector.propose(&data, 4096, false).iter().map(|it| it.place));
         assert_eq!(places.len(), 2);
         assert!(places[0].abs_diff(70_000) < 300 && places[1].abs_diff(150_300) < 300);
-        assert!(detector.propose(&data[..69_000], 4096).is_empty());
+        assert!(detector.propose(&data[..69_000], 4096, false).is_empty());
     }
 }

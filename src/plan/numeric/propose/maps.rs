@@ -36,9 +36,15 @@ impl MapDetector {
     ) -> &[Proposal] {
         self.proposals.clear();
         let (probes, period) = (Probes::of(data), best.period());
-        // Where most bytes are alike, no stride shows whatever the size.
+        let (doubles, floats) = (probes.exponents(8), probes.exponents(4));
+        let has_two_floats: bool = (0..4).any(|top| floats[top] && floats[top + 4]);
+        // Doubles are no pairs of shorter values, unless both halves look like floats.
+        let has_doubles: bool = doubles.contains(&true) && !has_two_floats;
+        // Where most bytes are alike, no stride shows whatever the size. Noisy doubles may show a half.
+        let period: usize = if period == 4 && has_doubles { 8 } else { period };
+        let sizes: &[usize] = if is_signal && !has_doubles { &[2] } else { &[8, 4, 2] };
         let suits = |&size: &usize| period.is_multiple_of(size) || period == 1 && size > 2;
-        for size in [8, 4, 2].into_iter().filter(suits).filter(|&size| size == 2 || !is_signal) {
+        for size in sizes.iter().copied().filter(suits) {
             let (orders, is_tied): ([Values; 2], bool) = probes.likeliest(size);
             // Decimals are no accident, so they settle how the values lie.
             for values in orders.map(|values| Values { are_floats: true, ..values }) {
@@ -51,11 +57,7 @@ impl MapDetector {
             for &values in &orders[..=usize::from(is_tied)] {
                 self.add(data, values, multiple::propose(&probes.read(values), values.value_type));
             }
-            // Doubles are no pairs of shorter values, unless both halves look like floats.
-            let (doubles, floats) = (probes.exponents(8), probes.exponents(4));
-            let has_two_floats: bool =
-                size == 8 && (0..4).any(|top| floats[top] && floats[top + 4]);
-            if !has_two_floats && (number_bytes >= size || doubles.contains(&true)) {
+            if !(size == 8 && has_two_floats) && (number_bytes >= size || doubles.contains(&true)) {
                 break;
             }
         }
@@ -80,26 +82,19 @@ impl MapDetector {
     }
 }
 
-/// Fills `sample` with enough values to see whether they recur: a birthday problem. Those in a run lie
+/// Fills `room` with enough values to see whether they recur: a birthday problem. Those in a run lie
 /// a `period` apart, and `data` has four runs of periods. They are of one `field` in it, or of all.
-pub fn sample(
-    data: &[u8],
-    values: Values,
-    field: Option<usize>,
-    period: usize,
-    sample: &mut Vec<u64>,
-) {
-    let (size, step) = (values.size(), period * values.size());
-    let data: &[u8] = &data[values.head_bytes + field.unwrap_or(0) * size..];
+pub fn sample(data: &[u8], of: Values, field: Option<usize>, period: usize, room: &mut Vec<u64>) {
+    let (size, step) = (of.size(), period * of.size());
+    let data: &[u8] = &data[of.head_bytes + field.unwrap_or(0) * size..];
     let apart: usize = if field.is_some() { step } else { size };
     let last = (data.len() - 8 - RUN_VALUES * step) / apart;
-    sample.clear();
-    for first in
-        spread(last, size.min(4) * (last + RUN_VALUES).min(MAX_ENTRIES).isqrt() / RUN_VALUES)
-    {
-        sample.extend(std::array::from_fn::<_, RUN_VALUES, _>(|index| {
+    room.clear();
+    let runs: usize = size.min(4) * (last + RUN_VALUES).min(MAX_ENTRIES).isqrt() / RUN_VALUES;
+    for first in spread(last, runs) {
+        room.extend(std::array::from_fn::<_, RUN_VALUES, _>(|index| {
             let bytes = data[first * apart + index * step..].first_chunk().expect("8 to spare");
-            values.value_type.reorder(u64::from_le_bytes(*bytes))
+            of.value_type.reorder(u64::from_le_bytes(*bytes))
         }));
     }
 }

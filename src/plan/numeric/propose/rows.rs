@@ -33,6 +33,7 @@ impl Lead {
 /// Keeps its memory from one piece to the next.
 pub struct RowDetector {
     cpu: Cpu,
+    budget: Budget,
     differ: Differ,
     planes: Vec<u8>,
     /// For one region after another: the lead's plane, its first differences, and the sign and length
@@ -42,45 +43,31 @@ pub struct RowDetector {
 }
 
 impl RowDetector {
-    pub fn new(cpu: Cpu) -> Self {
+    pub fn new(cpu: Cpu, budget: Budget) -> Self {
         let (planes, series, sums) = Default::default();
-        Self { cpu, differ: Differ::new(cpu), planes, series, sums }
+        Self { cpu, budget, differ: Differ::new(cpu), planes, series, sums }
     }
 
-    /// The likeliest short row and the likeliest long one, if they stand out, and whether or not any
-    /// value `recurs`.
-    pub fn propose(
-        &mut self,
-        data: &[u8],
-        lead: Lead,
-        recurs: bool,
-        budget: &Budget,
-    ) -> impl Iterator<Item = Shape> + use<> {
-        let (total, effort) = (data.len() / lead.stride, budget.effort.min(3));
-        let lags = if total < MIN_RECORDS { 0 } else { total / budget.min_rows };
+    /// The likeliest row of the usual length, if one stands out.
+    pub fn propose_short(&mut self, data: &[u8], lead: Lead) -> Option<Shape> {
+        let (total, effort) = (data.len() / lead.stride, self.budget.effort.min(3));
         let regions = (total / MIN_RECORDS).clamp(2, if lead.is_smooth { 8 } else { 4 } * effort);
-        let groups = effort + 2;
-        let short = self.find(data, lead, regions, (lags / 2).min(MAX_SHORT_RECORDS), groups);
-        // Slices and time steps are made of short rows, unless they are exact repeats.
-        let may_be_long: bool = short.is_some() && lead.is_smooth || recurs || budget.is_thorough();
-        let most = MAX_LONG_RECORDS / if may_be_long { 1 } else { 8 };
-        let is_sought: bool = lags > MAX_SHORT_RECORDS && (may_be_long || lead.is_smooth);
-        let lags: usize = if is_sought { lags.min(most) } else { 0 };
-        let long = self.find(data, lead, 1, lags, 3 * effort).filter(|&row| Some(row) != short);
-        short.into_iter().chain(long).map(move |row| Shape { stride: lead.stride, row: Some(row) })
+        self.find(data, lead, regions, (total / self.budget.min_rows / 2).min(MAX_SHORT_RECORDS))
     }
 
-    /// The best of `lags`, by `groups` of `ROWS` bytes at the end of each of some `regions`.
-    fn find(
-        &mut self,
-        data: &[u8],
-        lead: Lead,
-        regions: usize,
-        lags: usize,
-        groups: usize,
-    ) -> Option<usize> {
-        let (total, lags) = (data.len() / lead.stride, Some(lags / 64 * 64).filter(|&it| it > 0)?);
-        let runs: usize = if regions == 1 { 8 } else { 2 };
+    /// The same for a slice or a time step. Unless one `is_likely`, only the shorter ones are sought.
+    pub fn propose_long(&mut self, data: &[u8], lead: Lead, is_likely: bool) -> Option<Shape> {
+        let lags = data.len() / lead.stride / self.budget.min_rows;
+        let is_sought: bool = lags > MAX_SHORT_RECORDS && (is_likely || lead.is_smooth);
+        let lags = lags.min(MAX_LONG_RECORDS / if is_likely { 1 } else { 8 });
+        is_sought.then(|| self.find(data, lead, 1, lags))?
+    }
+
+    /// The best of `lags`, by a few groups of `ROWS` bytes at the end of each of some `regions`.
+    fn find(&mut self, data: &[u8], lead: Lead, regions: usize, lags: usize) -> Option<Shape> {
+        let total = Some(data.len() / lead.stride).filter(|&total| total >= MIN_RECORDS)?;
+        let (lags, effort) = (lags / 64 * 64, self.budget.effort.min(3));
+        let (runs, groups) = if regions == 1 { (8, 3 * effort) } else { (2, effort + 2) };
         let span = (lags / 2).clamp(runs * RUN_RECORDS, 4 * runs * RUN_RECORDS);
         self.take_series(data, lead, regions, lags + span);
         let Self { cpu, series: [levels, steps, lengths], sums, .. } = self;
@@ -126,25 +113,24 @@ impl RowDetector {
         let tied: u32 = least + contrast / if regions > 1 { 8 } else { 32 };
         let factors = (2..=nearest.isqrt()).filter(|&factor| nearest.is_multiple_of(factor));
         let divisors = factors.flat_map(|factor| [factor, nearest / factor]);
-        divisors.filter(|&lag| lag >= MIN_LAG && judge(lag) <= tied).min().or(Some(nearest))
+        let row = divisors.filter(|&lag| lag >= MIN_LAG && judge(lag) <= tied).min();
+        Some(Shape { stride: lead.stride, row: row.or(Some(nearest)) })
     }
 
     /// Fills `series` from `regions` of `count` records.
     fn take_series(&mut self, data: &[u8], lead: Lead, regions: usize, count: usize) {
         let Lead { stride, plane, low_side, .. } = lead;
         let (pitch, last) = (transpose::pitch(count), data.len() / stride - count);
+        let low =
+            plane.checked_add_signed(low_side.into()).filter(|&it| it != plane && it < stride);
         self.planes.resize(self.planes.len().max(stride * pitch), 0);
         self.series.iter_mut().for_each(|series| series.resize(regions * count, 0));
         let [levels, steps, lengths] = &mut self.series;
-        for (region, (levels, steps)) in
-            levels.chunks_mut(count).zip(steps.chunks_mut(count)).enumerate()
-        {
-            let records =
-                &data[(2 * region + 1) * last / (2 * regions) * stride..][..count * stride];
-            transpose::split(self.cpu, records, stride, &mut self.planes, pitch);
+        let rooms = levels.chunks_mut(count).zip(steps.chunks_mut(count));
+        for (region, (levels, steps)) in rooms.enumerate() {
+            let rest: &[u8] = &data[(2 * region + 1) * last / (2 * regions) * stride..];
+            transpose::split(self.cpu, &rest[..count * stride], stride, &mut self.planes, pitch);
             let bytes = |plane: usize| &self.planes[plane * pitch..][..count];
-            let low =
-                plane.checked_add_signed(low_side.into()).filter(|&it| it != plane && it < stride);
             let prediction = Prediction { order: 1, low: low.map(bytes), ..Prediction::default() };
             self.differ.subtract(&prediction, bytes(plane), steps);
             levels.copy_from_slice(bytes(plane));

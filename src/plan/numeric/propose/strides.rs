@@ -13,6 +13,8 @@ const UNIT: u32 = 16;
 pub const MAX_PIXEL_BYTES: usize = 16;
 /// Two distances differ if they are this many jitters apart.
 const DIFFERING_JITTERS: u32 = 3;
+/// From this length on, wide values are worth a search for their maps, however noisy they look.
+pub const MIN_MAPPED_BYTES: usize = 12 << 10;
 /// Each of seven strides may be a record and a row.
 pub const MAX_SHAPES: usize = 2 * 7;
 
@@ -39,6 +41,8 @@ pub fn propose(
             Some(seen / 2).filter(|&it| it > 1 && 2 * it == seen && profile.at(it) <= profile.mean);
         let is_smooth = || profile.at(number) + UNIT < profile.at(lags / 6 * 6 - 6);
         let pair = Some(2 * number).filter(|_| matches!(number, 2 | 3) && is_smooth());
+        // The digits of a decimal repeat, so its bytes may be most like their neighbours.
+        let pair = pair.or((number == 1).then(|| profile.planes()));
         let dip = profile.dip(nearest.unwrap_or(number));
         strides = [half, Some(seen), item_size, nearest, dip, pair, record_size];
     }
@@ -61,6 +65,7 @@ pub fn looks_numeric(cpu: Cpu, data: &[u8]) -> bool {
     let stride = profile.stride_within(lags).unwrap_or(1);
     let (near, distant) = (profile.at(stride), (0..3).map(|back| profile.at(lags - 8 * back)));
     match stride {
+        _ if data.len() >= MIN_MAPPED_BYTES && profile.planes().max(stride) >= 4 => true,
         1 | 2 | 4 | 8 => {
             near < 5 * UNIT || near + UNIT / 2 + 2 * profile.jitter < distant.sum::<u32>() / 3
         }
@@ -70,7 +75,7 @@ pub fn looks_numeric(cpu: Cpu, data: &[u8]) -> bool {
 
 /// The likeliest number of planes for short data that gets no search: 1, 2, 4 or 8.
 pub fn likely_planes(cpu: Cpu, data: &[u8]) -> usize {
-    let groups = (data.len() / 256).min(16);
+    let groups = (data.len() / 256).isqrt().min(16);
     if groups == 0 { 1 } else { Profile::of(cpu, data, 32, groups).planes() }
 }
 

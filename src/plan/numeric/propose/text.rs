@@ -10,9 +10,9 @@ const BYTES_PER_PROBE: usize = 32 << 10;
 const MIN_JUMP: u8 = 12;
 
 /// Whether `data` has separators and no control bytes, and jumps about at each lag up to 16.
-/// Text with lines keeps its plain blocks even where it has columns, so there the lags end at 4.
+/// Text with lines keeps its plain blocks even where it has columns, so there the lags end at 8.
 pub fn is_text(cpu: Cpu, data: &[u8]) -> bool {
-    let count = 3 + data.len() / BYTES_PER_PROBE;
+    let count = 3 + (data.len() >> 13).min(3) + data.len() / BYTES_PER_PROBE;
     cpu.run(
         #[inline(always)]
         || {
@@ -28,14 +28,16 @@ pub fn is_text(cpu: Cpu, data: &[u8]) -> bool {
                 if has_control {
                     return false;
                 }
-                for (lag, sum) in (1..).zip(&mut jumps[..if has_lines { 4 } else { 16 }]) {
+                for (lag, sum) in (1..).zip(&mut jumps[..if has_lines { 8 } else { 16 }]) {
                     let pairs = window[..PROBE_BYTES].iter().zip(&window[lag..][..PROBE_BYTES]);
                     let is_jump = pairs.map(|(&one, &other)| one.abs_diff(other) >= MIN_JUMP);
                     *sum += usize::from(is_jump.map(u8::from).sum::<u8>());
                 }
             }
-            let judged: &[usize] = if has_lines { &jumps[..4] } else { &jumps };
-            (has_lines || has_words) && judged.iter().all(|&sum| 8 * sum >= count * PROBE_BYTES)
+            // A smooth signal cannot reach a line break past the control bytes, so lines may have runs.
+            let (lags, most) = if has_lines { (8, 2 * jumps[0].max(1)) } else { (16, usize::MAX) };
+            let wanted: usize = most.min(count * PROBE_BYTES);
+            (has_lines || has_words) && jumps[..lags].iter().all(|&sum| 8 * sum >= wanted)
         },
     )
 }

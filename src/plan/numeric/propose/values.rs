@@ -75,7 +75,7 @@ impl Probes {
             for (lead, &byte) in leads.iter_mut().zip(probe) {
                 let is_top = (byte & 0x7F).wrapping_sub(least) < count;
                 // A 0 or a NaN may be anywhere.
-                *lead += if is_top { 1 } else { -2 * i8::from(byte != 0 && byte & 0x7F != 0x7F) };
+                *lead += 3 * i8::from(is_top) - 2 * i8::from((byte != 0) & (byte & 0x7F != 0x7F));
             }
         }
         let greatest: i8 = leads.into_iter().fold(0, i8::max);

@@ -44,19 +44,16 @@ impl Numbering {
             };
             let distinct =
                 self.set.number(size, own, rows.min(capacity(count) - first), numbers)?;
-            let number = |latent: &[u8; 2]| usize::from(u16::from_le_bytes(*latent));
-
             keys.clear();
-            keys.extend(
-                distinct.iter().map(|&it| values.sort_key(values.value_type.reorder(it)) as u64),
-            );
+            let key_of = |&value: &u64| values.sort_key(values.value_type.reorder(value)) as u64;
+            keys.extend(distinct.iter().map(key_of));
             let (least, greatest) = extremes(keys.iter().map(|&key| key as i64));
             let shift = (greatest.abs_diff(least) | 1).leading_zeros();
             keys.iter_mut().for_each(|key| *key = key.wrapping_sub(least as u64) << shift);
             if is_by_frequency {
                 self.counts.clear();
                 self.counts.resize(distinct.len() + 1, 0);
-                numbers.iter().for_each(|latent| self.counts[number(latent)] += 1);
+                numbers.iter().for_each(|&it| self.counts[u16::from_le_bytes(it) as usize] += 1);
                 // Values that are about as common stay sorted, which keeps the entries small.
                 for (key, &count) in keys.iter_mut().zip(&self.counts[1..]) {
                     *key = u64::from(u64::from(count).pow(2).leading_zeros()) << 56 | *key >> 8;
@@ -73,12 +70,10 @@ impl Numbering {
                 entries[place * size..][..8].copy_from_slice(&distinct[number - 1].to_le_bytes());
             }
             entries.truncate(entries.len() - 8);
-            numbers.iter_mut().for_each(|it| *it = places[number(it)].to_le_bytes());
+            dictionary::renumber(places, numbers);
             if fields > 1 {
-                latents[field..]
-                    .chunks_mut(fields)
-                    .zip(&self.field.1)
-                    .for_each(|(row, &it)| row[0] = it);
+                let rows = latents[field..].chunks_mut(fields);
+                rows.zip(&self.field.1).for_each(|(row, &latent)| row[0] = latent);
             }
         }
         if column.entries.len() <= 256 * size {

@@ -85,12 +85,12 @@ impl PartWriter {
             } else if growth > 1 {
                 growth = 1;
             } else {
-                open.iter_mut().for_each(|open| self.part(data, open, depth_left, output));
+                open.iter().for_each(|open| self.part(data, open, depth_left, output));
                 (done, growth) = (end, if self.needs_table(&next) { 1 } else { MAX_GROWTH / 2 });
                 open = Some(next);
             }
         }
-        open.iter_mut().for_each(|open| self.part(data, open, depth_left, output));
+        open.iter().for_each(|open| self.part(data, open, depth_left, output));
         if self.budget.is_thorough() && data.len() >= MIN_CONTEXT_BYTES {
             self.try_contexts(data, start, output);
         }
@@ -139,25 +139,19 @@ impl PartWriter {
         is_joined
     }
 
-    fn part(&mut self, data: &[u8], stretch: &mut Stretch, depth_left: u8, output: &mut Vec<u8>) {
+    fn part(&mut self, data: &[u8], stretch: &Stretch, depth_left: u8, output: &mut Vec<u8>) {
         let data: &[u8] = &data[stretch.range.clone()];
         parts::append(output, data.len(), |output| {
             emit::write_or_store(data, output, |it| self.body(data, stretch, depth_left, it))
         });
     }
 
-    fn body(
-        &mut self,
-        data: &[u8],
-        stretch: &mut Stretch,
-        depth: u8,
-        output: &mut Vec<u8>,
-    ) -> Kind {
-        let rates = stretch.rates;
+    fn body(&mut self, data: &[u8], stretch: &Stretch, depth: u8, output: &mut Vec<u8>) -> Kind {
+        let Stretch { rates, mut counts, .. } = *stretch;
         if rates.symbols == 1 && emit::is_run(data) {
             return emit::write_run(data, output);
         }
-        let common = stretch.counts.iter().position(|&count| u64::from(count) == rates.most);
+        let common = counts.iter().position(|&count| u64::from(count) == rates.most);
         let common = common.expect("some byte is the commonest") as u8;
         if depth > 0 && self.is_sparse(data, stretch, common, depth) {
             let mut room: Buffer = std::mem::take(&mut self.rooms[usize::from(depth - 1)]);
@@ -175,10 +169,10 @@ impl PartWriter {
             return emit::write_stored(data, output);
         }
         if rates.counted < data.len() as u64 {
-            stretch.counts.iter_mut().for_each(|count| *count *= SEEN_WEIGHT);
-            scan::add_missed_bytes(self.cpu, data, &mut stretch.counts);
+            counts.iter_mut().for_each(|count| *count *= SEEN_WEIGHT);
+            scan::add_missed_bytes(self.cpu, data, &mut counts);
         }
-        self.codes.write_packed(&stretch.counts, data, output)
+        self.codes.write_packed(&counts, data, output)
     }
 
     fn is_sparse(&self, data: &[u8], stretch: &Stretch, common: u8, depth_left: u8) -> bool {
