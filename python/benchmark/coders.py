@@ -8,7 +8,7 @@ from typing import Any
 import blosc2
 import numpy as np
 import zstandard
-from pcodec import ChunkConfig, standalone
+from pcodec import ChunkConfig, ModeSpec, standalone
 
 import hufz
 from layouts import Layout
@@ -58,9 +58,19 @@ def _pcodec(data: bytes, layout: Layout) -> list[Part]:
     others.append(data[end:])
     columns = _columns(spans.pop(), [layout.last_field]) if layout.last_field else []
     columns += _columns(b"".join(spans), layout.fields)
-    compress = partial(standalone.simple_compress, config=ChunkConfig(enable_8_bit=True))
-    parts = [Part(column, compress, standalone.simple_decompress) for column in columns]
+    parts = [_pcodec_column(column) for column in columns]
     return parts + (_zstandard(b"".join(others)) if any(others) else [])
+
+
+def _pcodec_column(column: Any) -> Part:
+    """pcodec uses its dictionary mode only when told to, so it is told wherever that is smaller."""
+    configs = [
+        ChunkConfig(mode_spec=mode, enable_8_bit=True)
+        for mode in (ModeSpec.auto(), ModeSpec.try_dict())
+    ]
+    config = min(configs, key=lambda it: len(standalone.simple_compress(column, it)))
+    compress = partial(standalone.simple_compress, config=config)
+    return Part(column, compress, standalone.simple_decompress)
 
 
 def _columns(records: bytes, fields: list[str]) -> list[Any]:

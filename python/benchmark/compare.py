@@ -52,9 +52,10 @@ def report(folder: Path, files: dict[str, dict[str, Result]]) -> None:
     print_table(sizes)
 
     means = {name: summary([results[name] for results in files.values()]) for name in CODERS}
-    rows = [[f"{folder.name}/", "Mean size, %", "Compress, MB/s", "Decompress, MB/s"]]
+    rows = [[f"{folder.name}/", "Mean size, %", "Median", "Compress, MB/s", "Decompress, MB/s"]]
     for name, (size, *speeds) in means.items():
-        rows.append([name, f"{size:.1f}", *(f"{speed:.0f}" for speed in speeds)])
+        median = statistics.median(results[name].percent for results in files.values())
+        rows.append([name, f"{size:.1f}", f"{median:.1f}", *(f"{speed:.0f}" for speed in speeds)])
     for peer in (BLOSC2, PCODEC):
         pairs = [(summary([file[HUFZ]]), summary([file[peer]])) for file in files.values()]
         ratios = [
@@ -62,7 +63,8 @@ def report(folder: Path, files: dict[str, dict[str, Result]]) -> None:
             for column in range(3)
         ]
         label = f"hufz over {peer.partition(':')[0]}, geometric mean"
-        rows.append([label, *(f"{ratio:.2f}" for ratio in ratios)])
+        size, *speeds = (f"{ratio:.2f}" for ratio in ratios)
+        rows.append([label, size, "", *speeds])
     print_table(rows)
 
 
