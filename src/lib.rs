@@ -1,4 +1,6 @@
-//! A very fast Huffman compressor, with a checked and specified format.
+//! A very fast Huffman compressor for numbers, with a checked and specified format.
+//!
+//! It finds columns, signals, images and model weights in any bytes, with no hint of their type.
 //!
 //! | To compress | To decompress | |
 //! | --- | --- | --- |

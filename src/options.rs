@@ -40,7 +40,7 @@ impl Options {
         Self { level, ..self }
     }
 
-    /// The older spelling of [`record_size`](Self::record_size), for the sizes 1, 2, 4 and 8.
+    /// Sets the record size to 1, 2, 4 or 8. [`record_size`](Self::record_size) takes any size.
     #[must_use]
     pub fn stride(self, stride: Stride) -> Self {
         self.record_size(stride.forced().unwrap_or(0))

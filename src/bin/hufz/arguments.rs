@@ -34,7 +34,7 @@ const EDITIONS: [(&str, Edition); 3] =
     [("1", Edition::First), ("2", Edition::Second), ("3", Edition::Third)];
 
 const DESCRIPTION: &str = "\
-Compress or decompress with Huffman codes, very fast.
+Compress numbers with Huffman codes, very fast and with no hint of their type.
 
 Each FILE is replaced by FILE.hz, or the reverse with -d. With no FILE, or with -, hufz filters \
 standard input to standard output. Called as unhufz it implies -d, and as hzcat, -dc.";
@@ -85,7 +85,7 @@ pub fn command() -> Command {
     Command::new("hufz")
         .bin_name("hufz")
         .version(env!("CARGO_PKG_VERSION"))
-        .about("Compress or decompress with Huffman codes, very fast")
+        .about("Compress numbers with Huffman codes, very fast and with no hint of their type")
         .long_about(DESCRIPTION)
         .after_help(EXIT_STATUS)
         .args_override_self(true)
@@ -132,7 +132,7 @@ fn mode_options() -> [Arg; 7] {
             .short('q')
             .alias("silent")
             .overrides_with("verbose"),
-        flag("verbose", "Report on each file").short('v'),
+        flag("verbose", "Report on each file, with the share of its size that was saved").short('v'),
     ]
 }
 
