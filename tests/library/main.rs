@@ -12,6 +12,7 @@ mod recovery;
 mod recovery_property;
 mod release_1_0_0;
 mod release_1_1_0;
+mod release_1_2_0;
 mod stalls;
 #[path = "../support/mod.rs"]
 mod support;
