@@ -149,8 +149,8 @@ impl Table<'_> {
 /// Fills `taken` with every `step`-th value of `size` bytes in `column`.
 pub fn take_every(step: usize, size: usize, column: &[u8], taken: &mut [u8]) {
     with_size!(size, |SIZE| {
-        let rows = column.as_chunks::<SIZE>().0.chunks(step);
-        taken.as_chunks_mut().0.iter_mut().zip(rows).for_each(|(value, row)| *value = row[0]);
+        let values: &[[u8; SIZE]] = column.as_chunks().0;
+        (0..).zip(taken.as_chunks_mut().0).for_each(|(row, value)| *value = values[row * step]);
     }, 2 4 8)
 }
 

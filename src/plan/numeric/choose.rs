@@ -219,9 +219,16 @@ impl Chooser {
                 self.price_row(data, row, piece);
             }
         }
-        let Some((_, map)) = piece.dictionary.take() else { return };
+        let Some((sampled, map)) = piece.dictionary.take() else { return };
+        // A row may yet save a quarter of a bit a byte. Samples flatter frequencies and guessed fields.
+        let most: u64 = match (map.fields, map.is_by_frequency) {
+            (1, false) => piece.plan.price + data.len() as u64 / 4,
+            (1, true) => piece.plan.price / 9 * 8,
+            _ if self.options.record_size.is_some() => piece.plan.price,
+            _ => piece.plan.price / 4 * 3,
+        };
         let (Self { estimator, rows, budget, .. }, coding) = (self, Coding::Dictionary(map));
-        if estimator.build(data, map) {
+        if (sampled < most || budget.is_thorough()) && estimator.build(data, map) {
             for shape in shapes_for(map.values.size(), &piece.shapes) {
                 estimator.offer(data, coding, shape, &mut piece.plan);
             }

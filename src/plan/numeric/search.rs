@@ -89,9 +89,8 @@ impl Joiner<'_> {
         let plans = || pieces.iter().map(|piece| &piece.plan);
         let range = pieces[0].plan.range.start..pieces[pieces.len() - 1].plan.range.end;
         let kind = |plan: &Plan| (plan.shape, std::mem::discriminant(&plan.coding));
-        let usual = plans().max_by_key(|plan| plan.price).map(kind);
-        let odd: usize =
-            plans().filter(|it| Some(kind(it)) != usual).map(|it| it.range.len()).sum();
+        let usual = kind(plans().max_by_key(|plan| plan.price).expect("there are pieces"));
+        let odd: usize = plans().filter(|it| kind(it) != usual).map(|it| it.range.len()).sum();
         // The whole chunk has its sketch already.
         let is_whole: bool = range.len() == self.chunk.len();
         // Pieces that are shorter than the chunk's row may be its columns, whatever their kinds.

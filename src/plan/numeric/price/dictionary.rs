@@ -111,8 +111,7 @@ impl DictionaryEstimator {
     /// The price in the better order, and whether that is by frequency.
     fn judge(&self, [entries, by_value, by_frequency]: Cost) -> (u64, bool) {
         // Two planes do not reach the entropy of whole latents.
-        let (bits, is_by_frequency) =
-            (by_value, false).min((by_frequency + by_frequency / 16, true));
+        let (bits, is_by_frequency) = (by_value, false).min((by_frequency * 17 / 16, true));
         let passes: u64 = DICTIONARY_PASSES + entries / ENTRIES_PER_PASS;
         (self.budget.charge(MAP_BITS + bits, passes), is_by_frequency)
     }

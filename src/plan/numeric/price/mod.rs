@@ -93,10 +93,9 @@ impl Estimator {
     /// Chooses the filters for the entries or exceptions of `column`, which stand for `count` of them.
     fn price_values(&mut self, count: usize) {
         let Column { value_size: size, ref entries, ref exceptions, .. } = self.column;
-        let (values, records) =
-            (if entries.is_empty() { exceptions } else { entries }, &mut self.records);
-        let windows =
-            Windows::of(values.len(), SLACK_BYTES, Shape::of_stride(size), &records.budget);
+        let values: &[u8] = if entries.is_empty() { exceptions } else { entries };
+        let (records, shape) = (&mut self.records, Shape::of_stride(size));
+        let windows = Windows::of(values.len(), SLACK_BYTES, shape, &records.budget);
         links::unfiltered(&mut records.recipe);
         self.value_bits = match windows.filter(|_| count > 0) {
             Some(windows) => records.bits_of(values, Windows { total: count, ..windows }),
@@ -154,14 +153,13 @@ impl RecordEstimator {
     }
 
     fn bits_of(&mut self, data: &[u8], windows: Windows) -> u64 {
-        let (Self { budget, sample, planes, recipe }, Shape { stride, row }) =
-            (self, windows.shape);
+        let (Self { budget, sample, planes, recipe }, stride) = (self, windows.shape.stride);
         sample.gather(data, windows);
         planes.clear();
         planes.extend((0..stride).map(|plane| filters::choose(sample, plane, budget)));
         // A plane has surprises that its sample lacks: about four bits for each time its size.
         let unseen_bits = 4 * stride * windows.total / (sample.groups * sample.group_bytes());
-        let bits: u64 = links::resolve(planes, row, recipe) + unseen_bits as u64;
+        let bits: u64 = links::resolve(planes, windows.shape.row, recipe) + unseen_bits as u64;
         // Many planes take longer to part and to join, and their samples are small and flatter them.
         budget.charge(bits, ((stride as u64 - 1) / 8).min(12))
     }

@@ -72,8 +72,7 @@ impl Numbering {
             entries.truncate(entries.len() - 8);
             dictionary::renumber(places, numbers);
             if fields > 1 {
-                let rows = latents[field..].chunks_mut(fields);
-                rows.zip(&self.field.1).for_each(|(row, &latent)| row[0] = latent);
+                (0..).zip(&self.field.1).for_each(|(row, &it)| latents[field + row * fields] = it);
             }
         }
         if column.entries.len() <= 256 * size {
