@@ -20,7 +20,7 @@
 #include <stdint.h>
 
 // The version of this header, as 10000 * major + 100 * minor + patch.
-#define HUFZ_VERSION_NUMBER 10200
+#define HUFZ_VERSION_NUMBER 10300
 
 // Parameters and working memory, for any number of calls in either direction. Only one call at a
 // time may use it, on any thread. An error leaves it fit for the next call.

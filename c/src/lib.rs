@@ -19,7 +19,7 @@ use std::alloc::{Layout, alloc};
 use std::ffi::{c_char, c_int, c_uint, c_void};
 
 /// The version of this header, as 10000 * major + 100 * minor + patch.
-pub const HUFZ_VERSION_NUMBER: c_uint = 10200;
+pub const HUFZ_VERSION_NUMBER: c_uint = 10300;
 
 /// The version of the library that is running, in the form of HUFZ_VERSION_NUMBER.
 #[no_mangle]
