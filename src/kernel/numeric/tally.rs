@@ -1,5 +1,7 @@
 //! What the bytes of a sample would cost, with no pass over a histogram.
 
+#![cfg_attr(not(any(target_arch = "x86_64", has_neon)), allow(dead_code))]
+
 use super::simd::{Simd, with_shuffles};
 use super::windows::{GROUP_WINDOWS, Line, MAX_GROUPS, MAX_JUDGED_LINES};
 use crate::huffman::logarithm::weighted_log;

@@ -3,6 +3,8 @@
 //! A *line* holds one byte of each window in a group. A difference is then one line less another,
 //! with no edge to take care of.
 
+#![cfg_attr(not(any(target_arch = "x86_64", has_neon)), allow(dead_code))]
+
 use super::differences::MAX_ORDER;
 use super::simd::{LANE_BYTES, Simd, with_shuffles};
 use super::{roughness, transpose};

@@ -129,8 +129,10 @@ pub(super) use with_shuffles;
 
 /// Runs `$work` with the first of the sets that the target has and that `$cpu` chooses.
 macro_rules! first_available {
-    ($cpu:expr, |$name:ident| $work:expr, $otherwise:expr, [$($target:meta => $set:ty),+]) => {
-        'chosen: {
+    ($cpu:expr, |$name:ident| $work:expr, $otherwise:expr, [$($target:meta => $set:ty),+]) => {{
+        let _: $crate::kernel::Cpu = $cpu;
+        #[allow(unused_labels, reason = "a target may have none of the sets")]
+        let result = 'chosen: {
             $(
                 #[cfg($target)]
                 if let Some($name) = <$set>::of($cpu) {
@@ -141,7 +143,8 @@ macro_rules! first_available {
                 }
             )+
             $otherwise
-        }
-    };
+        };
+        result
+    }};
 }
 pub(super) use first_available;
