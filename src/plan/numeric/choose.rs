@@ -186,6 +186,7 @@ impl Chooser {
         // Values that span several records, or that may be words, must prove that they are any.
         let has_words = || piece.shapes.contains(&Shape::of_stride(1)) && text::has_phrases(data);
         let is_doubtful = || piece.shapes.iter().all(|shape| size > shape.period()) || has_words();
+        let is_hasty: bool = !self.budget.is_thorough();
         let to_beat: [u64; 2] = match (piece.dictionary, coding) {
             _ if fields.is_some_and(|fields| fields == 1 || size == 2) => return,
             (Some((price, _)), _) => [price, 0],
@@ -193,7 +194,7 @@ impl Chooser {
             // Rows and higher differences may shrink sorted latents further than their sample shows.
             (_, Coding::Records) if size == best.stride => [*price, 2 * price / CLOSE_DIVISOR],
             // A formula is far quicker, and its latents are much like sorted ones.
-            (_, Coding::Formula(_)) => [price - price / CLOSE_DIVISOR / 4, 0],
+            (_, Coding::Formula(_)) if is_hasty => [price - price / CLOSE_DIVISOR / 4, 0],
             _ => [price + price / CLOSE_DIVISOR / 2, 0],
         };
         let sampled = self.estimator.dictionaries.price(data, values, fields.unwrap_or(1), to_beat);
@@ -259,8 +260,7 @@ impl Chooser {
             piece.shapes.insert(if price < before { 0 } else { piece.shapes.len() }, row);
         }
         // It may be a row of channels, each with values of its own.
-        let is_smooth: bool = piece.lead.is_some_and(|lead| lead.is_smooth);
-        if price < before - if is_smooth { before / 4 } else { 0 } {
+        if price < before - piece.lead.filter(|lead| lead.is_smooth).map_or(0, |_| before / 4) {
             self.sample_dictionary(data, Some(row), piece);
         }
         price < before || piece.plan.shape.period() == row.period()
