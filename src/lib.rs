@@ -37,10 +37,11 @@
 //! | `format` | Bytes to and from values, as `spec/FORMAT.md` defines them |
 //! | `kernel` | The hot loops, for each kind of processor |
 //! | `huffman` | Histograms, trees, codes and the adaptive coders |
-//! | `bits`, `buffer`, `error`, `options` | What all of them share |
+//! | `bits`, `buffer`, `edition`, `error`, `options` | What all of them share |
 
 mod bits;
 mod buffer;
+mod edition;
 mod error;
 mod format;
 mod huffman;
@@ -49,9 +50,10 @@ mod options;
 mod plan;
 mod stream;
 
+pub use edition::Edition;
 pub use error::{Damage, Error, StreamError};
 pub use format::frame::MAGIC;
-pub use options::{Algorithm, Edition, Level, Options, Stride};
+pub use options::{Algorithm, Level, Options, Stride};
 pub use stream::auto_finish::AutoFinish;
 pub use stream::compressor::{Compressor, compress_bound};
 pub use stream::decoder::Decoder;

@@ -1,5 +1,6 @@
 //! What a caller can choose when compressing.
 
+use crate::edition::Edition;
 use std::num::NonZeroUsize;
 
 /// How to compress. Decoding needs no options.
@@ -112,20 +113,6 @@ pub enum Level {
     Default,
     /// The shortest codes, a longer search, and tables chosen by the previous byte: `hufz --best`.
     Best,
-}
-
-/// An edition of the format. Each adds kinds of block, and a decoder reads all up to its own.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Edition {
-    /// What hufz 1.0.0 reads. Numbers come out much larger.
-    First,
-    /// Also records, which hufz reads from 1.1.0 on.
-    Second,
-    /// Also codes that vectors can decode, and maps for columns of numbers, which hufz reads from
-    /// 1.2.0 on.
-    #[default]
-    Third,
 }
 
 /// The size of one value. Each of its bytes goes to a *plane*, which has tables of its own.

@@ -2,6 +2,7 @@
 
 use super::fields::{Fields, little_endian, u24_bytes};
 use super::frame::Method;
+use crate::edition::Edition;
 use crate::error::{Damage, Error};
 use std::fmt;
 
@@ -92,6 +93,24 @@ impl Kind {
             Self::Context => method == Method::Context,
             Self::Sparse => false,
         }
+    }
+}
+
+impl Edition {
+    /// Whether a decoder of this edition knows `kind`. The encoder asks nothing else of an edition.
+    pub(crate) fn allows(self, kind: Kind) -> bool {
+        let first: Self = match kind {
+            Kind::Stored
+            | Kind::Run
+            | Kind::Static
+            | Kind::Planes
+            | Kind::Adaptive
+            | Kind::Fgk
+            | Kind::Context => Self::First,
+            Kind::Records | Kind::Sparse => Self::Second,
+            Kind::Tree | Kind::Lengths | Kind::Map => Self::Third,
+        };
+        first as u8 <= self as u8
     }
 }
 

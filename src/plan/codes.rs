@@ -1,6 +1,7 @@
 //! Chooses the codes for counted bytes, and writes the body that suits them and the edition.
 
 use super::cluster::Clusters;
+use crate::edition::Edition;
 use crate::format::block::Kind;
 use crate::format::frame::Method;
 use crate::format::node_bodies::NodeCoder;
@@ -16,7 +17,7 @@ use crate::huffman::{builder, quick};
 use crate::kernel::huffman::decode::{CONTEXT_CURSORS, FEWER_CURSORS, PLAIN_CURSORS};
 use crate::kernel::huffman::encode::TableEncoder;
 use crate::kernel::{Cpu, count};
-use crate::options::{Edition, Level, Options};
+use crate::options::{Level, Options};
 
 /// Up to this length, a body has packed lengths where it may, since a tree takes 10 bytes a symbol.
 pub const MAX_PACKED_BYTES: usize = 64 << 10;
@@ -76,8 +77,8 @@ impl CodeWriter {
         data: &[u8],
         output: &mut Vec<u8>,
     ) -> Kind {
-        match (method, self.edition) {
-            (Method::Static, Edition::First | Edition::Second) => {
+        match method {
+            Method::Static if !self.edition.allows(Kind::Tree) => {
                 let table = textbook_code(self.cpu, counts, max_code_bits(data));
                 let tree: Tree = self.cpu.run(
                     #[inline(always)]
@@ -93,7 +94,7 @@ impl CodeWriter {
                 );
                 Kind::Static
             }
-            (Method::Static, _) if data.len() > MAX_PACKED_BYTES => {
+            Method::Static if data.len() > MAX_PACKED_BYTES => {
                 let lengths = self.node_code(counts, data.len(), 2 * 8 * NODE_BYTES as u32);
                 self.nodes.write_derived_tree(&lengths, data, output);
                 Kind::Tree
@@ -104,7 +105,7 @@ impl CodeWriter {
 
     /// Like `write`, with packed lengths, as a part must have.
     pub fn write_packed(&mut self, counts: &Histogram, data: &[u8], output: &mut Vec<u8>) -> Kind {
-        if self.edition == Edition::Third {
+        if self.edition.allows(Kind::Lengths) {
             let lengths = self.node_code(counts, data.len(), PACKED_LEAF_BITS);
             self.nodes.write_lengths(&lengths, data, output);
             return Kind::Lengths;

@@ -19,7 +19,7 @@ use crate::format::block::{self, Kind};
 use crate::format::frame::Method;
 use crate::huffman::adaptive::{AdaptiveTree, Variant};
 use crate::kernel::{Cpu, float_state};
-use crate::options::{Algorithm, Edition, Level, Options};
+use crate::options::{Algorithm, Level, Options};
 use numeric::NumericEncoder;
 
 /// The bytes in every chunk but the last, unless a flush cuts one short.
@@ -91,7 +91,7 @@ impl ChunkEncoder {
             Algorithm::Auto if level == Level::Fast => {
                 self.numeric.plain.append(method, chunk, output)
             }
-            _ if edition == Edition::First => self.numeric.plain.append(method, chunk, output),
+            _ if !edition.allows(Kind::Records) => self.numeric.plain.append(method, chunk, output),
             Algorithm::Auto | Algorithm::Context => self.numeric.append(method, chunk, output),
         }
 

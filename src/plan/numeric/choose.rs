@@ -9,8 +9,9 @@ use super::price::Estimator;
 use super::propose::maps::MapDetector;
 use super::propose::rows::{Lead, RowDetector};
 use super::propose::{strides, text};
+use crate::format::block::Kind;
 use crate::kernel::Cpu;
-use crate::options::{Edition, Options};
+use crate::options::Options;
 use std::ops::Range;
 
 /// Shorter data is left plain, since a search would take many times as long as coding it.
@@ -103,7 +104,7 @@ impl Chooser {
             return;
         }
         self.price_records(data, piece);
-        let has_maps: bool = self.options.edition == Edition::Third && !piece.shapes.is_empty();
+        let has_maps: bool = self.options.edition.allows(Kind::Map) && !piece.shapes.is_empty();
         // A signal seldom has a map: too seldom for a short chunk, or where the whole has shown none.
         let is_unlikely: bool = chunk.len() < strides::MIN_MAPPED_BYTES
             || self.whole == Some((piece.plan.shape, false));
