@@ -1,6 +1,6 @@
 //! Groups the 256 contexts into at most 32 tables, by what they cost to code together.
 
-use super::cost::{Estimate, Prices};
+use super::price::{Estimate, Prices};
 use crate::huffman::context::MAX_TABLES;
 use crate::huffman::histogram::{self, Histogram};
 use crate::huffman::logarithm::{LOG_FRACTION_BITS, log2};
@@ -16,8 +16,6 @@ const LENGTH_FRACTION_BITS: u32 = 6;
 
 /// Beyond this mean length, a table has hardly seen the bytes that follow a context.
 const MAX_SUITED_LENGTH: u32 = 11 << LENGTH_FRACTION_BITS;
-/// A table spends about a bit on each byte of the alphabet, and this many more on one with a code.
-const CODED_SYMBOL_BITS: u64 = 3;
 /// A table must save a bit in this many of its bytes, since each one more crowds the decoder's cache.
 const BYTES_PER_CACHE_BIT: u64 = 4096;
 
@@ -78,10 +76,10 @@ impl Clusters {
 /// The bits of one table and of its codes.
 fn table_bits(cpu: Cpu, alphabet_size: u64, counts: &Histogram) -> u64 {
     let estimate = Estimate::of(cpu, counts);
-    estimate.payload_bits
-        + alphabet_size
-        + CODED_SYMBOL_BITS * estimate.symbols
-        + estimate.total / BYTES_PER_CACHE_BIT
+    // A table spends about a bit on each byte of the alphabet, whether that has a code or not.
+    let fixed_bits: u64 = alphabet_size + estimate.total / BYTES_PER_CACHE_BIT;
+    let prices = Prices { table_bits: fixed_bits, ..Prices::PACKED };
+    prices.table(estimate.symbols) + estimate.payload_bits
 }
 
 /// One byte that occurs, and the bytes that follow it.

@@ -1,6 +1,7 @@
 //! Chooses the codes for counted bytes, and writes the body that suits them and the edition.
 
 use super::cluster::Clusters;
+use super::effort::Effort;
 use crate::edition::Edition;
 use crate::format::block::Kind;
 use crate::format::frame::Method;
@@ -17,16 +18,11 @@ use crate::huffman::{builder, quick};
 use crate::kernel::huffman::decode::{CONTEXT_CURSORS, FEWER_CURSORS, PLAIN_CURSORS};
 use crate::kernel::huffman::encode::TableEncoder;
 use crate::kernel::{Cpu, count};
-use crate::options::{Level, Options};
+use crate::options::Options;
 
 /// Up to this length, a body has packed lengths where it may, since a tree takes 10 bytes a symbol.
 pub const MAX_PACKED_BYTES: usize = 64 << 10;
 
-/// What passing a fork is worth by default: a ninth of a bit. Text then passes about 2 forks for each
-/// byte, where Huffman's lengths give 2.75, and grows by a third of a point.
-const DEFAULT_FORK_COST: u32 = COST_UNIT / 9;
-/// And under `Level::Fast`, where text grows by two points and takes a fifth less time.
-const FAST_FORK_COST: u32 = COST_UNIT / 3;
 /// To start the loops of a group and its fork takes as long as to pass this many bytes through a fork.
 const GROUP_START_BYTES: u32 = 256;
 /// One more way in the search for groups pays for each of these.
@@ -48,7 +44,7 @@ const BYTES_PER_ROUND_OF_SHARES: usize = 32 << 10;
 /// Appends coded bodies, and keeps its memory from one to the next.
 pub struct CodeWriter {
     cpu: Cpu,
-    level: Level,
+    fork_cost: Option<u32>,
     edition: Edition,
     tables: TableEncoder,
     nodes: NodeCoder,
@@ -60,7 +56,7 @@ impl CodeWriter {
         let (tables, nodes) = (TableEncoder::new(cpu), NodeCoder::new(cpu));
         Self {
             cpu,
-            level: options.effective_level(),
+            fork_cost: Effort::of(options).fork_cost,
             edition: options.edition,
             tables,
             nodes,
@@ -152,15 +148,11 @@ impl CodeWriter {
 
     /// The lengths for a node payload of `length` bytes, whose table takes `leaf_bits` for a leaf.
     fn node_code(&mut self, counts: &Histogram, length: usize, leaf_bits: u32) -> Lengths {
-        let fork_cost = match self.level {
-            Level::Fast => FAST_FORK_COST,
-            Level::Default => DEFAULT_FORK_COST,
-            Level::Best => {
-                return self.cpu.run(
-                    #[inline(always)]
-                    || quick::lengths(counts),
-                );
-            }
+        let Some(fork_cost) = self.fork_cost else {
+            return self.cpu.run(
+                #[inline(always)]
+                || quick::lengths(counts),
+            );
         };
         let tradeoff = Tradeoff {
             fork_cost,

@@ -2,25 +2,36 @@
 //!
 //! The input is cut into chunks of a fixed size, and each is planned by itself. That, and integer
 //! arithmetic, is why neither threads nor read sizes nor the processor change the output.
+//!
+//! | Module | Job |
+//! | --- | --- |
+//! | `choose` | Compares bids, and has the winners written |
+//! | `plain`, `numeric` | The families of blocks. Each makes a `bid`, and none imports another |
+//! | `parts` | Cuts a string into parts |
+//! | `codes`, `cluster`, `emit` | Choose and write the code of one body |
+//! | `price`, `probe` | What a string would cost, and quick looks at the data |
+//! | `effort` | All that a level switches |
 
-mod blocks;
+mod bid;
+mod choose;
 mod cluster;
 mod codes;
-mod contexts;
-mod cost;
+mod effort;
 mod emit;
 mod numeric;
+mod parts;
 mod plain;
-mod runs;
-mod survey;
+mod price;
+mod probe;
 
 use crate::bits::BitWriter;
 use crate::format::block::{self, Kind};
 use crate::format::frame::Method;
 use crate::huffman::adaptive::{AdaptiveTree, Variant};
 use crate::kernel::{Cpu, float_state};
-use crate::options::{Algorithm, Level, Options};
-use numeric::NumericEncoder;
+use crate::options::{Algorithm, Options};
+use choose::BlockChooser;
+use effort::Effort;
 
 /// The bytes in every chunk but the last, unless a flush cuts one short.
 pub const CHUNK_BYTES: usize = 1 << 20;
@@ -32,7 +43,7 @@ const MAX_ADAPTIVE_TRIAL_BYTES: usize = 256;
 /// others in any.
 pub struct ChunkEncoder {
     options: Options,
-    numeric: NumericEncoder,
+    chooser: BlockChooser,
     adaptive: Option<Box<AdaptiveTree>>,
 }
 
@@ -42,7 +53,7 @@ impl ChunkEncoder {
     pub fn boxed(cpu: Cpu, options: &Options) -> Box<Self> {
         Box::new(Self {
             options: options.clone(),
-            numeric: NumericEncoder::new(cpu, options),
+            chooser: BlockChooser::new(cpu, options),
             adaptive: None,
         })
     }
@@ -67,36 +78,38 @@ impl ChunkEncoder {
         output: &mut Vec<u8>,
     ) -> Method {
         assert!(chunk.len() <= CHUNK_BYTES);
-        let Options { algorithm, level, stride, edition, .. } = self.options;
+        let Options { algorithm, stride, edition, .. } = self.options;
+        let effort = Effort::of(&self.options);
         let is_within = |max_bytes: usize| is_whole_input && (1..=max_bytes).contains(&chunk.len());
-        let method = match (algorithm, level) {
-            (Algorithm::Adaptive, _) => Method::Adaptive,
-            (Algorithm::Fgk, _) => Method::Fgk,
-            (Algorithm::Context, _) | (Algorithm::Auto, Level::Best) => Method::Context,
-            (Algorithm::Auto, _) if is_within(codes::MAX_PACKED_BYTES) => Method::Context,
-            (Algorithm::Static | Algorithm::Auto, _) => Method::Static,
+        let method = match algorithm {
+            Algorithm::Adaptive => Method::Adaptive,
+            Algorithm::Fgk => Method::Fgk,
+            Algorithm::Context => Method::Context,
+            Algorithm::Auto if effort.is_thorough || is_within(codes::MAX_PACKED_BYTES) => {
+                Method::Context
+            }
+            Algorithm::Static | Algorithm::Auto => Method::Static,
         };
         if chunk.is_empty() {
             return method;
         }
         let start = output.len();
         match algorithm {
-            Algorithm::Static => self.numeric.plain.append_exact(chunk, output),
+            Algorithm::Static => self.chooser.plain.append_exact(chunk, output),
             Algorithm::Fgk => append_with_new_tree(Variant::Fgk, Kind::Fgk, chunk, output),
             Algorithm::Adaptive => {
                 let tree =
                     self.adaptive.get_or_insert_with(|| AdaptiveTree::boxed(Variant::Adaptive));
                 append_adaptive(tree, Kind::Adaptive, chunk, output);
             }
-            Algorithm::Auto if level == Level::Fast => {
-                self.numeric.plain.append(method, chunk, output)
+            _ if !effort.seeks_numbers || !edition.allows(Kind::Records) => {
+                self.chooser.plain.append(method, chunk, output);
             }
-            _ if !edition.allows(Kind::Records) => self.numeric.plain.append(method, chunk, output),
-            Algorithm::Auto | Algorithm::Context => self.numeric.append(method, chunk, output),
+            Algorithm::Auto | Algorithm::Context => self.chooser.append(method, chunk, output),
         }
 
         let has_planes = stride.forced().is_some_and(|forced| (2..=chunk.len()).contains(&forced));
-        let may_adapt = algorithm == Algorithm::Auto && level != Level::Fast && !has_planes;
+        let may_adapt = algorithm == Algorithm::Auto && effort.tries_adaptive && !has_planes;
         if may_adapt && is_within(MAX_ADAPTIVE_TRIAL_BYTES) && try_adaptive(chunk, start, output) {
             return Method::Adaptive;
         }

@@ -3,15 +3,16 @@
 //! It takes two steps, since most pieces are priced only to see whether a border pays. A *sketch*
 //! needs nothing but samples. To *refine* it is to look for a row, and to build its dictionary.
 
-use super::budget::Budget;
 use super::plan::{Coding, DictionaryMap, Plan, Shape, Values};
 use super::price::Estimator;
 use super::propose::maps::MapDetector;
 use super::propose::rows::{Lead, RowDetector};
-use super::propose::{strides, text};
+use super::propose::strides;
 use crate::format::block::Kind;
 use crate::kernel::Cpu;
 use crate::options::Options;
+use crate::plan::effort::Effort;
+use crate::plan::probe::text;
 use std::ops::Range;
 
 /// Shorter data is left plain, since a search would take many times as long as coding it.
@@ -65,7 +66,7 @@ fn shapes_for(size: usize, shapes: &[Shape]) -> impl Iterator<Item = Shape> {
 pub struct Chooser {
     cpu: Cpu,
     options: Options,
-    pub budget: Budget,
+    pub effort: Effort,
     pub whole: Option<Lesson>,
     pub estimator: Estimator,
     rows: RowDetector,
@@ -74,9 +75,9 @@ pub struct Chooser {
 
 impl Chooser {
     pub fn new(cpu: Cpu, options: &Options) -> Self {
-        let (budget, maps) = (Budget::of(options), MapDetector::new(cpu));
-        let (estimator, rows) = (Estimator::new(cpu, budget), RowDetector::new(cpu, budget));
-        Self { cpu, options: options.clone(), budget, whole: None, estimator, rows, maps }
+        let (effort, maps) = (Effort::of(options), MapDetector::new(cpu));
+        let (estimator, rows) = (Estimator::new(cpu, effort), RowDetector::new(cpu, effort));
+        Self { cpu, options: options.clone(), effort, whole: None, estimator, rows, maps }
     }
 
     /// The quick way out, for text and for short data that does not look like numbers.
@@ -89,7 +90,7 @@ impl Chooser {
 
     /// Whether `plan` costs less than the time of so many `passes` over its bytes is worth.
     pub fn leaves_little(&self, plan: &Plan, passes: u64) -> bool {
-        plan.price < passes * 8 * plan.range.len() as u64 / self.budget.bits_per_pass
+        plan.price < passes * 8 * plan.range.len() as u64 / self.effort.bits_per_pass
     }
 
     /// Makes `piece` the cheapest plan for `range` that samples can find.
@@ -117,7 +118,7 @@ impl Chooser {
     fn price_records(&mut self, data: &[u8], piece: &mut Piece) {
         let Piece { plan, shapes, lead, .. } = piece;
         let (mut prices, mut lead_price) = ([u64::MAX; strides::MAX_SHAPES + 1], u64::MAX);
-        let proposed = strides::propose(self.cpu, data, &self.options, &self.budget);
+        let proposed = strides::propose(self.cpu, data, &self.options, &self.effort);
         for shape in proposed.chain(self.whole.map(|(shape, _)| shape)) {
             // Where little is left, it is too rare in a sample to tell one shape from another.
             if !shapes.contains(&shape) && !self.leaves_little(plan, DETECTOR_PASSES) {
@@ -187,7 +188,7 @@ impl Chooser {
         // Values that span several records, or that may be words, must prove that they are any.
         let has_words = || piece.shapes.contains(&Shape::of_stride(1)) && text::has_phrases(data);
         let is_doubtful = || piece.shapes.iter().all(|shape| size > shape.period()) || has_words();
-        let is_hasty: bool = !self.budget.is_thorough();
+        let is_hasty: bool = !self.effort.is_thorough;
         let to_beat: [u64; 2] = match (piece.dictionary, coding) {
             _ if fields.is_some_and(|fields| fields == 1 || size == 2) => return,
             (Some((price, _)), _) => [price, 0],
@@ -214,7 +215,7 @@ impl Chooser {
             // a short one that does not pay is only a pitch.
             let is_grid: bool = lead.is_smooth && (pays || short.is_some() && !piece.is_signal);
             let recurs: bool = piece.recurring.is_some_and(|values| values.size() > 2);
-            let is_likely: bool = is_grid || recurs || self.budget.is_thorough();
+            let is_likely: bool = is_grid || recurs || self.effort.is_thorough;
             let long = self.rows.propose_long(data, lead, is_likely);
             let learnt = self.whole.map(|(shape, _)| shape).filter(|shape| shape.row.is_some());
             for row in long.into_iter().chain(learnt).filter(|&row| Some(row) != short) {
@@ -229,14 +230,14 @@ impl Chooser {
             _ if self.options.record_size.is_some() => piece.plan.price,
             _ => piece.plan.price / 4 * 3,
         };
-        let (Self { estimator, rows, budget, .. }, coding) = (self, Coding::Dictionary(map));
-        if (sampled < most || budget.is_thorough()) && estimator.build(data, map) {
+        let (Self { estimator, rows, effort, .. }, coding) = (self, Coding::Dictionary(map));
+        if (sampled < most || effort.is_thorough) && estimator.build(data, map) {
             for shape in shapes_for(map.values.size(), &piece.shapes) {
                 estimator.offer(data, coding, shape, &mut piece.plan);
             }
         }
         // Latents may show a row that their values hide.
-        if budget.is_thorough() && piece.plan.coding == coding && piece.plan.shape.row.is_none() {
+        if effort.is_thorough && piece.plan.coding == coding && piece.plan.shape.row.is_none() {
             let (latents, lead) = (&estimator.column.latents, estimator.row_lead());
             let short = rows.propose_short(latents, lead);
             for row in short.into_iter().chain(rows.propose_long(latents, lead, true)) {

@@ -110,3 +110,14 @@ pub struct Plan {
     /// The estimated bits, with the charge for time.
     pub price: u64,
 }
+
+/// All that the writer needs for one block of numbers.
+pub enum BlockPlan<'a> {
+    Records(&'a Recipe),
+    Map {
+        column: &'a Column,
+        latents: &'a Recipe,
+        /// For the entries, or the exceptions.
+        values: &'a Recipe,
+    },
+}

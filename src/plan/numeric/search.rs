@@ -1,11 +1,12 @@
 //! Chooses the blocks of a chunk: the proposed borders that pay.
 
 use super::choose::{CLOSE_DIVISOR, Chooser, Piece};
-use super::plan::{Coding, Plan};
+use super::plan::{BlockPlan, Coding, Plan};
 use super::price::Estimator;
 use super::propose::borders::{Border, BorderDetector};
 use crate::kernel::Cpu;
 use crate::options::Options;
+use crate::plan::bid::Bid;
 
 /// The time to price the pieces of a chunk is worth as much as this many passes over stored bytes.
 const BORDER_PASSES: u64 = 6;
@@ -14,7 +15,7 @@ const BORDER_PASSES: u64 = 6;
 type Take<'a> = &'a mut dyn FnMut(&Plan, &mut Estimator);
 
 /// Keeps its memory from one chunk to the next.
-pub struct Search {
+pub struct NumberSearch {
     chooser: Chooser,
     detector: BorderDetector,
     /// The whole chunk, and then any pieces together.
@@ -23,13 +24,33 @@ pub struct Search {
     pieces: Vec<Piece>,
 }
 
-impl Search {
+impl NumberSearch {
     pub fn new(cpu: Cpu, options: &Options) -> Self {
         let (chooser, detector) = (Chooser::new(cpu, options), BorderDetector::new(cpu));
         Self { chooser, detector, joined: Piece::default(), pieces: Vec::new() }
     }
 
-    pub fn plan(&mut self, chunk: &[u8], take: Take) {
+    /// Gives `take` a bid for each stretch of `chunk` that is cheaper as numbers than as plain bytes,
+    /// from left to right.
+    pub fn bid(&mut self, chunk: &[u8], take: &mut dyn FnMut(Bid<BlockPlan>)) {
+        self.plan(chunk, &mut |plan, estimator| {
+            let data: &[u8] = &chunk[plan.range.clone()];
+            if let Coding::Formula(map) = plan.coding {
+                estimator.apply(data, map, map.values.head_bytes, data.len());
+            }
+            let Estimator { column, value_recipe, .. } = estimator;
+            let whole: BlockPlan = match plan.coding {
+                Coding::Plain => return,
+                Coding::Records => BlockPlan::Records(&plan.recipe),
+                Coding::Formula(_) | Coding::Dictionary(_) => {
+                    BlockPlan::Map { column, latents: &plan.recipe, values: value_recipe }
+                }
+            };
+            take(Bid { range: plan.range.clone(), price: plan.price, plan: whole });
+        });
+    }
+
+    fn plan(&mut self, chunk: &[u8], take: Take) {
         let Self { chooser, detector, joined: whole, pieces } = self;
         if chooser.is_plain(chunk) {
             let plain = Plan { range: 0..chunk.len(), ..Plan::default() };
@@ -41,7 +62,7 @@ impl Search {
         let has_parts: bool = whole.is_signal || !whole.plan.recipe.rotations.is_empty();
         let borders: &[Border] = match chooser.leaves_little(&whole.plan, BORDER_PASSES) {
             true => &[],
-            false => detector.propose(chunk, chooser.budget.cell_bytes, has_parts),
+            false => detector.propose(chunk, chooser.effort.cell_bytes, has_parts),
         };
         if borders.is_empty() {
             chooser.refine(chunk, whole);
@@ -54,7 +75,7 @@ impl Search {
         for (piece, end) in pieces.iter_mut().zip(ends) {
             chooser.sketch(chunk, std::mem::replace(&mut start, end)..end, piece);
         }
-        let bytes_left = chunk.len() * chooser.budget.effort.min(4);
+        let bytes_left = chunk.len() * chooser.effort.sample_factor.min(4);
         Joiner { chooser, joined: whole, chunk, bytes_left, take }.join(pieces, borders);
     }
 }
@@ -109,12 +130,12 @@ impl Joiner<'_> {
     /// Compares the sketches, and refines the joined one if it may win.
     fn is_joined_cheaper(&mut self, pieces: &[Piece]) -> bool {
         let Self { chooser, joined, chunk, .. } = self;
-        let (budget, sketched, length) = (chooser.budget, joined.price(), joined.plan.range.len());
+        let (effort, sketched, length) = (chooser.effort, joined.price(), joined.plan.range.len());
         let lengths = || pieces.iter().map(|piece| piece.plan.range.len());
-        let apart: u64 = pieces.iter().map(|piece| piece.price() + 2 * budget.table_bits).sum();
+        let apart: u64 = pieces.iter().map(|piece| piece.price() + 2 * effort.table_bits).sum();
         // A sample has one table for each plane, but the real plane has a part wherever that pays.
         let is_alike = |piece: &Piece| planes_of(&piece.plan) == planes_of(&joined.plan);
-        let part_gain: u64 = apart / CLOSE_DIVISOR / if budget.is_thorough() { 1 } else { 2 };
+        let part_gain: u64 = apart / CLOSE_DIVISOR / if effort.is_thorough { 1 } else { 2 };
         let apart: u64 = apart + u64::from(pieces.iter().all(is_alike)) * part_gain;
         // A row may yet make up for a little, if the pieces are too short for it.
         let is_scattered: bool = lengths().all(|piece| 2 * piece < length);
@@ -128,7 +149,7 @@ impl Joiner<'_> {
         // dearer than the sample showed, so may theirs be.
         let Plan { price, shape, .. } = joined.plan;
         let long =
-            lengths().filter(|&it| shape.row.is_some() && it >= budget.min_rows * shape.period());
+            lengths().filter(|&it| shape.row.is_some() && it >= effort.min_rows * shape.period());
         let sharing: usize = long.map(|piece| piece - shape.period()).sum();
         let shared =
             sketched.saturating_sub(price) * sharing as u64 / (length - shape.period()) as u64;
@@ -155,7 +176,7 @@ mod tests {
         let value = |at: usize| f64::from(crate::plan::noise(at)) + 300.0;
         let values = (0..16_384).map(|at| if at < 8192 { value(at) } else { value(at).ln() });
         let (chunk, mut plans) = (Vec::from_iter(values.flat_map(f64::to_le_bytes)), Vec::new());
-        let mut search = Search::new(Cpu::PORTABLE, &Options::new());
+        let mut search = NumberSearch::new(Cpu::PORTABLE, &Options::new());
         search.plan(&chunk, &mut |plan, _| plans.push((plan.range.end, plan.coding)));
         assert!(matches!(plans[..], [(65_536, Coding::Formula(_)), (_, Coding::Dictionary(_))]));
     }

@@ -4,10 +4,11 @@ use super::{DICTIONARY_PASSES, MAP_BITS};
 use crate::huffman::logarithm::{LOG_FRACTION_BITS, log2, weighted_log};
 use crate::kernel::Cpu;
 use crate::kernel::numeric::recurrence::{Census, RUN_VALUES, count_distinct};
-use crate::plan::numeric::budget::Budget;
+use crate::plan::effort::Effort;
 use crate::plan::numeric::plan::{DictionaryMap, Values};
+use crate::plan::numeric::propose::maps;
 use crate::plan::numeric::write::dictionary::capacity;
-use crate::plan::numeric::{propose::maps, spread};
+use crate::plan::probe::spread;
 use std::array::from_fn;
 
 /// A large dictionary outgrows the cache, and takes one more pass to build for this many entries.
@@ -23,7 +24,7 @@ type Cost = [u64; 3];
 /// Keeps its memory from one piece to the next.
 pub struct DictionaryEstimator {
     cpu: Cpu,
-    budget: Budget,
+    effort: Effort,
     /// The price of the piece as records.
     pub records_bits: u64,
     /// The last sample, and the cheapest one of all the piece's values, with its price.
@@ -32,9 +33,9 @@ pub struct DictionaryEstimator {
 }
 
 impl DictionaryEstimator {
-    pub fn new(cpu: Cpu, budget: Budget) -> Self {
+    pub fn new(cpu: Cpu, effort: Effort) -> Self {
         let (records_bits, census, cheapest) = Default::default();
-        Self { cpu, budget, records_bits, census, cheapest }
+        Self { cpu, effort, records_bits, census, cheapest }
     }
 
     /// Forgets the last piece.
@@ -113,7 +114,7 @@ impl DictionaryEstimator {
         // Two planes do not reach the entropy of whole latents.
         let (bits, is_by_frequency) = (by_value, false).min((by_frequency * 17 / 16, true));
         let passes: u64 = DICTIONARY_PASSES + entries / ENTRIES_PER_PASS;
-        (self.budget.charge(MAP_BITS + bits, passes), is_by_frequency)
+        (self.effort.charge(MAP_BITS + bits, passes), is_by_frequency)
     }
 
     /// For the values of `census` with so many `entries`, in a piece of `piece_values`.

@@ -1,12 +1,12 @@
 //! Finds the filter of one plane. Roughness ranks the many trials, and counts price the best.
 
-use super::rates::{RATE_BYTES, Rates, STORED_RATE};
 use super::sample::{Sample, Trial};
 use crate::kernel::numeric::differences::MAX_ORDER;
 use crate::kernel::numeric::roughness;
-use crate::plan::cost::sample_bias_bits;
-use crate::plan::numeric::budget::Budget;
+use crate::plan::effort::Effort;
 use crate::plan::numeric::{plan::Shape, propose::rows::Lead};
+use crate::plan::price::rates::{RATE_BYTES, Rates, STORED_RATE};
+use crate::plan::price::sample_bias_bits;
 
 /// Roughness is summed over this many bytes.
 const UNIT: u32 = 1 << 12;
@@ -61,7 +61,7 @@ impl Ranked {
     }
 }
 
-pub fn choose(sample: &mut Sample, plane: usize, budget: &Budget) -> Choices {
+pub fn choose(sample: &mut Sample, plane: usize, effort: &Effort) -> Choices {
     let (raw, total) = (sample.rates(plane, Trial::default()), sample.windows.total);
     let none = Choice { trial: Trial::default(), bits: raw.bits(total), unusual_share: 0 };
     let is_noise = raw.table_rate > MIN_NOISE_RATE;
@@ -69,8 +69,8 @@ pub fn choose(sample: &mut Sample, plane: usize, budget: &Budget) -> Choices {
     if raw.symbols == 1 {
         return choices;
     }
-    let ranked: [Ranked; 3] = rank(sample, plane, budget);
-    let priced: [Choice; 3] = price(sample, plane, ranked, budget);
+    let ranked: [Ranked; 3] = rank(sample, plane, effort);
+    let priced: [Choice; 3] = price(sample, plane, ranked, effort);
     // A plane with few unusual bytes counts as smooth, whatever they are.
     choices.roughness = Some(ranked[1].roughness / priced[1].unusual_share.max(UNIT / 3));
     // Where the bytes of a window are alike, they show less of the plane than their number suggests.
@@ -84,7 +84,7 @@ pub fn choose(sample: &mut Sample, plane: usize, budget: &Budget) -> Choices {
         && raw.most * 4 < raw.counted * 3;
     if may_be_exponent && priced[0].bits + raw_bits / 16 > raw_bits {
         let gain = |side: i8| {
-            let rate = budget.charge(sample.rotated_rates(plane, side).table_rate, 1);
+            let rate = effort.charge(sample.rotated_rates(plane, side).table_rate, 1);
             (side, raw.table_rate.saturating_sub(rate) * total as u64 / RATE_BYTES)
         };
         choices.rotation =
@@ -112,7 +112,7 @@ fn best_order(sample: &Sample, plane: usize, family: Trial, groups: usize) -> Ra
 }
 
 /// The least rough filters, in the order of `Choices::ranked`.
-fn rank(sample: &Sample, plane: usize, budget: &Budget) -> [Ranked; 3] {
+fn rank(sample: &Sample, plane: usize, effort: &Effort) -> [Ranked; 3] {
     let shape: Shape = sample.windows.shape;
     let best_on = |low_side: i8, groups: usize| -> Ranked {
         let along = best_order(sample, plane, Trial { low_side, ..Trial::default() }, groups);
@@ -137,7 +137,7 @@ fn rank(sample: &Sample, plane: usize, budget: &Budget) -> [Ranked; 3] {
         // By default, noise gets only the other of two channels or the next whole number.
         let suits_noise: bool = 2 * usize::from(distance) == shape.stride || distance % 4 == 0;
         let is_worth = if alone.is_noise() { suits_noise } else { linked.roughness > UNIT / 32 };
-        is_within && (is_worth || budget.is_thorough() && linked.roughness > 0)
+        is_within && (is_worth || effort.is_thorough && linked.roughness > 0)
     };
     let usual = if linked.is_noise() { Trial::default() } else { linked.trial };
     let with_base =
@@ -152,14 +152,14 @@ fn rank(sample: &Sample, plane: usize, budget: &Budget) -> [Ranked; 3] {
 }
 
 /// Prices the least rough filters by their counts, and improves on them where roughness misleads.
-fn price(sample: &mut Sample, plane: usize, ranked: [Ranked; 3], budget: &Budget) -> [Choice; 3] {
+fn price(sample: &mut Sample, plane: usize, ranked: [Ranked; 3], effort: &Effort) -> [Choice; 3] {
     let [based, linked, alone] = ranked;
     let total: usize = sample.windows.total;
     let mut price = |trial: Trial| -> Choice {
         let rates: Rates = sample.rates(plane, trial);
         let passes = 2 + 2 * u64::from(trial.has_row) + u64::from(trial.base_distance > 0);
         let unusual_share = (rates.counted - rates.most) as u32 * UNIT / rates.counted as u32;
-        Choice { trial, bits: budget.charge(rates.bits(total), passes), unusual_share }
+        Choice { trial, bits: effort.charge(rates.bits(total), passes), unusual_share }
     };
     // Steps that are large but few are rough, and yet cheap at a low order.
     let first_differences = Trial { order: 1, ..Trial::default() };

@@ -6,19 +6,18 @@
 mod dictionary;
 mod filters;
 mod links;
-pub mod rates;
 mod sample;
 
-use super::budget::Budget;
 use super::plan::{Coding, DictionaryMap, FormulaMap, Plan, Shape};
 use super::propose::rows::Lead;
 use super::write::dictionary::Numbering;
 use crate::format::{map::Column, records::Recipe};
 use crate::kernel::numeric::windows::SLACK_BYTES;
 use crate::kernel::{Cpu, count};
+use crate::plan::effort::Effort;
 use crate::plan::emit;
+use crate::plan::price::rates::Rates;
 use dictionary::DictionaryEstimator;
-use rates::Rates;
 use sample::{Sample, Windows};
 
 /// The time of each kind of block, in passes over its data. Filters add their own.
@@ -44,10 +43,10 @@ pub struct Estimator {
 }
 
 impl Estimator {
-    pub fn new(cpu: Cpu, budget: Budget) -> Self {
+    pub fn new(cpu: Cpu, effort: Effort) -> Self {
         let (numbering, excerpt, column, value_recipe, planes, recipe) = Default::default();
-        let records = RecordEstimator { budget, sample: Sample::new(cpu), planes, recipe };
-        let dictionaries = DictionaryEstimator::new(cpu, budget);
+        let records = RecordEstimator { effort, sample: Sample::new(cpu), planes, recipe };
+        let dictionaries = DictionaryEstimator::new(cpu, effort);
         Self { cpu, records, dictionaries, numbering, excerpt, column, value_recipe, value_bits: 0 }
     }
 
@@ -60,7 +59,7 @@ impl Estimator {
             Coding::Formula(map) => (self.formula_bits(data, map, shape), FORMULA_PASSES),
             Coding::Dictionary(map) => (self.dictionary_bits(map, shape), DICTIONARY_PASSES),
         };
-        let price: u64 = bits.map_or(u64::MAX, |bits| self.records.budget.charge(bits, passes));
+        let price: u64 = bits.map_or(u64::MAX, |bits| self.records.effort.charge(bits, passes));
         if price < best.price {
             (best.coding, best.shape, best.price) = (coding, shape, price);
             best.recipe.copy_from(&self.records.recipe);
@@ -95,7 +94,7 @@ impl Estimator {
         let Column { value_size: size, ref entries, ref exceptions, .. } = self.column;
         let values: &[u8] = if entries.is_empty() { exceptions } else { entries };
         let (records, shape) = (&mut self.records, Shape::of_stride(size));
-        let windows = Windows::of(values.len(), SLACK_BYTES, shape, &records.budget);
+        let windows = Windows::of(values.len(), SLACK_BYTES, shape, &records.effort);
         links::unfiltered(&mut records.recipe);
         self.value_bits = match windows.filter(|_| count > 0) {
             Some(windows) => records.bits_of(values, Windows { total: count, ..windows }),
@@ -119,7 +118,7 @@ impl Estimator {
     /// Only the windows of a sample go through the formula.
     fn formula_bits(&mut self, data: &[u8], map: FormulaMap, shape: Shape) -> Option<u64> {
         let (values, size) = (&data[map.values.head_bytes..], map.values.size());
-        let windows = Windows::of(values.len(), 0, shape, &self.records.budget)?;
+        let windows = Windows::of(values.len(), 0, shape, &self.records.effort)?;
         let mut excerpt: Vec<u8> = std::mem::take(&mut self.excerpt);
         let windows: Windows = windows.copy(values, &mut excerpt).narrowed(size, map.latent_size);
         self.apply(&excerpt, map, 0, values.len());
@@ -133,7 +132,7 @@ impl Estimator {
     fn dictionary_bits(&mut self, map: DictionaryMap, shape: Shape) -> Option<u64> {
         let (size, Column { latent_size, latents, .. }) = (map.values.size(), &self.column);
         let length = latents.len() / latent_size * size;
-        let windows = Windows::of(length, SLACK_BYTES * size, shape, &self.records.budget)?;
+        let windows = Windows::of(length, SLACK_BYTES * size, shape, &self.records.effort)?;
         let bits = self.records.bits_of(latents, windows.narrowed(size, *latent_size));
         Some(MAP_BITS + self.value_bits + bits)
     }
@@ -141,7 +140,7 @@ impl Estimator {
 
 /// Prices bytes as records, and leaves their filters in `recipe`.
 struct RecordEstimator {
-    budget: Budget,
+    effort: Effort,
     sample: Sample,
     planes: Vec<filters::Choices>,
     recipe: Recipe,
@@ -149,18 +148,18 @@ struct RecordEstimator {
 
 impl RecordEstimator {
     fn bits(&mut self, data: &[u8], shape: Shape) -> Option<u64> {
-        Some(self.bits_of(data, Windows::of(data.len(), SLACK_BYTES, shape, &self.budget)?))
+        Some(self.bits_of(data, Windows::of(data.len(), SLACK_BYTES, shape, &self.effort)?))
     }
 
     fn bits_of(&mut self, data: &[u8], windows: Windows) -> u64 {
-        let (Self { budget, sample, planes, recipe }, stride) = (self, windows.shape.stride);
+        let (Self { effort, sample, planes, recipe }, stride) = (self, windows.shape.stride);
         sample.gather(data, windows);
         planes.clear();
-        planes.extend((0..stride).map(|plane| filters::choose(sample, plane, budget)));
+        planes.extend((0..stride).map(|plane| filters::choose(sample, plane, effort)));
         // A plane has surprises that its sample lacks: about four bits for each time its size.
         let unseen_bits = 4 * stride * windows.total / (sample.groups * sample.group_bytes());
         let bits: u64 = links::resolve(planes, windows.shape.row, recipe) + unseen_bits as u64;
         // Many planes take longer to part and to join, and their samples are small and flatter them.
-        budget.charge(bits, ((stride as u64 - 1) / 8).min(12))
+        effort.charge(bits, ((stride as u64 - 1) / 8).min(12))
     }
 }

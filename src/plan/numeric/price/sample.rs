@@ -1,12 +1,14 @@
 //! Short windows of records from all over some data, on which filters can be tried.
 
-use super::rates::Rates;
 use crate::huffman::histogram::Histogram;
 use crate::kernel::numeric::windows::{self, GROUP_WINDOWS, Line, MAX_JUDGED_LINES, Terms};
 use crate::kernel::numeric::{differences::MAX_ORDER, tally};
 use crate::kernel::{Cpu, count};
-use crate::plan::cost::Estimate;
-use crate::plan::numeric::{budget::Budget, plan::Shape, spread};
+use crate::plan::effort::Effort;
+use crate::plan::numeric::plan::Shape;
+use crate::plan::price::Estimate;
+use crate::plan::price::rates::Rates;
+use crate::plan::probe::spread;
 
 /// A sample has a group of windows for this many bytes, up to a limit.
 const BYTES_PER_GROUP: usize = 72 << 10;
@@ -44,13 +46,13 @@ pub struct Windows {
 
 impl Windows {
     /// For `length` bytes, unless they have too few records. `spare_bytes` follow the last window.
-    pub fn of(length: usize, spare_bytes: usize, shape: Shape, budget: &Budget) -> Option<Self> {
+    pub fn of(length: usize, spare_bytes: usize, shape: Shape, effort: &Effort) -> Option<Self> {
         let [total, reached] =
             [length, length.checked_sub(spare_bytes)?].map(|it| it / shape.stride);
         // All narrow records get the same windows, so that chance favours no size.
         let group_bytes = BYTES_PER_GROUP * shape.stride.max(MAX_NARROW_STRIDE) / MAX_NARROW_STRIDE;
-        let groups = length * budget.effort / group_bytes;
-        let groups = groups.clamp(1, windows::MAX_GROUPS * budget.effort / 8);
+        let groups = length * effort.sample_factor / group_bytes;
+        let groups = groups.clamp(1, windows::MAX_GROUPS * effort.sample_factor / 8);
         let is_short: bool = 4 * shape.stride > MAX_NARROW_STRIDE && groups > 1;
         let (count, wanted) = (GROUP_WINDOWS * groups, MAX_JUDGED_LINES >> u32::from(is_short));
         let records = (reached.checked_sub(MARGIN_RECORDS)? / count).min(wanted) + MARGIN_RECORDS;

@@ -6,7 +6,7 @@
 use crate::huffman::logarithm::log2;
 use crate::kernel::Cpu;
 use crate::kernel::numeric::cells::{ClassCounts, bits_between, classify, count_running};
-use crate::plan::numeric::spread;
+use crate::plan::probe::spread;
 use std::ops::Range;
 
 /// The bytes that are counted in each cell. A border is also placed to within this.

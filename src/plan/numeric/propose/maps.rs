@@ -5,7 +5,7 @@ use crate::kernel::Cpu;
 use crate::kernel::numeric::formula::{Formula, NO_INTEGER};
 use crate::kernel::numeric::{dictionary::MAX_ENTRIES, recurrence::RUN_VALUES, values::extremes};
 use crate::plan::numeric::plan::{FormulaMap, Shape, Values};
-use crate::plan::numeric::spread;
+use crate::plan::probe::spread;
 
 /// Latents have room for this many times the range of a sample. Values beyond it are exceptions.
 const RANGE_MARGIN: u64 = 16;

@@ -7,5 +7,4 @@ pub mod maps;
 mod multiple;
 pub mod rows;
 pub mod strides;
-pub mod text;
 mod values;

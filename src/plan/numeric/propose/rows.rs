@@ -4,7 +4,8 @@ use crate::kernel::Cpu;
 use crate::kernel::numeric::differences::{Differ, Prediction};
 use crate::kernel::numeric::roughness::{self, FINALISTS, MIN_LAG, ROWS};
 use crate::kernel::numeric::transpose;
-use crate::plan::numeric::{budget::Budget, plan::Shape};
+use crate::plan::effort::Effort;
+use crate::plan::numeric::plan::Shape;
 
 /// Rows up to this length are the usual ones, and are sought all over the data.
 const MAX_SHORT_RECORDS: usize = 1024;
@@ -33,7 +34,7 @@ impl Lead {
 /// Keeps its memory from one piece to the next.
 pub struct RowDetector {
     cpu: Cpu,
-    budget: Budget,
+    effort: Effort,
     differ: Differ,
     planes: Vec<u8>,
     /// For one region after another: the lead's plane, its first differences, and the sign and length
@@ -43,21 +44,22 @@ pub struct RowDetector {
 }
 
 impl RowDetector {
-    pub fn new(cpu: Cpu, budget: Budget) -> Self {
+    pub fn new(cpu: Cpu, effort: Effort) -> Self {
         let (planes, series, sums) = Default::default();
-        Self { cpu, budget, differ: Differ::new(cpu), planes, series, sums }
+        Self { cpu, effort, differ: Differ::new(cpu), planes, series, sums }
     }
 
     /// The likeliest row of the usual length, if one stands out.
     pub fn propose_short(&mut self, data: &[u8], lead: Lead) -> Option<Shape> {
-        let (total, effort) = (data.len() / lead.stride, self.budget.effort.min(3));
-        let regions = (total / MIN_RECORDS).clamp(2, if lead.is_smooth { 8 } else { 4 } * effort);
-        self.find(data, lead, regions, (total / self.budget.min_rows / 2).min(MAX_SHORT_RECORDS))
+        let (total, sample_factor) = (data.len() / lead.stride, self.effort.sample_factor.min(3));
+        let regions =
+            (total / MIN_RECORDS).clamp(2, if lead.is_smooth { 8 } else { 4 } * sample_factor);
+        self.find(data, lead, regions, (total / self.effort.min_rows / 2).min(MAX_SHORT_RECORDS))
     }
 
     /// The same for a slice or a time step. Unless one `is_likely`, only the shorter ones are sought.
     pub fn propose_long(&mut self, data: &[u8], lead: Lead, is_likely: bool) -> Option<Shape> {
-        let lags = data.len() / lead.stride / self.budget.min_rows;
+        let lags = data.len() / lead.stride / self.effort.min_rows;
         let is_sought: bool = lags > MAX_SHORT_RECORDS && (is_likely || lead.is_smooth);
         let lags = lags.min(MAX_LONG_RECORDS / if is_likely { 1 } else { 8 });
         is_sought.then(|| self.find(data, lead, 1, lags))?
@@ -66,8 +68,9 @@ impl RowDetector {
     /// The best of `lags`, by a few groups of `ROWS` bytes at the end of each of some `regions`.
     fn find(&mut self, data: &[u8], lead: Lead, regions: usize, lags: usize) -> Option<Shape> {
         let total = Some(data.len() / lead.stride).filter(|&total| total >= MIN_RECORDS)?;
-        let (lags, effort) = (lags / 64 * 64, self.budget.effort.min(3));
-        let (runs, groups) = if regions == 1 { (8, 3 * effort) } else { (2, effort + 2) };
+        let (lags, sample_factor) = (lags / 64 * 64, self.effort.sample_factor.min(3));
+        let (runs, groups) =
+            if regions == 1 { (8, 3 * sample_factor) } else { (2, sample_factor + 2) };
         let span = (lags / 2).clamp(runs * RUN_RECORDS, 4 * runs * RUN_RECORDS);
         self.take_series(data, lead, regions, lags + span);
         let Self { cpu, series: [levels, steps, lengths], sums, .. } = self;

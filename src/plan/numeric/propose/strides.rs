@@ -3,16 +3,14 @@
 use super::rows;
 use crate::format::records::MAX_STRIDE;
 use crate::kernel::Cpu;
-use crate::kernel::numeric::roughness::{self, ROWS};
+use crate::kernel::numeric::roughness::ROWS;
 use crate::options::Options;
-use crate::plan::numeric::{budget::Budget, plan::Shape, spread};
+use crate::plan::effort::Effort;
+use crate::plan::numeric::plan::Shape;
+use crate::plan::probe::lags::{Profile, UNIT};
 
-/// Distances are in this fraction of the unit of `roughness`, for each byte.
-const UNIT: u32 = 16;
 /// Longer records are seldom pixels, and may themselves be rows.
 pub const MAX_PIXEL_BYTES: usize = 16;
-/// Two distances differ if they are this many jitters apart.
-const DIFFERING_JITTERS: u32 = 3;
 /// From this length on, wide values are worth a search for their maps, however noisy they look.
 pub const MIN_MAPPED_BYTES: usize = 12 << 10;
 /// Each of seven strides may be a record and a row.
@@ -23,14 +21,15 @@ pub fn propose(
     cpu: Cpu,
     data: &[u8],
     options: &Options,
-    budget: &Budget,
+    effort: &Effort,
 ) -> impl Iterator<Item = Shape> + use<> {
     let [item_size, record_size] =
         [options.item_size, options.record_size].map(|it| it.map(usize::from));
     let (mut strides, mut number) = ([record_size; MAX_SHAPES / 2], 1);
     if record_size.is_none_or(|size| size > MAX_PIXEL_BYTES) {
         let lags = (data.len() / 64).next_power_of_two().clamp(32, MAX_STRIDE);
-        let groups = (data.len() * budget.effort / (384 * ROWS)).clamp(8, 32 * budget.effort);
+        let groups =
+            (data.len() * effort.sample_factor / (384 * ROWS)).clamp(8, 32 * effort.sample_factor);
         let profile = Profile::of(cpu, data, lags, groups);
         let seen: usize = profile.stride_within(8).unwrap_or_else(|| profile.planes());
         let nearest: Option<usize> = profile.stride_within(lags);
@@ -70,105 +69,5 @@ pub fn looks_numeric(cpu: Cpu, data: &[u8]) -> bool {
             near < 5 * UNIT || near + UNIT / 2 + 2 * profile.jitter < distant.sum::<u32>() / 3
         }
         _ => near + 3 * UNIT < profile.mean,
-    }
-}
-
-/// The likeliest number of planes for short data that gets no search: 1, 2, 4 or 8.
-pub fn likely_planes(cpu: Cpu, data: &[u8]) -> usize {
-    let groups = (data.len() / 256).isqrt().min(16);
-    if groups == 0 { 1 } else { Profile::of(cpu, data, 32, groups).planes() }
-}
-
-/// For each lag, how far some bytes are from those that lag before them.
-struct Profile {
-    /// By lag less 1.
-    distances: [u16; MAX_STRIDE],
-    lags: usize,
-    mean: u32,
-    /// How far chance alone moves a distance.
-    jitter: u32,
-}
-
-impl Profile {
-    /// Reads `groups` of `ROWS` bytes, spread over `data`, which is longer than `lags + ROWS`.
-    fn of(cpu: Cpu, data: &[u8], lags: usize, groups: usize) -> Self {
-        let mut distances: [u16; MAX_STRIDE] = [0; MAX_STRIDE];
-        let sums = &mut distances[..lags];
-        for place in spread(data.len() - lags - ROWS, groups) {
-            let places: [usize; ROWS] = std::array::from_fn(|row| lags + place + row);
-            roughness::by_lag(cpu, true, data, &places, sums);
-        }
-        sums.reverse();
-        let factor = (UNIT << 16) / (groups * ROWS) as u32;
-        sums.iter_mut().for_each(|sum| *sum = ((u32::from(*sum) * factor) >> 16) as u16);
-        let mean = sums.iter().map(|&sum| u32::from(sum)).sum::<u32>() / lags as u32;
-        Self { distances, lags, mean, jitter: 3 * UNIT / ((groups * ROWS) as u32).isqrt() }
-    }
-
-    fn at(&self, lag: usize) -> u32 {
-        self.distances[lag - 1].into()
-    }
-
-    /// The nearest lag up to `lags`, if it stands out, or a divisor of it that is about as near.
-    fn stride_within(&self, lags: usize) -> Option<usize> {
-        let least = u32::from(self.distances[..lags].iter().copied().fold(u16::MAX, u16::min));
-        let contrast = self.mean.saturating_sub(least);
-        let nearest = (1..=lags).find(|&lag| self.at(lag) == least)?;
-        // Sparse data is near at every lag, and chance moves it less.
-        let jitter = self.jitter * (self.mean + UNIT).min(6 * UNIT) / (6 * UNIT);
-        let ties = |lag: usize| self.at(lag) <= least + DIFFERING_JITTERS * jitter + contrast / 8;
-        let stands_out = contrast > (DIFFERING_JITTERS + 1) * jitter;
-        (1..=nearest).find(|&lag| stands_out && ties(lag) && nearest.is_multiple_of(lag))
-    }
-
-    /// The widest of 8, 4 and 2 whose multiples are nearer than the lags halfway between them, or 1.
-    fn planes(&self) -> usize {
-        let differs = |&size: &usize| {
-            let pairs = (size..=32).step_by(size).map(|lag| [lag - size / 2, lag]);
-            let sum: i32 =
-                pairs.map(|[half, lag]| self.at(half) as i32 - self.at(lag) as i32).sum();
-            sum * size as i32 > (32 * DIFFERING_JITTERS * self.jitter * 2 / 3) as i32
-        };
-        [8, 4, 2].into_iter().find(differs).unwrap_or(1)
-    }
-
-    /// Where neighbouring channels are alike, a whole record is only a dip among the multiples of
-    /// one number's size.
-    fn dip(&self, stride: usize) -> Option<usize> {
-        let depth = |lag: usize| {
-            self.at(lag - stride).min(self.at(lag + stride)).saturating_sub(self.at(lag))
-        };
-        let multiples = || (2 * stride..=self.lags.saturating_sub(stride)).step_by(stride);
-        let deepest = multiples().map(depth).max()?;
-        let stands_out = deepest > UNIT / 4 + (DIFFERING_JITTERS + 1) * self.jitter;
-        // Multiples of a period come within a quarter of each other by chance.
-        multiples().find(|&lag| stands_out && 4 * depth(lag) >= 3 * deepest)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::plan::noise;
-
-    #[test]
-    fn the_stride_is_the_record_and_none_of_its_multiples() {
-        let stride_of =
-            |data: Vec<u8>| Profile::of(Cpu::PORTABLE, &data, 128, 16).stride_within(128);
-        for stride in [3, 8, 13, 60] {
-            let data = (0..4096).map(|at| noise(at % stride) ^ noise(at) >> 6).collect();
-            assert_eq!(stride_of(data), Some(stride));
-        }
-        assert_eq!(stride_of((0..4096).map(noise).collect()), None);
-    }
-
-    #[test]
-    fn the_planes_are_those_of_the_steady_byte() {
-        for stride in [1, 2, 4, 8] {
-            let data: Vec<u8> =
-                (0..4096).map(|at| if at % stride == 0 { 60 } else { noise(at) }).collect();
-            assert_eq!(likely_planes(Cpu::PORTABLE, &data), stride);
-        }
-        assert_eq!(likely_planes(Cpu::PORTABLE, &[1, 2, 3]), 1);
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::kernel::numeric::values::ValueType;
 use crate::plan::numeric::plan::Values;
-use crate::plan::numeric::spread;
+use crate::plan::probe::spread;
 use std::array::from_fn;
 
 /// How many probes there are.

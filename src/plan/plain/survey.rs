@@ -1,9 +1,9 @@
 //! Counts a stretch of data piece by piece, and finds where its statistics change.
 
-use super::cost::{Estimate, Prices};
 use crate::huffman::histogram::{self, Histogram};
 use crate::kernel::Cpu;
 use crate::kernel::count::{self, Lanes};
+use crate::plan::price::{Estimate, Prices};
 use std::ops::Range;
 
 /// How closely to look at a stretch.

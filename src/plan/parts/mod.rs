@@ -1,6 +1,14 @@
-//! Cuts a residual into parts where its statistics change, and writes each as the cheapest kind.
+//! The splitter: cuts a string into parts where its statistics change, and writes each as the
+//! cheapest kind. The string may be a plane's residual, a map's bitmap or a section of copies.
 
-use super::bands;
+mod bands;
+
+use super::cluster::{Clusterer, Clusters};
+use super::codes::CodeWriter;
+use super::effort::Effort;
+use super::emit;
+use super::price::rates::{RATE_BYTES, Rates, STORED_RATE};
+use super::probe::text;
 use crate::buffer::Buffer;
 use crate::format::block::Kind;
 use crate::format::parts::{self, MAX_SPARSE_DEPTH};
@@ -8,10 +16,6 @@ use crate::huffman::histogram::{self, Histogram};
 use crate::kernel::numeric::{differences::MAX_ORDER, sparse, tally};
 use crate::kernel::{Cpu, count, scan};
 use crate::options::Options;
-use crate::plan::cluster::{Clusterer, Clusters};
-use crate::plan::numeric::price::rates::{RATE_BYTES, Rates, STORED_RATE};
-use crate::plan::numeric::{budget::Budget, propose::text};
-use crate::plan::{codes::CodeWriter, emit};
 use std::ops::Range;
 
 /// A table is built from no fewer counted bytes, and a stretch is judged by a third of these.
@@ -41,7 +45,7 @@ struct Stretch {
 /// Appends strings of parts, and keeps its memory from one to the next.
 pub struct PartWriter {
     cpu: Cpu,
-    budget: Budget,
+    effort: Effort,
     codes: CodeWriter,
     clusterer: Clusterer,
     clusters: Clusters,
@@ -52,8 +56,8 @@ pub struct PartWriter {
 impl PartWriter {
     pub fn new(cpu: Cpu, options: &Options) -> Self {
         let (codes, clusterer) = (CodeWriter::new(cpu, options), Clusterer::new(cpu));
-        let (budget, rooms) = (Budget::of(options), Default::default());
-        Self { cpu, budget, codes, clusterer, clusters: Clusters::EMPTY, rooms }
+        let (effort, rooms) = (Effort::of(options), Default::default());
+        Self { cpu, effort, codes, clusterer, clusters: Clusters::EMPTY, rooms }
     }
 
     pub fn write(&mut self, data: &[u8], output: &mut Vec<u8>) {
@@ -91,18 +95,18 @@ impl PartWriter {
             }
         }
         open.iter().for_each(|open| self.part(data, open, depth_left, output));
-        if self.budget.is_thorough() && data.len() >= MIN_CONTEXT_BYTES {
+        if self.effort.is_thorough && data.len() >= MIN_CONTEXT_BYTES {
             self.try_contexts(data, start, output);
         }
     }
 
     /// Counts the next stretch. The last takes what would be too short for another.
     fn stretch(&self, data: &[u8], start: usize, growth: usize) -> Stretch {
-        let wanted = growth * self.budget.part_bytes;
+        let wanted = growth * self.effort.part_bytes;
         let end =
             if data.len() - start < wanted + wanted / 2 { data.len() } else { start + wanted };
         // A longer stretch gets no more counting, unless all is to be counted and a table may come of it.
-        let usual_ratio: usize = 12 / self.budget.effort;
+        let usual_ratio: usize = 12 / self.effort.sample_factor;
         let ratio = if usual_ratio == 1 && growth < MAX_GROWTH { 1 } else { growth * usual_ratio };
         let ratio = ratio.min(data.len().min(3 * (end - start)) / MIN_COUNTED_BYTES).max(1);
         let counts: Histogram = count::of_one_in(self.cpu, ratio, &data[start..end]);
@@ -116,7 +120,7 @@ impl PartWriter {
     }
 
     fn is_noise(&self, stretch: &Stretch) -> bool {
-        self.budget.charge(stretch.rates.table_rate, CODE_PASSES) > STORED_RATE
+        self.effort.charge(stretch.rates.table_rate, CODE_PASSES) > STORED_RATE
     }
 
     /// Adds `next` to `open`, unless they are better apart.
@@ -132,7 +136,7 @@ impl PartWriter {
         // The stretches may be counted at different ratios, so all are judged by what was counted.
         let share = |it: &Stretch| (range.len() as u64 * it.rates.counted / rates.counted) as usize;
         let apart = open.rates.bits(share(open)) + next.rates.bits(share(next));
-        let is_joined = rates.bits(range.len()) <= apart + self.budget.table_bits;
+        let is_joined = rates.bits(range.len()) <= apart + self.effort.table_bits;
         if is_joined {
             *open = Stretch { range, counts, rates };
         }
@@ -164,7 +168,7 @@ impl PartWriter {
             self.rooms[usize::from(depth - 1)] = room;
             return Kind::Sparse;
         }
-        let coded_bits = rates.table_rate * data.len() as u64 / RATE_BYTES + rates.table_bits();
+        let coded_bits = rates.coded_bits(rates.table_rate, data.len());
         if self.is_noise(stretch) || coded_bits >= 8 * data.len() as u64 {
             return emit::write_stored(data, output);
         }
@@ -182,12 +186,12 @@ impl PartWriter {
             8 * (2 * parts::HEADER_BYTES as u64 + 1) + SPARSE_TABLE_BITS.min(8 * marks);
         let table_rate: u64 = rates.table_rate.min(STORED_RATE);
         let pays = |gain_rate: u64| {
-            table_rate + gain_rate > self.budget.charge(table_rate, 1)
+            table_rate + gain_rate > self.effort.charge(table_rate, 1)
                 && gain_rate * data.len() as u64 / RATE_BYTES > overhead_bits
         };
         let gain_rate = |rates: Rates| table_rate.saturating_sub(rates.sparse_rate());
         let probes =
-            data.as_chunks().0.iter().step_by(data.len() / (1024 * self.budget.effort) + 1);
+            data.as_chunks().0.iter().step_by(data.len() / (1024 * self.effort.sample_factor) + 1);
         let with_runs = || rates.with_runs(tally::runs_in(self.cpu, common, probes));
         pays(gain_rate(rates))
             || pays(rates.nested_gain(&stretch.counts, depth_left))
@@ -208,7 +212,7 @@ impl PartWriter {
         } else if !bands::cluster(self.cpu, data, clusters) {
             return;
         }
-        if self.budget.charge(clusters.bits, 2) < bits {
+        if self.effort.charge(clusters.bits, 2) < bits {
             let end = output.len();
             parts::append(output, data.len(), |it| self.codes.write_contexts(clusters, data, it));
             emit::keep_smaller(start, end, output);

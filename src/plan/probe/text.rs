@@ -1,7 +1,7 @@
 //! Tells text from numbers by a few probes, so that text pays nothing for the search.
 
+use super::spread;
 use crate::kernel::Cpu;
-use crate::plan::numeric::spread;
 
 const PROBE_BYTES: usize = 64;
 /// Numbers that are shorter than this may hide between two probes.

@@ -4,7 +4,7 @@ use crate::huffman::histogram::{self, Histogram};
 use crate::kernel::Cpu;
 use crate::kernel::count;
 use crate::plan::cluster::Clusters;
-use crate::plan::cost::{DEPENDENCE_PAIRS, are_dependent};
+use crate::plan::probe::dependence::{DEPENDENCE_PAIRS, are_dependent};
 
 /// So that a pair of bands fits a byte.
 const MAX_BANDS: usize = 16;

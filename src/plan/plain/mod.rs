@@ -1,26 +1,32 @@
 //! Plans and writes data that is coded as the bytes that it is: runs, planes, tables and contexts.
 
-use super::blocks::Planner;
+mod blocks;
+mod contexts;
+mod runs;
+mod survey;
+mod write;
+
 use super::codes::MAX_PACKED_BYTES;
-use super::contexts::ContextPlanner;
-use super::cost::Prices;
-use super::emit::{self, Emitter};
-use super::survey::{Resolution, Survey};
-use super::{numeric, runs};
+use super::effort::{Effort, Sampling};
+use super::emit;
+use super::price::Prices;
+use super::probe::lags;
 use crate::format::block::{self, Kind};
 use crate::format::frame::Method;
 use crate::kernel::Cpu;
-use crate::options::{Level, Options};
+use crate::options::Options;
+use blocks::Planner;
+use contexts::ContextPlanner;
+use survey::{Resolution, Survey};
+use write::Emitter;
 
-/// A shorter run saves less than the tables of the block after it cost.
+/// A shorter run saves less than the tree of the block after it costs.
 const MIN_RUN_BYTES_BESIDE_TREES: usize = 16 << 10;
-const MIN_RUN_BYTES_BESIDE_CONTEXTS: usize = 8 << 10;
-const MIN_RUN_BYTES_BESIDE_LENGTHS: usize = 2 << 10;
 
 /// Appends unsealed blocks, and keeps its memory from one call to the next.
 pub struct PlainEncoder {
     cpu: Cpu,
-    level: Level,
+    effort: Effort,
     stride: Option<usize>,
     survey: Survey,
     contexts: ContextPlanner,
@@ -32,7 +38,7 @@ impl PlainEncoder {
     pub fn new(cpu: Cpu, options: &Options) -> Self {
         Self {
             cpu,
-            level: options.effective_level(),
+            effort: Effort::of(options),
             stride: options.stride.forced(),
             survey: Survey::new(cpu),
             contexts: ContextPlanner::new(cpu),
@@ -52,10 +58,9 @@ impl PlainEncoder {
         if chunk.is_empty() {
             return;
         }
-        let min_run_bytes: usize = match self.level {
-            _ if Kind::Static.belongs_in(method) => MIN_RUN_BYTES_BESIDE_TREES,
-            Level::Best => MIN_RUN_BYTES_BESIDE_CONTEXTS,
-            Level::Fast | Level::Default => MIN_RUN_BYTES_BESIDE_LENGTHS,
+        let min_run_bytes: usize = match Kind::Static.belongs_in(method) {
+            true => MIN_RUN_BYTES_BESIDE_TREES,
+            false => self.effort.min_run_bytes,
         };
         emit::append_or_store(chunk, output, |output| {
             let mut done: usize = 0;
@@ -74,21 +79,21 @@ impl PlainEncoder {
             return;
         }
         let is_packed = !Kind::Static.belongs_in(method);
-        let has_contexts = is_packed && self.level == Level::Best;
+        let has_contexts = is_packed && self.effort.is_thorough;
         // A short stretch is surveyed for one likely stride only.
         let is_short = is_packed && !has_contexts && data.len() <= MAX_PACKED_BYTES;
         let strides: &[usize] = match self.stride {
             Some(forced) => &[forced],
-            None if is_short => match numeric::likely_planes(self.cpu, data) {
+            None if is_short => match lags::likely_planes(self.cpu, data) {
                 1 => &[1],
                 likely => &[likely, 1],
             },
             None => &[8, 4, 2, 1],
         };
-        let (piece_bytes, sample_ratio) = match is_short {
-            true => short_pieces(self.level, data.len()),
-            false => long_pieces(self.level, data.len()),
-        };
+        let rows = if is_short { self.effort.short_surveys } else { self.effort.long_surveys };
+        let row: Option<&Sampling> = rows.iter().find(|row| data.len() < row.below_bytes);
+        let Sampling { piece_bytes, ratio: sample_ratio, .. } =
+            *row.expect("the last has no bound");
         self.survey.count(data, Resolution { piece_bytes, sample_ratio, widest: strides[0] });
         if has_contexts {
             return self.contexts.append(
@@ -102,7 +107,7 @@ impl PlainEncoder {
         }
 
         let mut prices = if is_packed { Prices::short(sample_ratio) } else { Prices::NODES };
-        if self.level == Level::Fast {
+        if self.effort.is_hurried {
             prices = prices.hurried();
         }
         self.survey.merge(prices);
@@ -110,30 +115,5 @@ impl PlainEncoder {
         Planner { cpu: self.cpu, survey, prices, strides }.plan_all(survey.spans(), |plan| {
             self.emitter.planned(method, survey, &plan, &[], data, output);
         });
-    }
-}
-
-/// The length of a piece and the ratio of the sample, for packed tables on a short stretch. Each
-/// gives a table 2 to 8 KiB of counted bytes: more gain under a tenth of a point.
-fn short_pieces(level: Level, length: usize) -> (usize, usize) {
-    match (level, length >> 10) {
-        (_, ..4) => (8 << 10, 1),
-        (Level::Fast, 8..) => (64 << 10, length.min(32 << 10).next_power_of_two() >> 11),
-        (_, ..16) => (8 << 10, 2),
-        (_, ..32) => (8 << 10, 4),
-        _ => (8 << 10, 8),
-    }
-}
-
-/// The same for all other stretches. A short one has too few bytes for a sparse sample.
-fn long_pieces(level: Level, length: usize) -> (usize, usize) {
-    match (level, length >> 10) {
-        (Level::Best, ..=128) | (_, ..16) => (32 << 10, 1),
-        (Level::Fast, ..=128) => (64 << 10, 16),
-        (Level::Fast, _) => (128 << 10, 64),
-        (_, ..64) => (32 << 10, 4),
-        (_, ..=128) => (64 << 10, 8),
-        (Level::Best, _) => (64 << 10, 16),
-        _ => (64 << 10, 32),
     }
 }

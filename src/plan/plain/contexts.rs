@@ -1,14 +1,15 @@
 //! Decides where a long block with contexts beats short blocks with one table each.
 
 use super::blocks::{BlockPlan, Model, Planner};
-use super::cluster::{Clusterer, Clusters};
-use super::cost::{DEPENDENCE_PAIRS, Prices, are_dependent};
-use super::emit::Emitter;
 use super::survey::{Resolution, Survey};
+use super::write::Emitter;
 use crate::buffer::Buffer;
 use crate::format::frame::Method;
 use crate::kernel::Cpu;
 use crate::kernel::numeric::planes;
+use crate::plan::cluster::{Clusterer, Clusters};
+use crate::plan::price::Prices;
+use crate::plan::probe::dependence::{DEPENDENCE_PAIRS, are_dependent};
 use std::ops::Range;
 
 /// What a border between two blocks with contexts must gain, judged by one table on each side.

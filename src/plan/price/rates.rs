@@ -1,18 +1,15 @@
 //! What a string of bytes would cost as a part, from its counts.
 
+use super::{Estimate, Prices, sample_bias_bits};
 use crate::format::parts::MAX_SPARSE_DEPTH;
 use crate::huffman::histogram::Histogram;
 use crate::huffman::logarithm::{LOG_FRACTION_BITS, weighted_log};
 use crate::kernel::{Cpu, numeric::tally::Runs};
-use crate::plan::cost::{Estimate, Prices, sample_bias_bits};
 
 /// Rates are in bits to this many bytes.
 pub const RATE_BYTES: u64 = 1024;
 /// The rate of bytes that are stored.
 pub const STORED_RATE: u64 = 8 * RATE_BYTES;
-
-/// The alphabet, the length code, padding and the part's header.
-const TABLE_BITS: u64 = 8 * 64;
 
 /// What some counted bytes say of the string that they were taken from.
 #[derive(Clone, Copy, Debug, Default)]
@@ -72,8 +69,8 @@ impl Rates {
 
     /// The bits for `length` bytes as the cheapest kind of part, with its table.
     pub fn bits(&self, length: usize) -> u64 {
-        let coded = self.table_rate.min(self.sparse_rate()) * length as u64 / RATE_BYTES;
-        if self.symbols == 1 { 0 } else { (coded + self.table_bits()).min(8 * length as u64) }
+        let coded = self.coded_bits(self.table_rate.min(self.sparse_rate()), length);
+        if self.symbols == 1 { 0 } else { coded.min(8 * length as u64) }
     }
 
     /// The bits for `length` bytes with these `counts` under one table, which wastes much where one
@@ -81,7 +78,7 @@ impl Rates {
     pub fn plain_bits(&self, counts: &Histogram, length: usize) -> u64 {
         let waste_rate = self.nested_gain(counts, MAX_SPARSE_DEPTH);
         let rate = self.table_rate.max(self.table_rate.min(self.sparse_rate()) + waste_rate);
-        (rate * length as u64 / RATE_BYTES + self.table_bits()).min(8 * length as u64)
+        self.coded_bits(rate, length).min(8 * length as u64)
     }
 
     /// The rate that up to `depth` sparse parts within each other save over one table. Where two or
@@ -90,8 +87,9 @@ impl Rates {
         if 3 * self.most > self.counted { nested_gain(counts, depth) } else { 0 }
     }
 
-    pub fn table_bits(&self) -> u64 {
-        TABLE_BITS + self.symbols * Prices::PACKED.symbol_bits
+    /// The bits for `length` bytes at `rate`, with a table for these counts.
+    pub fn coded_bits(&self, rate: u64, length: usize) -> u64 {
+        rate * length as u64 / RATE_BYTES + Prices::PART.table(self.symbols)
     }
 }
 

@@ -1,13 +1,16 @@
-//! Estimates of coded size, in bits. They use integers only, so every machine chooses alike.
+//! The price of a string of bytes and its table, in bits. It takes integers only, so every machine
+//! chooses alike.
+//!
+//! An `Estimate` gives the bits of the codes, and `Prices` add the table in the form that it is sent.
+//! `rates` scales that from a sample to a whole part.
+
+pub mod rates;
 
 use crate::format::static_body::NODE_BYTES;
 use crate::huffman::histogram::Histogram;
 use crate::huffman::logarithm::{LOG_FRACTION_BITS, log2, weighted_log};
 use crate::kernel::Cpu;
 use crate::kernel::numeric::tally::Tally;
-
-/// The pairs that `are_dependent` looks at: 16 for each pair of classes.
-pub const DEPENDENCE_PAIRS: usize = 4096;
 
 /// What a Huffman code makes of one histogram.
 #[derive(Clone, Copy, Debug)]
@@ -66,23 +69,6 @@ pub fn sample_bias_bits(symbols: u64) -> u64 {
     symbols * 23 / 32
 }
 
-/// Whether the classes of two neighbours in `data` depend on each other, by more than chance and by
-/// enough to pay for more tables. `class_of` gives a byte one of 16.
-pub fn are_dependent(cpu: Cpu, data: &[u8], class_of: impl Fn(u8) -> u8) -> bool {
-    /// Tables do not pay for less than one bit in this many pairs.
-    const PAIRS_PER_GAINED_BIT: u64 = 64;
-    let [mut pairs, mut singles]: [Histogram; 2] = [[0; 256]; 2];
-    for pair in data.windows(2).step_by((data.len() / DEPENDENCE_PAIRS) | 1) {
-        let [first, second] = [pair[0], pair[1]].map(|byte| usize::from(class_of(byte)));
-        pairs[16 * first + second] += 1;
-        singles[first] += 1;
-        singles[second] += 1;
-    }
-    let [joint, apart] = [&pairs, &singles].map(|counts| Estimate::of(cpu, counts));
-    joint.payload_bits + sample_bias_bits(joint.symbols) + joint.total / PAIRS_PER_GAINED_BIT
-        < apart.payload_bits
-}
-
 /// What a table costs. The prices include some bytes for the time that building it takes.
 #[derive(Clone, Copy, Debug)]
 pub struct Prices {
@@ -104,6 +90,9 @@ impl Prices {
     /// The alphabet and the length code, and packed lengths.
     pub const PACKED: Self = Self { table_bits: 8 * 90, symbol_bits: 3, min_gain_divisor: 2048 };
 
+    /// The same in a part, with its header. Its time is charged apart.
+    pub const PART: Self = Self { table_bits: 8 * 64, ..Self::PACKED };
+
     /// For packed tables on short data, of which one byte in `sample_ratio` was counted.
     pub fn short(sample_ratio: usize) -> Self {
         let sample_bias = sample_bias_bits(sample_ratio as u64 - 1);
@@ -117,11 +106,16 @@ impl Prices {
         Self { table_bits: 2 * self.table_bits, min_gain_divisor: 16, ..self }
     }
 
+    /// The bits of a table with so many `symbols`.
+    pub fn table(self, symbols: u64) -> u64 {
+        self.table_bits + symbols * self.symbol_bits
+    }
+
     /// The bits with a table, or as a run.
     pub fn coded_bits(self, estimate: Estimate) -> u64 {
         match estimate.symbols {
             ..=1 => 0,
-            symbols => self.table_bits + symbols * self.symbol_bits + estimate.payload_bits,
+            symbols => self.table(symbols) + estimate.payload_bits,
         }
     }
 

@@ -1,8 +1,8 @@
 //! Chooses the stride of each block, and whether each of its planes is worth a table.
 
-use super::cost::{Estimate, Prices};
 use super::survey::Survey;
 use crate::kernel::Cpu;
+use crate::plan::price::{Estimate, Prices};
 use std::ops::Range;
 
 /// A wider stride must save one bit in this many, since planes take time to part and to join.
