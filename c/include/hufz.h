@@ -42,7 +42,7 @@ typedef int hufz_parameter;
 // The bytes in one number or record, in place of a search. With 0, the default, it is found.
 #define HUFZ_RECORD_SIZE 3
 
-// The edition of the format to write: 1 to 3, or 0, the default, for the newest.
+// The edition of the format to write: 1 to 4, or 0, the default, for the newest.
 #define HUFZ_EDITION 4
 
 // The most threads to use, the calling one included, or 0 for one for each core. The default is 1.

@@ -14,7 +14,7 @@ pub const HUFZ_LEVEL: hufz_parameter = 1;
 pub const HUFZ_ITEM_SIZE: hufz_parameter = 2;
 /// The bytes in one number or record, in place of a search. With 0, the default, it is found.
 pub const HUFZ_RECORD_SIZE: hufz_parameter = 3;
-/// The edition of the format to write: 1 to 3, or 0, the default, for the newest.
+/// The edition of the format to write: 1 to 4, or 0, the default, for the newest.
 pub const HUFZ_EDITION: hufz_parameter = 4;
 /// The most threads to use, the calling one included, or 0 for one for each core. The default is 1.
 /// They end before the call returns, and do not change the output.
@@ -54,6 +54,7 @@ impl hufz_context {
             (HUFZ_EDITION, 1) => old.edition(Edition::First),
             (HUFZ_EDITION, 2) => old.edition(Edition::Second),
             (HUFZ_EDITION, 3) => old.edition(Edition::Third),
+            (HUFZ_EDITION, 4) => old.edition(Edition::Fourth),
             (HUFZ_THREADS, _) => {
                 self.threads = value;
                 old

@@ -4,7 +4,7 @@
 //! it needs are from `H5Zpublic.h` and `H5PLpublic.h`.
 
 use crate::buffers::input;
-use crate::context::{HUFZ_ITEM_SIZE, HUFZ_LEVEL, hufz_context};
+use crate::context::{HUFZ_EDITION, HUFZ_ITEM_SIZE, HUFZ_LEVEL, hufz_context};
 use crate::status::guarded;
 use std::cell::Cell;
 use std::ffi::{c_char, c_int, c_uint, c_void};
@@ -104,9 +104,9 @@ impl Drop for Chunk {
     }
 }
 
-/// `values` are the level and the item size. Either may be left out.
+/// `values` are the level, the item size and the edition. Those that are left out count as 0.
 fn encode(context: &mut hufz_context, data: &[u8], values: &[c_uint]) -> Option<Chunk> {
-    let parameters = [HUFZ_LEVEL, HUFZ_ITEM_SIZE];
+    let parameters = [HUFZ_LEVEL, HUFZ_ITEM_SIZE, HUFZ_EDITION];
     if values.len() > parameters.len() || data.len() as u64 > MAX_CHUNK_BYTES {
         return None;
     }

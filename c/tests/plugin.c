@@ -45,12 +45,12 @@ static Chunk new_chunk(void) {
 }
 
 static void test_round_trip(void) {
-    const unsigned values[] = {9, 8, 12345};
-    for (size_t count = 0; count <= 2; count++) {
+    const unsigned values[] = {9, 8, 3, 12345};
+    for (size_t count = 0; count <= 3; count++) {
         Chunk chunk = new_chunk(), model = new_chunk();
         CHECK(apply(&chunk, 0, count, count ? values : NULL) && chunk.length < CHUNK_BYTES / 5);
         // A later release may write more values.
-        CHECK(apply(&chunk, H5Z_FLAG_REVERSE, 3, values) && chunk.length == CHUNK_BYTES);
+        CHECK(apply(&chunk, H5Z_FLAG_REVERSE, 4, values) && chunk.length == CHUNK_BYTES);
         CHECK(memcmp(chunk.buffer, model.buffer, CHUNK_BYTES) == 0);
         free(chunk.buffer);
         free(model.buffer);
@@ -61,7 +61,8 @@ static void test_failures(void) {
     Chunk chunk = new_chunk();
     CHECK(!apply(&chunk, 0, 1, (const unsigned[]){10}));
     CHECK(!apply(&chunk, 0, 2, (const unsigned[]){0, UINT_MAX}));
-    CHECK(!apply(&chunk, 0, 3, (const unsigned[]){0, 0, 0}));
+    CHECK(!apply(&chunk, 0, 3, (const unsigned[]){0, 0, 5}));
+    CHECK(!apply(&chunk, 0, 4, (const unsigned[]){0, 0, 0, 0}));
     CHECK(!apply(&chunk, H5Z_FLAG_REVERSE, 0, NULL));
     CHECK(apply(&chunk, 0, 0, NULL));
     ((char *)chunk.buffer)[chunk.length / 2] ^= 1;

@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
+from programs import run
 
 FILTER_ID = 51290
 MIB = 1 << 20
@@ -19,17 +21,6 @@ SCATTER = np.arange(100_000, dtype="u8") ** 3 * 2654435761 >> 20
 WALK = ((SCATTER % 41).astype("i4") - 20).cumsum().astype("<i4")
 PRICES = (WALK + 100_000) / 100
 NOISE = np.random.default_rng(1).integers(0, 256, 100_000, dtype="u1")
-
-
-@pytest.fixture(autouse=True)
-def in_scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-def run(*command, **options):
-    return subprocess.run(
-        command, check=True, stdout=subprocess.PIPE, timeout=300, **options
-    ).stdout
 
 
 def write(data, values=(), **options):
@@ -76,6 +67,17 @@ def test_the_values_are_level_and_item_size():
     assert shares.pop((1,)) > 0.3 > 0.15 > max(shares.values())
 
 
+def test_the_third_value_is_the_edition():
+    shares = {}
+    for edition in range(5):
+        write(PRICES, (0, 0, edition), chunks=(25_000,))
+        found, shares[edition] = read()
+        assert np.array_equal(found, PRICES)
+    # Only from the third on are prices stored as whole cents.
+    assert shares[0] == shares[4]
+    assert min(shares[1], shares[2]) > 0.3 > 0.15 > max(shares[3], shares[4])
+
+
 @pytest.mark.parametrize("shuffle", [False, True])
 @pytest.mark.parametrize("fletcher32", [False, True])
 @pytest.mark.parametrize(
@@ -106,8 +108,8 @@ def test_a_dataset_can_be_changed_and_grown():
     assert np.array_equal(read()[0], expected)
 
 
-@pytest.mark.parametrize("values", [(10,), (0, 2**32 - 1), (0, 0, 0)])
-def test_a_bad_value_fails_the_write(values):
+@pytest.mark.parametrize("values", [(10,), (0, 2**32 - 1), (0, 0, 5), (0, 0, 0, 0)])
+def test_a_bad_value_for_a_mandatory_filter_fails_the_write(values):
     properties = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
     properties.set_chunk(WALK.shape)
     properties.set_filter(FILTER_ID, h5py.h5z.FLAG_MANDATORY, values)
@@ -120,6 +122,20 @@ def test_a_bad_value_fails_the_write(values):
 def test_a_bad_value_for_an_optional_filter_leaves_the_data_uncompressed():
     write(WALK, (10,), chunks=WALK.shape)
     with h5py.File("data.h5") as file:
+        assert file["x"].id.read_direct_chunk((0,)) == (1, WALK.tobytes())
+
+
+def test_a_bad_value_under_a_recent_netcdf_leaves_the_data_uncompressed():
+    assert tuple(map(int, re.findall(r"\d+", netCDF4.__netcdf4libversion__))) >= (4, 9, 3)
+    # The package has no argument for other filters, so its C library is called, as nccopy does.
+    define_filter = ctypes.CDLL(netCDF4._netCDF4.__file__).nc_def_var_filter
+    with netCDF4.Dataset("data.nc", "w") as file:
+        file.createDimension("step", WALK.size)
+        variable = file.createVariable("x", WALK.dtype, "step", chunksizes=WALK.shape)
+        count, level = ctypes.c_size_t(1), ctypes.byref(ctypes.c_uint(10))
+        assert define_filter(variable._grpid, variable._varid, FILTER_ID, count, level) == 0
+        variable[:] = WALK
+    with h5py.File("data.nc") as file:
         assert file["x"].id.read_direct_chunk((0,)) == (1, WALK.tobytes())
 
 

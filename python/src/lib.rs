@@ -16,7 +16,7 @@ mod memory;
 mod recovery;
 mod settings;
 
-#[pyo3::pymodule]
+#[pyo3::pymodule(name = "libhufz")]
 mod _native {
     use pyo3::prelude::*;
 

@@ -4,7 +4,8 @@ use hufz::{Edition, Level, Options};
 use pyo3::prelude::*;
 
 /// The editions that Python can ask for, numbered from 1.
-pub const EDITIONS: &[Edition] = &[Edition::First, Edition::Second, Edition::Third];
+pub const EDITIONS: &[Edition] =
+    &[Edition::First, Edition::Second, Edition::Third, Edition::Fourth];
 
 /// The fields of `hufz._settings.Settings`, which has checked them. 0 leaves one to the library.
 #[derive(Clone, Copy, FromPyObject)]

@@ -1,4 +1,4 @@
-"""`hufz.hdf5`, with no plugin folder. c/tests has the filter itself, under more tools."""
+"""`hufz.hdf5`, with no C library installed. c/tests has the filter itself, under more tools."""
 
 import subprocess
 import sys
@@ -27,10 +27,37 @@ def test_each_chunk_is_what_compress_gives(tmp_path, walk, level, value):
         assert dataset.id.read_direct_chunk((100_000,)) == (0, frame)
 
 
-@pytest.mark.parametrize("level", [10, -1, "quick", None, 1.5])
-def test_a_bad_level_is_refused_at_once(level):
-    with pytest.raises((ValueError, TypeError), match="level"):
-        Hufz(level)
+@pytest.mark.parametrize(
+    ("arguments", "values"),
+    [
+        ({"item_size": 8}, (0, 8)),
+        ({"item_size": 0}, (0,)),
+        ({"item_size": 2**31 - 1}, (0, 2**31 - 1)),
+        ({"edition": 1}, (0, 0, 1)),
+        ({"level": "best", "item_size": np.int8(4), "edition": 4}, (9, 4, 4)),
+    ],
+)
+def test_no_more_values_are_stored_than_needed(tmp_path, walk, arguments, values):
+    with h5py.File(tmp_path / "data.h5", "w") as file:
+        file.create_dataset("walk", data=walk, chunks=(100_000,), **Hufz(**arguments))
+    with h5py.File(tmp_path / "data.h5") as file:
+        dataset = file["walk"]
+        assert np.array_equal(dataset, walk)
+        assert dataset.id.get_create_plist().get_filter(0)[2] == values
+        assert dataset.id.get_storage_size() < 0.7 * walk.nbytes
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        *[("level", value) for value in [10, -1, "quick", None, 1.5]],
+        *[("item_size", value) for value in [-1, 2**31, "8", 8.0]],
+        *[("edition", value) for value in [0, 5, "3"]],
+    ],
+)
+def test_a_bad_argument_is_refused_at_once(name, value):
+    with pytest.raises((ValueError, TypeError), match=name):
+        Hufz(**{name: value})
 
 
 def test_the_import_is_all_that_a_reader_needs(tmp_path, walk):

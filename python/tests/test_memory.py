@@ -17,7 +17,7 @@ import hufz
 def test_the_installed_package_is_typed_and_documented():
     folder = Path(hufz.__file__).parent
     assert (folder / "py.typed").exists()
-    assert (folder / "_native.pyi").exists()
+    assert (folder / "_native" / "__init__.pyi").exists()
     assert hufz.__version__ == importlib.metadata.version("hufz")
     assert all(inspect.getdoc(getattr(hufz, name)) for name in hufz.__all__)
     assert tuple(doctest.testmod(hufz)) == (0, 2)

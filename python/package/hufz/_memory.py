@@ -55,8 +55,8 @@ def compress(
         compresslevel: Another name for `level`, as in gzip and bz2.
         stride: Sets the record size: the bytes in one value or record. By default that is found
             from the data, and the item size of `data` is only a hint.
-        edition: The edition of the format: 1 writes only what hufz 1.0.0 reads. By default it is
-            the newest.
+        edition: The edition of the format: 1 to 4. hufz 1.2 and 1.3 read up to 3, hufz 1.1 up
+            to 2, and 1.0 only 1. By default it is the newest.
         threads: The most threads to use, or 0 for one for each core. It does not change the output.
         out: A writable, C-contiguous buffer for the frame. `compress_bound` bytes always suffice.
 

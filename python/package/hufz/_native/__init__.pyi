@@ -2,8 +2,8 @@ from typing import TypeAlias, final
 
 from typing_extensions import Buffer
 
-from ._errors import Error
-from ._settings import Settings
+from .._errors import Error
+from .._settings import Settings
 
 VERSION: str
 NEWEST_EDITION: int
