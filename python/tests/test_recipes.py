@@ -32,25 +32,51 @@ def check(event, arguments):
 sys.addaudithook(check)
 """
 
+AFTER_THE_XARRAY_RECIPE = """
+import sys
+
+import pytest
+
+assert "netCDF4" in sys.modules
+weather.to_netcdf("zstd.nc", encoding={"wind": {"compression": "zstd"}})
+assert xr.load_dataset("zstd.nc").wind.encoding["zstd"]
+
+# The manual warns of these two.
+loaded.to_netcdf("forgotten.nc")
+assert os.path.getsize("forgotten.nc") > weather.nbytes
+with pytest.raises(ValueError, match='Compression filter "unknown" is unavailable'):
+    xr.load_dataset("weather.nc", engine="h5netcdf").to_netcdf("failed.nc", engine="h5netcdf")
+"""
+
 
 def recipe_with(words):
     [recipe] = [recipe for recipe in RECIPES if words in recipe]
     return recipe
 
 
+def run_recipe(folder, recipe):
+    (folder / "recipe.py").write_text(recipe, encoding="utf-8")
+    (folder / "sitecustomize.py").write_text(LOOPBACK_ONLY, encoding="utf-8")
+    environment = os.environ | {"PYTHONPATH": str(folder)}
+    environment.pop("HDF5_PLUGIN_PATH", None)
+    command = [sys.executable, "recipe.py"]
+    subprocess.run(command, cwd=folder, env=environment, check=True, timeout=300)
+    strays = folder / "strays"
+    assert not strays.exists(), strays.read_text()
+
+
 @pytest.mark.parametrize(
     "recipe",
-    RECIPES,
+    [recipe for recipe in RECIPES if "PLUGIN_PATH" not in recipe],
     ids=["array", "pieces", "fileno", "fsspec", "tensor", "recover", "dask", "exception", "hdf5"],
 )
 def test_recipe(tmp_path, recipe):
-    (tmp_path / "recipe.py").write_text(recipe, encoding="utf-8")
-    (tmp_path / "sitecustomize.py").write_text(LOOPBACK_ONLY, encoding="utf-8")
-    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
-    command = [sys.executable, "recipe.py"]
-    subprocess.run(command, cwd=tmp_path, env=environment, check=True, timeout=300)
-    strays = tmp_path / "strays"
-    assert not strays.exists(), strays.read_text()
+    run_recipe(tmp_path, recipe)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="HDF5 looks only for *.dll there")
+def test_xarrays_default_engine_reads_and_keeps_its_own_plugins(tmp_path):
+    run_recipe(tmp_path, recipe_with("PLUGIN_PATH") + AFTER_THE_XARRAY_RECIPE)
 
 
 def test_the_packages_description_is_in_its_metadata_and_runs(tmp_path):
