@@ -164,3 +164,22 @@ fn a_name_in_the_picture_stays_text() {
     assert_eq!(title("<a>&\x1b\u{ffff}.hz"), format!(r"&lt;a&gt;&amp;\x1b\u{{ffff}}.hz{sizes}"));
     assert_eq!(title(&"晴".repeat(40)), format!("…{}{sizes}", "晴".repeat(24)));
 }
+
+#[test]
+fn the_json_is_laid_out_as_one_value() {
+    for stream in [three_frames(), vector("static-empty")] {
+        let text = lab("blocks --format json", stream).text();
+        assert_eq!(text, format!("{:#}\n", json(&text)));
+    }
+}
+
+#[test]
+fn many_blocks_take_little_memory() {
+    let frame = hufz::compress(b"a", &hufz::Options::new().level(hufz::Level::Fast));
+    let sandbox = Sandbox::new().with("f.hz", frame.repeat(131_072));
+    for (format, mark) in [("json", "start"), ("table", "%.*[a-z]$"), ("svg", "<title>")] {
+        let line = format!("(ulimit -v 30000; hufz-lab blocks --format {format} f.hz)");
+        assert_eq!(sandbox.sh(&format!("{line} | grep -c '{mark}'")).text(), "131072\n");
+    }
+    assert!(sandbox.sh("TMPDIR=none hufz-lab blocks f.hz").complains(1, "in none").is_empty());
+}

@@ -219,3 +219,14 @@ fn input_is_raw_bytes_and_too_much_of_it_is_refused() {
     sandbox.sh("hufz-lab explain missing").complains(1, "missing: No such file");
     sandbox.sh("hufz-lab explain").code(1);
 }
+
+#[test]
+fn a_text_in_place_of_a_file_is_told_of_the_option() {
+    let sandbox = Sandbox::new();
+    let long = format!("trace {}", "A".repeat(300));
+    for line in ["trace ADIA", "explain ADIA", "explain --chars AD/IA", "check 'a 1 0'", &long] {
+        sandbox.sh(&format!("hufz-lab {line}")).complains(1, "put --text before it");
+    }
+    // It cannot be given there.
+    sandbox.sh("hufz-lab explain --weights ADIA").complains(1, "No such file or directory\n");
+}

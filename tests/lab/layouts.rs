@@ -193,6 +193,37 @@ fn bad_text_files_name_the_cause_and_the_old_output_stays() {
 }
 
 #[test]
+fn an_endless_stream_is_refused_in_little_memory() {
+    let sandbox = Sandbox::new().with("dataFile.txt", SIDE_FILE);
+    for (source, flag, message) in [
+        ("yes $(printf %0999d 1)", "-d", "the limit is 268435456 bits"),
+        ("yes", "-dd", "line 1, column 1: 'y' is not 0 or 1"),
+        ("cat /dev/zero", "-d", "line 1, column 1: '\\0' is not 0 or 1"),
+    ] {
+        let script = format!("{source} 2>&- | (ulimit -v 150000; hufz-lab text {flag} -i -)");
+        assert!(sandbox.sh(&script).complains(1, message).is_empty());
+    }
+}
+
+#[test]
+fn a_long_stream_is_read_as_a_short_one_is() {
+    let decode = |stream: &[u8]| {
+        let sandbox = Sandbox::new().with("dataFile.txt", SIDE_FILE).with("bits", stream);
+        sandbox.sh("hufz-lab text -d -i bits")
+    };
+    let lines = format!("{STREAM}\n").repeat(9000);
+    for stream in as_saved(&lines) {
+        assert!(decode(&stream).text() == "ABRACADABRA".repeat(9000));
+    }
+    // Blanks of three bytes lie across the borders of the reads.
+    assert_eq!(
+        decode(format!("{}{STREAM}", "\u{2003}".repeat(99_000)).as_bytes()).text(),
+        "ABRACADABRA"
+    );
+    decode(format!("{lines}01x").as_bytes()).complains(1, "line 9001, column 3: 'x'");
+}
+
+#[test]
 fn a_failed_text_run_keeps_both_old_files() {
     let sandbox =
         Sandbox::new().with("in", medley()).with("bits", "old").with("dataFile.txt", "old");

@@ -130,6 +130,23 @@ fn a_table_may_run_across() {
 }
 
 #[test]
+fn the_symbols_of_a_table_that_runs_across_may_have_any_names() {
+    let note = "line 1: the table is read across";
+    for names in ["x1 x2 x10", "f1 f2 f10", "s_1 s_2 s_3", "name word code", "a count b", "a 7 b"] {
+        let pairs = names.split(' ').zip([5, 3, 2]).map(|(name, count)| format!("{name} {count}"));
+        let expected = Vec::from_iter(pairs).join(", ");
+        for label in ["Symbol", "Letter"] {
+            reads(&format!("{label} {names}\nCount 5 3 2"), &expected, &[note]);
+        }
+    }
+    reads("x x1 x2 x10\np .5 .3 .2", "x1 0.5, x2 0.3, x10 0.2", &[note]);
+    shows("Symbol p9 p10\nCount 5 3\nCode 0 1", "p9 5 0, p10 3 1", &[note]);
+    // Here the headings are on top.
+    shows("Symbol Count Code\nf 5 0\nl 3 1", "f 5 0, l 3 1", &[]);
+    shows("Word Count Code\ncount 5 0\nname 3 1", "count 5 0, name 3 1", &[]);
+}
+
+#[test]
 fn pairs_and_arrows_and_backticks_are_read() {
     for table in [
         "a:5, b:9",

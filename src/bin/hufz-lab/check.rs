@@ -45,7 +45,8 @@ enum Format {
 }
 
 pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
-    let (_, table) = arguments.data.read_table(Wanted::Codes, "check")?;
+    let (name, raw) = arguments.data.read_all(files::MAX_TABLE_BYTES, "check")?;
+    let table = files::parse_table(&name, &raw, Wanted::Codes)?;
     if !table.has_weights {
         return check_codes_alone(&table, arguments.format);
     }

@@ -9,13 +9,14 @@ use rustix::fs::Mode;
 use std::ffi::OsString;
 use std::fmt;
 use std::fs::{self, File, Metadata};
+use std::io::ErrorKind::{InvalidFilename, NotADirectory, NotFound};
 use std::io::{self, BufWriter, Read, Write};
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-const MAX_TABLE_BYTES: usize = 1 << 20;
+pub const MAX_TABLE_BYTES: usize = 1 << 20;
 
 /// One line for the user, in which their own text has been escaped.
 #[derive(Debug)]
@@ -47,11 +48,21 @@ pub struct Input {
 
 impl Input {
     pub fn open(path: &Path) -> Result<Self, Failure> {
+        Self::open_or_advise(path, "")
+    }
+
+    /// `advice` ends the message if no file has that name.
+    fn open_or_advise(path: &Path, advice: &str) -> Result<Self, Failure> {
         let (name, file): (String, io::Result<File>) = match path.as_os_str() == "-" {
             true => ("stdin".into(), rustix::stdio::stdin().try_clone_to_owned().map(File::from)),
             false => (message::escape(path), File::open(path)),
         };
-        let file = file.map_err(Failure::of(&name))?;
+        let file = file.map_err(|error| match error.kind() {
+            NotFound | NotADirectory | InvalidFilename => {
+                Failure::new(&name, message::cause(&error) + advice)
+            }
+            _ => Failure::of(&name)(error),
+        })?;
         let metadata = file.metadata().map_err(Failure::of(&name))?;
         if pending::is_stdout(&metadata) {
             return Err(Failure::new(&name, "is also standard output; nothing was written"));
@@ -99,26 +110,27 @@ pub struct Data {
 }
 
 impl Data {
+    /// The file, unless the input is on the command line.
+    pub fn open_file(&self) -> Result<Option<Input>, Failure> {
+        let advice = "; if that is the input itself, put --text before it";
+        self.file.as_ref().map(|path| Input::open_or_advise(path, advice)).transpose()
+    }
+
     /// The name for messages, and the raw bytes.
     pub fn read_all(&self, limit: usize, verb: &str) -> Result<(String, Vec<u8>), Failure> {
-        match (&self.file, self.text.as_deref().unwrap_or_default().as_bytes()) {
-            (Some(path), _) => {
-                let input = Input::open(path)?;
-                input.read_all(limit, verb).map(|data| (input.name, data))
-            }
+        match (self.open_file()?, self.text.as_deref().unwrap_or_default().as_bytes()) {
+            (Some(input), _) => input.read_all(limit, verb).map(|data| (input.name, data)),
             (None, text) if text.len() > limit => Err(too_large("--text", limit, verb)),
             (None, text) => Ok(("--text".into(), text.to_vec())),
         }
     }
+}
 
-    /// The name for messages, and a typed table. It passes on the reader's notes.
-    pub fn read_table(&self, wanted: Wanted, verb: &str) -> Result<(String, SymbolTable), Failure> {
-        let (name, raw) = self.read_all(MAX_TABLE_BYTES, verb)?;
-        let table =
-            symbol_table::parse(&raw, wanted).map_err(|cause| Failure::new(&name, cause))?;
-        table.notes.iter().for_each(|text| note(&name, text));
-        Ok((name, table))
-    }
+/// Reads a typed table from the input called `name`, and passes on the reader's notes.
+pub fn parse_table(name: &str, raw: &[u8], wanted: Wanted) -> Result<SymbolTable, Failure> {
+    let table = symbol_table::parse(raw, wanted).map_err(|cause| Failure::new(name, cause))?;
+    table.notes.iter().for_each(|text| note(name, text));
+    Ok(table)
 }
 
 /// Says on standard error how the input called `name` was taken. The command goes on.

@@ -1,7 +1,7 @@
 //! `text`: the stream as the characters 0 and 1, and its tree in a side file.
 
 use crate::files::{self, Failure, Input, Output};
-use crate::layouts::bit_text::Bits;
+use crate::layouts::bit_text::{Bits, MAX_DATA_BYTES};
 use crate::layouts::side_file;
 use crate::layouts::tally::Tally;
 use crate::shared::message;
@@ -12,9 +12,6 @@ use std::ffi::OsString;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-const MAX_DATA_BYTES: usize = 32 << 20;
-/// Room for the stream of that much data, even as UTF-16 with blanks.
-const MAX_STREAM_BYTES: usize = 1 << 30;
 const MAX_SIDE_FILE_BYTES: usize = 1 << 20;
 
 #[derive(clap::Args)]
@@ -57,8 +54,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     if arguments.compress {
         return compress(&input, arguments);
     }
-    let stream: Vec<u8> = input.read_all(MAX_STREAM_BYTES, "read as text")?;
-    let bits = Bits::parse(&stream).map_err(|cause| Failure::new(&input.name, cause))?;
+    let bits = Bits::read(input.reader()).map_err(|cause| Failure::new(&input.name, cause))?;
     let output: Output;
     if arguments.decimal {
         output = Output::create(&arguments.output, &[&input])?;

@@ -2,18 +2,16 @@
 
 mod coding;
 mod strip;
+mod survey;
 
 use crate::files::{self, Failure, Input};
-use crate::view::{percent, table, thousands};
-use crate::walk::walk;
+use crate::view::table::Layout;
+use crate::view::{percent, thousands};
 use clap::ValueEnum;
-use coding::{Clues, Coding};
-use hufz::__private::format::block::{Block, HEADER_BYTES};
-use hufz::__private::format::fields::Field;
-use serde_json::{Value, json};
-use std::cell::RefCell;
-use std::io::{self, Read, Write};
+use serde_json::json;
+use std::io::{self, Write};
 use std::path::PathBuf;
+use survey::{BlockSummary, Survey};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -32,79 +30,54 @@ enum Format {
     Svg,
 }
 
-/// The blocks of all frames of a file.
-#[derive(Default)]
-struct Survey {
-    original_bytes: u64,
-    /// The whole file.
-    size_bytes: u64,
-    blocks: Vec<BlockSummary>,
-}
-
-struct BlockSummary {
-    /// In the data of the whole file, not of the frame.
-    start: u64,
-    original_bytes: u64,
-    /// With its header.
-    size_bytes: u64,
-    coding: Coding,
-    description: String,
-}
-
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let input = Input::open(&arguments.file)?;
-    let survey = Survey::of(input.reader()).map_err(Failure::of(&input.name))?;
+    let mut survey = Survey::of(input.reader()).map_err(Failure::of(&input.name))?;
     files::print(|output: &mut dyn Write| match arguments.format {
-        Format::Table => survey.write_table(output),
-        Format::Json => writeln!(output, "{:#}", survey.json()),
-        Format::Svg => strip::write(output, &input.name, &survey),
+        Format::Table => write_table(output, &mut survey),
+        Format::Json => write_json(output, &mut survey),
+        Format::Svg => strip::write(output, &input.name, &mut survey),
     })
 }
 
-impl Survey {
-    fn of(input: impl Read) -> io::Result<Self> {
-        let (mut survey, clues) = (Self::default(), RefCell::<Clues>::default());
-        // What is left of the limit tells the length of a pipe too.
-        let mut input = input.take(u64::MAX);
-        walk(&mut input, &|field: Field| clues.borrow_mut().note(&field), |block: &Block| {
-            let (coding, description) = clues.take().describe(block.kind);
-            survey.blocks.push(BlockSummary {
-                start: survey.original_bytes,
-                original_bytes: block.decoded_length as u64,
-                size_bytes: (HEADER_BYTES + block.stored_length) as u64,
-                coding,
-                description,
-            });
-            survey.original_bytes += block.decoded_length as u64;
-        })?;
-        Ok(Self { size_bytes: u64::MAX - input.limit(), ..survey })
+fn write_table(output: &mut dyn Write, survey: &mut Survey) -> io::Result<()> {
+    let row = |start: u64, length: u64, size: u64, words: String| {
+        [thousands(start), thousands(start + length), percent(size, length), words]
+    };
+    let row_of = |block: BlockSummary| {
+        row(block.start, block.original_bytes, block.size_bytes, block.description)
+    };
+    let headings = ["start", "end", "size", "coding"].map(String::from);
+    let total = row(0, survey.original_bytes, survey.size_bytes, "(total)".into());
+    let mut layout = Layout::new(b">>><");
+    layout.fit(&headings);
+    layout.fit(&total);
+    for block in survey.blocks()? {
+        layout.fit(&row_of(block?));
     }
+    layout.write(output, &headings)?;
+    for block in survey.blocks()? {
+        layout.write(output, &row_of(block?))?;
+    }
+    layout.write(output, &total)
+}
 
-    fn write_table(&self, output: &mut dyn Write) -> io::Result<()> {
-        let row = |start: u64, length: u64, size: u64, words: &str| {
-            [thousands(start), thousands(start + length), percent(size, length), words.into()]
-        };
-        let rows = self.blocks.iter().map(|block| {
-            row(block.start, block.original_bytes, block.size_bytes, &block.description)
+/// Block by block, laid out as one pretty-printed value would be.
+fn write_json(output: &mut dyn Write, survey: &mut Survey) -> io::Result<()> {
+    writeln!(output, "{{\n  \"original_bytes\": {},", survey.original_bytes)?;
+    write!(output, "  \"size_bytes\": {},\n  \"blocks\": [", survey.size_bytes)?;
+    let mut separator = "";
+    for block in survey.blocks()? {
+        let block: BlockSummary = block?;
+        let object = json!({
+            "start": block.start,
+            "original_bytes": block.original_bytes,
+            "size_bytes": block.size_bytes,
+            "coding": block.coding.name(),
+            "description": block.description,
         });
-        let total = row(0, self.original_bytes, self.size_bytes, "(total)");
-        table::write(output, b">>><", ["start", "end", "size", "coding"], rows.chain([total]))
+        write!(output, "{separator}{}", format!("\n{object:#}").replace('\n', "\n    "))?;
+        separator = ",";
     }
-
-    fn json(&self) -> Value {
-        let blocks = self.blocks.iter().map(|block| {
-            json!({
-                "start": block.start,
-                "original_bytes": block.original_bytes,
-                "size_bytes": block.size_bytes,
-                "coding": block.coding.name(),
-                "description": block.description,
-            })
-        });
-        json!({
-            "original_bytes": self.original_bytes,
-            "size_bytes": self.size_bytes,
-            "blocks": Value::from_iter(blocks),
-        })
-    }
+    writeln!(output, "{}]\n}}", if separator.is_empty() { "" } else { "\n  " })
 }

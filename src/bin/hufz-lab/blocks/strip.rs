@@ -2,9 +2,8 @@
 //! of it, so the coloured area is the compressed file.
 
 use super::coding::Coding;
-use super::{BlockSummary, Survey};
+use super::survey::{BlockSummary, CodingTotal, Survey};
 use crate::view::{self, counted, escape_markup, percent, thousands};
-use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 const WIDTH: f64 = 880.0;
@@ -44,12 +43,10 @@ fn look(coding: Coding) -> [&'static str; 3] {
     }
 }
 
-pub fn write(output: &mut dyn Write, name: &str, survey: &Survey) -> io::Result<()> {
-    let mut by_coding: BTreeMap<Coding, Vec<&BlockSummary>> = BTreeMap::new();
-    for block in &survey.blocks {
-        by_coding.entry(block.coding).or_default().push(block);
-    }
-    let height: f64 = LEGEND_TOP + by_coding.len() as f64 * LEGEND_PITCH + 6.0;
+pub fn write(output: &mut dyn Write, name: &str, survey: &mut Survey) -> io::Result<()> {
+    let mut totals: Vec<CodingTotal> = survey.totals.clone();
+    totals.sort_by_key(|total| total.coding);
+    let height: f64 = LEGEND_TOP + totals.len() as f64 * LEGEND_PITCH + 6.0;
     let size = format!(r#"width="{WIDTH}" height="{height}""#);
     writeln!(
         output,
@@ -58,11 +55,12 @@ pub fn write(output: &mut dyn Write, name: &str, survey: &Survey) -> io::Result<
     writeln!(output, r##"<style>{STYLE}</style><rect {size} fill="#fff"/>"##)?;
     write_title(output, name, survey)?;
     write_axes(output, survey.original_bytes)?;
-    for block in &survey.blocks {
-        write_bar(output, block, (RIGHT - LEFT) / survey.original_bytes as f64)?;
+    let scale: f64 = (RIGHT - LEFT) / survey.original_bytes as f64;
+    for block in survey.blocks()? {
+        write_bar(output, &block?, scale)?;
     }
-    for (index, blocks) in by_coding.values().enumerate() {
-        write_key(output, LEGEND_TOP + index as f64 * LEGEND_PITCH, blocks, survey.original_bytes)?;
+    for (index, total) in totals.into_iter().enumerate() {
+        write_key(output, LEGEND_TOP + index as f64 * LEGEND_PITCH, total, survey.original_bytes)?;
     }
     writeln!(output, "</svg>")
 }
@@ -73,12 +71,12 @@ fn write_title(output: &mut dyn Write, name: &str, survey: &Survey) -> io::Resul
     let end: &str = ends.find(|end| view::width(end) <= MAX_NAME_COLUMNS).unwrap_or_default();
     let name =
         escape_markup(&view::name(&if end == name { name.into() } else { format!("…{end}") }));
-    let Survey { original_bytes, size_bytes, ref blocks } = *survey;
+    let Survey { original_bytes, size_bytes, block_count, .. } = *survey;
     let sizes: String = match original_bytes {
         0 => "no data".into(),
         _ => format!(
             "{}, {} left",
-            counted(blocks.len() as u64, "block"),
+            counted(block_count, "block"),
             percent(size_bytes, original_bytes)
         ),
     };
@@ -147,19 +145,17 @@ fn wrap(text: &str, columns: usize) -> Option<Vec<String>> {
     (lines.len() <= MAX_LINES && lines.iter().all(|line| line.len() <= columns)).then_some(lines)
 }
 
-/// A line of the legend, for the `blocks` of one coding.
+/// A line of the legend, for the blocks of one coding.
 fn write_key(
     output: &mut dyn Write,
     y: f64,
-    blocks: &[&BlockSummary],
+    CodingTotal { coding, original_bytes: original, size_bytes: size }: CodingTotal,
     data_bytes: u64,
 ) -> io::Result<()> {
-    let original: u64 = blocks.iter().map(|block| block.original_bytes).sum();
-    let size: u64 = blocks.iter().map(|block| block.size_bytes).sum();
-    let [fill, _, meaning] = look(blocks[0].coding);
+    let [fill, _, meaning] = look(coding);
     writeln!(output, r#"<rect x="{LEFT}" y="{y}" width="14" height="14" fill="{fill}"/>"#)?;
     let cells: [(&str, f64, &str); 4] = [
-        ("name", 22.0, blocks[0].coding.name()),
+        ("name", 22.0, coding.name()),
         ("note", 110.0, meaning),
         ("end", 540.0, &format!("{} of the data", percent(original, data_bytes))),
         ("end", 640.0, &format!("{} left", percent(size, original))),

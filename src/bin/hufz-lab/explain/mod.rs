@@ -6,7 +6,7 @@ mod study;
 
 pub use source::MAX_KEPT_BYTES;
 
-use crate::files::{self, Data, Failure};
+use crate::files::{self, Data, Failure, Input};
 use crate::view::{self, svg};
 use clap::ValueEnum;
 use code_tree::CodeTree;
@@ -78,7 +78,7 @@ fn name_of(value: impl ValueEnum) -> String {
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let source = match &arguments.weights {
-        Some(path) => Source::table(&Data { text: None, file: Some(path.clone()) })?,
+        Some(path) => Source::table(&Input::open(path)?)?,
         None if arguments.chars => Source::characters(&arguments.data)?,
         None => Source::bytes(&arguments.data, arguments.bits)?,
     };

@@ -70,17 +70,16 @@ impl Write for Survey {
 impl Source {
     pub fn bytes(data: &Data, keeps_data: bool) -> Result<Self, Failure> {
         let mut survey = Survey(Tally::of(&[]), Sample::of(&[]));
-        let (name, kept): (String, Vec<u8>) = if let (Some(path), false) = (&data.file, keeps_data)
-        {
-            let input = Input::open(path)?;
-            let mut reader = io::BufReader::with_capacity(1 << 20, input.reader());
-            io::copy(&mut reader, &mut survey).map_err(Failure::of(&input.name))?;
-            (input.name, Vec::new())
-        } else {
-            let (name, kept) = data.read_all(MAX_KEPT_BYTES, "print as bits")?;
-            survey = Survey(Tally::of(&kept), Sample::of(&kept));
-            (name, kept)
-        };
+        let (name, kept): (String, Vec<u8>) =
+            if !keeps_data && let Some(input) = data.open_file()? {
+                let mut reader = io::BufReader::with_capacity(1 << 20, input.reader());
+                io::copy(&mut reader, &mut survey).map_err(Failure::of(&input.name))?;
+                (input.name, Vec::new())
+            } else {
+                let (name, kept) = data.read_all(MAX_KEPT_BYTES, "print as bits")?;
+                survey = Survey(Tally::of(&kept), Sample::of(&kept));
+                (name, kept)
+            };
         let Survey(tally, sample) = survey;
         sample.tell(&name, CHARACTER_CURE);
         let symbol = |(appearance, &byte): (usize, &u8)| Symbol {
@@ -114,14 +113,16 @@ impl Source {
         Ok(Self { symbols: symbols.into_values().collect(), scale: Scale::Counts, origin })
     }
 
-    pub fn table(data: &Data) -> Result<Self, Failure> {
-        let (name, table) = data.read_table(Wanted::Weights, "read as a table")?;
+    pub fn table(input: &Input) -> Result<Self, Failure> {
+        let name: &str = &input.name;
+        let raw: Vec<u8> = input.read_all(files::MAX_TABLE_BYTES, "read as a table")?;
+        let table = files::parse_table(name, &raw, Wanted::Weights)?;
         let (mut rows, unused): (Vec<_>, Vec<_>) =
             table.entries.iter().enumerate().partition(|(_, entry)| entry.weight > 0);
-        refuse_too_many(&name, rows.len())?;
+        refuse_too_many(name, rows.len())?;
         if let Some((_, first)) = unused.first() {
             let names: String = view::some_of(&[view::name(&first.symbol)], unused.len());
-            files::note(&name, &format!("a symbol of weight 0 gets no code: {names}"));
+            files::note(name, &format!("a symbol of weight 0 gets no code: {names}"));
         }
         // Ties then fall as they do for a text with these counts, and s2 comes before s10.
         let bytes: HashMap<String, u8> =

@@ -1,35 +1,95 @@
 //! The stream of the text layout: bits as the characters 0 and 1.
 
-use super::typed;
-use hufz::__private::bits::{BitReader, BitWriter};
+use super::typed::{self, Encoding};
+use crate::shared::message;
+use hufz::__private::bits::{BitReader, BitWriter, WORD_BITS};
 use hufz::__private::huffman::tree::Tree;
+use std::io::Read;
+
+/// The most data that is written as text.
+pub const MAX_DATA_BYTES: usize = 32 << 20;
+/// A Huffman code averages at most 8 bits.
+const MAX_BITS: usize = 8 * MAX_DATA_BYTES;
+/// Room for that many, even as UTF-16 with a blank after each.
+const MAX_TEXT_BYTES: u64 = 4 * MAX_BITS as u64;
+const PIECE_BYTES: u64 = 64 << 10;
 
 pub struct Bits {
     packed: Vec<u8>,
     count: usize,
 }
 
-impl Bits {
-    /// Blanks may stand anywhere.
-    pub fn parse(raw: &[u8]) -> Result<Self, String> {
-        let text = typed::decode(raw)?;
-        let mut packed: Vec<u8> = Vec::new();
-        let mut writer = BitWriter::new(&mut packed);
-        let Some(start) = text.utf8_chunks().next() else { return Ok(Self { packed, count: 0 }) };
-        let stray = |offset: usize, what: String| {
-            format!("{}: {what} is not 0 or 1", typed::place(&text, offset))
-        };
-        for (offset, character) in start.valid().char_indices() {
+/// Takes the characters of a stream, piece by piece.
+struct Parser<'a> {
+    writer: BitWriter<'a>,
+    /// Of the next character, as an editor counts.
+    line: u64,
+    column: u64,
+}
+
+impl Parser<'_> {
+    fn take(&mut self, text: &[u8]) -> Result<(), String> {
+        let Some(start) = text.utf8_chunks().next() else { return Ok(()) };
+        // Writing a word takes no longer than writing a bit.
+        let (mut word, mut word_bits): (u64, u32) = (0, 0);
+        for character in start.valid().chars() {
             match character {
-                '0' | '1' => writer.put((character == '1').into(), 1),
+                '0' | '1' => {
+                    (word, word_bits) = (word << 1 | u64::from(character == '1'), word_bits + 1)
+                }
+                '\n' => (self.line, self.column) = (self.line + 1, 0),
                 _ if typed::is_blank(character) => {}
-                _ => return Err(stray(offset, format!("{character:?}"))),
+                _ => return Err(self.stray(format!("{character:?}"))),
+            }
+            self.column += 1;
+            if word_bits == WORD_BITS {
+                self.writer.put(word, word_bits);
+                (word, word_bits) = (0, 0);
             }
         }
-        if let Some(byte) = start.invalid().first() {
-            return Err(stray(start.valid().len(), format!("the byte {byte:#04x}")));
+        self.writer.put(word, word_bits);
+        match start.invalid().first() {
+            Some(byte) => Err(self.stray(format!("the byte {byte:#04x}"))),
+            None => Ok(()),
         }
-        Ok(Self { count: writer.bit_len(), packed })
+    }
+
+    fn stray(&self, what: String) -> String {
+        format!("line {}, column {}: {what} is not 0 or 1", self.line, self.column)
+    }
+}
+
+impl Bits {
+    /// Blanks may stand anywhere. It holds only the bits, and stops at the first fault.
+    pub fn read(mut input: impl Read) -> Result<Self, String> {
+        let mut text_bytes: u64 = 0;
+        // Returns whether more may follow.
+        let mut read_piece = |raw: &mut Vec<u8>| -> Result<bool, String> {
+            let read = input.by_ref().take(PIECE_BYTES).read_to_end(raw);
+            let count = read.map_err(|error| message::cause(&error))? as u64;
+            text_bytes += count;
+            if text_bytes > MAX_TEXT_BYTES {
+                return Err(too_large(format!("{MAX_TEXT_BYTES} bytes")));
+            }
+            Ok(count == PIECE_BYTES)
+        };
+        let (mut raw, mut packed): (Vec<u8>, Vec<u8>) = (Vec::new(), Vec::new());
+        let mut parser = Parser { writer: BitWriter::new(&mut packed), line: 1, column: 1 };
+        let mut has_more = read_piece(&mut raw)?;
+        let (encoding, mark_bytes) = Encoding::detect(&raw)?;
+        raw.drain(..mark_bytes);
+        loop {
+            let end = if has_more { encoding.last_character_start(&raw) } else { raw.len() };
+            parser.take(&encoding.to_utf8(&raw[..end])?)?;
+            let count: usize = parser.writer.bit_len();
+            if count > MAX_BITS {
+                return Err(too_large(format!("{MAX_BITS} bits")));
+            } else if !has_more {
+                return Ok(Self { packed, count });
+            }
+            raw.drain(..end);
+            has_more = read_piece(&mut raw)?;
+        }
     }
 
     /// The bits in groups of eight. A short last group is not padded.
@@ -60,4 +120,8 @@ impl Bits {
         }
         Ok(data)
     }
+}
+
+fn too_large(limit: String) -> String {
+    format!("too large to read as text; the limit is {limit}")
 }

@@ -1,6 +1,6 @@
 //! Gives each symbol a line, where a table is a list of pairs or has a column for each symbol.
 
-use super::fields::{SEPARATORS, is_one_character, unpunctuated};
+use super::fields::{SEPARATORS, is_one_character, unpunctuated, words};
 use super::headings::{self, Role};
 use super::line::Line;
 use super::weight::Weight;
@@ -134,5 +134,27 @@ fn runs_across(grid: &[Vec<String>]) -> bool {
         && symbols.iter().all(|name| name.len() <= 2 || !is_known(name))
         // "s 5 0" over "f 3 1" are two rows with codes.
         && (numbers == 0 || numbers == symbols.len().max(3) || names_symbols);
-    is_labelled || grid.len() == 2 && numbers == 0 && symbols.iter().all(|it| is_one_character(it))
+    is_labelled
+        || has_headings_at_side(grid)
+        || grid.len() == 2 && numbers == 0 && symbols.iter().all(|it| is_one_character(it))
+}
+
+/// Whether the first column is plainly one of headings, such as "Symbol" over "Count". The symbols
+/// may then have any names, even those of headings.
+fn has_headings_at_side(grid: &[Vec<String>]) -> bool {
+    let roles = Vec::from_iter(grid.iter().map(|cells| Role::of(&cells[0])));
+    let are_distinct = (1..roles.len()).all(|index| !roles[..index].contains(&roles[index]));
+    if roles[0] != Role::Symbol || roles.contains(&Role::Unknown) || !are_distinct {
+        return false;
+    }
+    let heads_weights = |name: &String| matches!(Role::of(name), Role::Count | Role::Probability);
+    let is_word = |name: &String| words(name).iter().any(|word| word.len() > 1);
+    let mut weight_labels = grid.iter().map(|cells| &cells[0]).filter(|it| heads_weights(it));
+    // Under headings, "f" or "p" is a symbol. Numbered, as "f1" is, a name is no heading.
+    let has_headings_on_top = grid[0][1..].iter().any(|name| {
+        !name.contains(char::is_numeric) && (heads_weights(name) || Role::of(name) == Role::Code)
+    });
+    // "s 5 0" over "f 3 1" are two rows with codes.
+    let may_be_row = grid[0][1..].iter().any(|name| Weight::parse(name).is_some());
+    weight_labels.any(|label| is_word(label) || !has_headings_on_top && !may_be_row)
 }
