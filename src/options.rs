@@ -21,6 +21,7 @@ pub struct Options {
     pub(crate) record_size: Option<NonZeroUsize>,
     pub(crate) item_size: Option<NonZeroUsize>,
     pub(crate) edition: Edition,
+    pub(crate) is_rsyncable: bool,
 }
 
 impl Options {
@@ -76,6 +77,17 @@ impl Options {
     #[must_use]
     pub fn edition(self, edition: Edition) -> Self {
         Self { edition, ..self }
+    }
+
+    /// Makes a change in the data change only the output near it, so that rsync and backup programs
+    /// can reuse the rest. It costs a few percent in size.
+    ///
+    /// Input of 1 MiB or more then becomes several frames, cut where its content says. Every edition
+    /// reads those, but no check notices if a whole frame is lost, and
+    /// [`Decoder::single_frame`](crate::Decoder::single_frame) reads only the first.
+    #[must_use]
+    pub fn rsyncable(self, is_rsyncable: bool) -> Self {
+        Self { is_rsyncable, ..self }
     }
 
     /// The level that the encoder works at.

@@ -1,6 +1,7 @@
 //! The context for compressing, and the bound on what it writes.
 
-use super::framer::{self, Framer};
+use super::cutter::MIN_FRAME_BYTES;
+use super::framer::Framer;
 use super::parallel_encode::{self, EncoderMemory};
 use super::pipeline;
 use super::source::Source;
@@ -86,8 +87,8 @@ impl Compressor {
             return;
         }
         self.framer.restart();
-        for (chunk, is_last) in framer::chunks(data) {
-            self.framer.append(chunk, is_last, output);
+        for (chunk, ending) in self.framer.cutter().chunks(data) {
+            self.framer.append(chunk, ending, output);
         }
     }
 
@@ -109,9 +110,9 @@ impl Compressor {
             return Ok(length);
         }
         self.framer.restart();
-        for (chunk, is_last) in framer::chunks(data) {
+        for (chunk, ending) in self.framer.cutter().chunks(data) {
             self.packed.clear();
-            self.framer.append(chunk, is_last, &mut self.packed);
+            self.framer.append(chunk, ending, &mut self.packed);
             append(&self.packed)?;
         }
         Ok(length)
@@ -122,8 +123,8 @@ impl Compressor {
     /// those for the next call.
     ///
     /// # Errors
-    /// The first error of either side, `WouldBlock` and `TimedOut` included. The output then has no
-    /// end record, so it cannot pass for complete.
+    /// The first error of either side, `WouldBlock` and `TimedOut` included. The output then lacks
+    /// its last end record, so it cannot pass for complete.
     ///
     /// # Panics
     /// If either side does, on any thread. That side is not called again, and no end record follows.
@@ -161,6 +162,7 @@ impl fmt::Debug for Compressor {
 ///
 /// With [`Algorithm::Auto`] or [`Algorithm::Context`], that is `length` plus 19, plus 11 for each MiB
 /// begun. The other algorithms never store data as it is, so their bounds are higher.
+/// [`Options::rsyncable`] can add a frame for each 16 KiB.
 #[must_use]
 pub fn compress_bound(length: usize, options: &Options) -> usize {
     let (bytes_per_byte, bytes_per_chunk) = match options.algorithm {
@@ -174,7 +176,13 @@ pub fn compress_bound(length: usize, options: &Options) -> usize {
         Algorithm::Adaptive => (3, 260),
         Algorithm::Fgk => (4, 260),
     };
-    let overhead = length.div_ceil(CHUNK_BYTES) * (block::HEADER_BYTES + bytes_per_chunk);
-    let framing = frame::HEADER_BYTES + frame::END_BYTES;
-    length.saturating_mul(bytes_per_byte).saturating_add(overhead + framing)
+    let (chunks, frames): (usize, usize) = if options.is_rsyncable {
+        let chunks = length.div_ceil(MIN_FRAME_BYTES);
+        (chunks, chunks.max(1))
+    } else {
+        (length.div_ceil(CHUNK_BYTES), 1)
+    };
+    let overhead = chunks.saturating_mul(block::HEADER_BYTES + bytes_per_chunk);
+    let framing = frames * (frame::HEADER_BYTES + frame::END_BYTES);
+    length.saturating_mul(bytes_per_byte).saturating_add(overhead).saturating_add(framing)
 }

@@ -1,6 +1,7 @@
 //! Compression over `Write`.
 
 use super::auto_finish::AutoFinish;
+use super::cutter::{Cutter, Ending};
 use super::framer::Framer;
 use super::{Latch, is_pause, uninterrupted};
 use crate::kernel::Cpu;
@@ -33,7 +34,7 @@ use std::io::{self, Write};
 #[must_use = "the stream is incomplete until `finish` is called"]
 pub struct Encoder<W: Write> {
     sink: Sink<W>,
-    /// Less than a chunk.
+    /// Less than `CHUNK_BYTES`.
     pending: Vec<u8>,
     /// Whether the end record has been made.
     has_ended: bool,
@@ -42,6 +43,7 @@ pub struct Encoder<W: Write> {
 
 struct Sink<W> {
     writer: W,
+    cutter: Cutter,
     framer: Framer,
     packed: Vec<u8>,
     /// The bytes of `packed` that the writer has taken.
@@ -49,9 +51,12 @@ struct Sink<W> {
 }
 
 impl<W: Write> Sink<W> {
-    /// Codes a chunk, once `drain` has passed on the one before.
-    fn pack(&mut self, chunk: &[u8], is_last: bool) {
-        self.framer.append(chunk, is_last, &mut self.packed);
+    /// Codes the chunk that `data` starts with, once `drain` has passed on the one before. Returns
+    /// its length.
+    fn pack(&mut self, data: &[u8], has_ended: bool) -> usize {
+        let (length, ending): (usize, Ending) = self.cutter.cut(data, has_ended);
+        self.framer.append(&data[..length], ending, &mut self.packed);
+        length
     }
 
     fn drain(&mut self) -> io::Result<()> {
@@ -71,7 +76,8 @@ impl<W: Write> Encoder<W> {
     /// Starts a frame. Nothing is written yet.
     pub fn new(writer: W, options: &Options) -> Self {
         let framer = Framer::new(Cpu::detect(), options);
-        let sink = Sink { writer, framer, packed: Vec::new(), sent_bytes: 0 };
+        let sink =
+            Sink { writer, cutter: framer.cutter(), framer, packed: Vec::new(), sent_bytes: 0 };
         Self { sink, pending: Vec::new(), has_ended: false, latch: Latch::default() }
     }
 
@@ -127,15 +133,15 @@ impl<W: Write> Write for Encoder<W> {
         if self.has_ended {
             return Err(io::Error::new(io::ErrorKind::InvalidInput, "the frame has been finished"));
         }
-        let taken = &data[..data.len().min(CHUNK_BYTES - self.pending.len())];
+        let mut taken = &data[..data.len().min(CHUNK_BYTES - self.pending.len())];
         if taken.len() == CHUNK_BYTES {
-            self.sink.pack(taken, false);
+            taken = &taken[..self.sink.pack(taken, false)];
         } else {
             self.pending.extend_from_slice(taken);
         }
         if self.pending.len() == CHUNK_BYTES {
-            self.sink.pack(&self.pending, false);
-            self.pending.clear();
+            let length = self.sink.pack(&self.pending, false);
+            self.pending.drain(..length);
         }
         match self.latch.run(|| self.sink.drain()) {
             Err(error) if !is_pause(&error) => Err(error),

@@ -1,33 +1,26 @@
-//! Makes a frame of chunks: each is coded anywhere, and then sealed in order.
+//! Makes frames of chunks: each is coded anywhere, and then sealed in order.
 
+use super::cutter::{Cutter, Ending};
 use crate::format::block::Chain;
 use crate::format::frame::{self, Method};
 use crate::kernel::Cpu;
 use crate::options::Options;
-use crate::plan::{CHUNK_BYTES, ChunkEncoder};
+use crate::plan::ChunkEncoder;
 use crc32fast::Hasher;
 
-/// Where a chunk stands in its frame.
+/// Where a chunk stands in its input.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Edges {
-    /// The frame header goes before it.
+    /// The first frame header goes before it.
     pub is_first: bool,
-    /// The end record goes after it.
-    pub is_last: bool,
-}
-
-/// The chunks of `data`, each with whether it is the last. That one is short, and may be empty, as
-/// it is for a writer that cannot know when the data will end.
-pub fn chunks(data: &[u8]) -> impl Iterator<Item = (&[u8], bool)> {
-    let (whole, rest) = data.as_chunks::<CHUNK_BYTES>();
-    whole.iter().map(|chunk| (&chunk[..], false)).chain([(rest, true)])
+    pub ending: Ending,
 }
 
 /// A chunk that has been coded at the end of some vector, and waits for its seal.
 pub struct Unsealed {
     blocks_start: usize,
     method: Method,
-    is_last: bool,
+    ending: Ending,
 }
 
 /// Appends the blocks of `chunk` to `output`, after the frame header if it is the first.
@@ -42,18 +35,21 @@ pub fn encode(
         output.extend_from_slice(&[0; frame::HEADER_BYTES]);
     }
     let blocks_start = output.len();
-    let method = encoder.encode(chunk, edges.is_first && edges.is_last, output);
+    let method = encoder.encode(chunk, edges.is_first && edges.ending == Ending::Input, output);
+    if edges.ending == Ending::Frame {
+        encoder.restart();
+    }
     if edges.is_first {
         output[start..][..frame::HEADER_BYTES].copy_from_slice(&method.header());
     }
-    Unsealed { blocks_start, method, is_last: edges.is_last }
+    Unsealed { blocks_start, method, ending: edges.ending }
 }
 
 /// The part of writing a frame that must be done in order.
 #[derive(Default)]
 pub struct Sealer {
     chain: Option<Chain>,
-    /// Of the data so far. A chunk must be added before it is sealed.
+    /// Of the frame's data so far. A chunk must be added before it is sealed.
     pub data_crc: Hasher,
 }
 
@@ -62,8 +58,15 @@ impl Sealer {
     pub fn seal(&mut self, chunk: Unsealed, output: &mut Vec<u8>) {
         let chain = self.chain.get_or_insert(Chain::new(chunk.method));
         chain.seal(&mut output[chunk.blocks_start..]);
-        if chunk.is_last {
+        if chunk.ending != Ending::Block {
             frame::write_end(chain.position, self.data_crc.clone().finalize(), output);
+        }
+        if chunk.ending == Ending::Frame {
+            // The next header goes out with this end record, so that the output of a run that is
+            // stopped does not pass for complete. All chunks of an input have one method.
+            output.extend_from_slice(&chunk.method.header());
+            *chain = Chain::new(chunk.method);
+            self.data_crc.reset();
         }
     }
 }
@@ -82,7 +85,7 @@ impl Framer {
         Self { cpu, options: options.clone(), encoder: None, sealer: Sealer::default() }
     }
 
-    /// Makes the next chunk the first of a frame, also if the last frame was left unfinished.
+    /// Makes the next chunk the first of an input, also if the last input was left unfinished.
     pub fn restart(&mut self) {
         if let Some(encoder) = &mut self.encoder {
             encoder.restart();
@@ -91,8 +94,13 @@ impl Framer {
         self.sealer.data_crc.reset();
     }
 
-    pub fn append(&mut self, chunk: &[u8], is_last: bool, output: &mut Vec<u8>) {
-        let edges = Edges { is_first: self.sealer.chain.is_none(), is_last };
+    /// For a new input.
+    pub fn cutter(&self) -> Cutter {
+        Cutter::new(self.cpu, &self.options)
+    }
+
+    pub fn append(&mut self, chunk: &[u8], ending: Ending, output: &mut Vec<u8>) {
+        let edges = Edges { is_first: self.sealer.chain.is_none(), ending };
         self.sealer.data_crc.update(chunk);
         let encoder =
             self.encoder.get_or_insert_with(|| ChunkEncoder::boxed(self.cpu, &self.options));

@@ -2,7 +2,9 @@
 
 pub mod auto_finish;
 mod block_index;
+mod chunk_reader;
 pub mod compressor;
+mod cutter;
 pub mod decoder;
 pub mod decompressor;
 pub mod encoder;
@@ -17,6 +19,7 @@ mod pool;
 pub mod push_decoder;
 mod push_reader;
 pub mod recover;
+mod rolling_hash;
 mod slice_decode;
 pub mod source;
 pub mod summary;

@@ -1,17 +1,18 @@
 //! Compresses a slice or a source on several threads.
 
+use super::chunk_reader::{ChunkReader, ReadChunk};
+use super::cutter::Ending;
 use super::framer::{self, Edges, Framer, Sealer, Unsealed};
 use super::pipeline::{self, Fed};
 use super::pool::Pool;
 use super::source::{Input, Source};
-use crate::buffer::Buffer;
 use crate::error::StreamError;
 use crate::options::Algorithm;
 use crate::plan::{CHUNK_BYTES, ChunkEncoder};
 use crc32fast::Hasher;
-use std::io::{self, Read, Write};
+use std::io::{Read, Write};
 use std::sync::atomic::AtomicBool;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// What one stream leaves to the next. To get and clear it takes longer than a short one does.
 #[derive(Default)]
@@ -29,37 +30,25 @@ struct Job<Chunk> {
     unsealed: Option<Unsealed>,
 }
 
-/// A chunk that has been read from a source.
-#[derive(Default)]
-struct ReadChunk {
-    buffer: Buffer,
-    length: usize,
-}
-
-impl AsRef<[u8]> for ReadChunk {
-    fn as_ref(&self) -> &[u8] {
-        self.buffer.first(self.length)
-    }
-}
-
-/// Writes the frame that `framer` would. `next_chunk` returns whether its chunk is the last.
+/// Writes what `framer` would.
 fn compress<Chunk: AsRef<[u8]> + Default + Send, Error: Send>(
     Framer { cpu, options, .. }: &Framer,
     threads: usize,
     stop: &AtomicBool,
     encoders: &Pool<ChunkEncoder>,
     jobs: &mut Vec<Job<Chunk>>,
-    mut next_chunk: impl FnMut(&mut Chunk) -> Result<bool, Error> + Send,
+    mut next_chunk: impl FnMut(&mut Chunk) -> Result<Ending, Error> + Send,
     mut emit: impl FnMut(&[u8]) -> Result<(), Error> + Send,
 ) -> Result<(), Error> {
     let mut previous: Option<Edges> = None;
     let read = |job: &mut Job<Chunk>| {
-        if previous.is_some_and(|edges| edges.is_last) {
+        if previous.is_some_and(|edges| edges.ending == Ending::Input) {
             return Ok(Fed::Nothing);
         }
-        job.edges = Edges { is_first: previous.is_none(), is_last: next_chunk(&mut job.chunk)? };
+        job.edges = Edges { is_first: previous.is_none(), ending: next_chunk(&mut job.chunk)? };
         previous = Some(job.edges);
-        Ok(if job.chunk.as_ref().len() == CHUNK_BYTES { Fed::Plenty } else { Fed::Little })
+        let is_cut = job.edges.ending == Ending::Frame || job.chunk.as_ref().len() == CHUNK_BYTES;
+        Ok(if is_cut { Fed::Plenty } else { Fed::Little })
     };
     let new_worker = || {
         let mut encoder = encoders.lend(|| ChunkEncoder::boxed(*cpu, options));
@@ -92,18 +81,18 @@ pub(super) fn compress_slice<'a, Error: Send>(
     data: &'a [u8],
     emit: impl FnMut(&[u8]) -> Result<(), Error> + Send,
 ) -> Result<(), Error> {
-    let mut chunks = framer::chunks(data);
+    let mut chunks = framer.cutter().chunks(data);
     let next_chunk = |chunk: &mut &'a [u8]| {
-        let is_last;
-        (*chunk, is_last) = chunks.next().expect("none is asked for after the last");
-        Ok(is_last)
+        let ending: Ending;
+        (*chunk, ending) = chunks.next().expect("none is asked for after the last");
+        Ok(ending)
     };
     let stop = AtomicBool::new(false);
     compress(framer, threads, &stop, &Pool::default(), &mut Vec::new(), next_chunk, emit)
 }
 
-/// Compresses all of `source` into one frame. With a `flush_timeout`, a block ends when its first
-/// byte has waited that long and no more input is ready.
+/// Compresses all of `source`. With a `flush_timeout`, a block ends when its first byte has
+/// waited that long and no more input is ready.
 pub(super) fn compress_source(
     framer: &Framer,
     threads: usize,
@@ -113,34 +102,9 @@ pub(super) fn compress_source(
     mut output: impl Write + Send,
 ) -> Result<(), StreamError> {
     let stop = AtomicBool::new(false);
-    let mut input = Input { source, stop: &stop };
-    let next_chunk = |chunk: &mut ReadChunk| {
-        read_chunk(&mut input, chunk, flush_timeout).map_err(StreamError::Input)
-    };
+    let mut reader =
+        ChunkReader::new(Input { source, stop: &stop }, framer.cutter(), flush_timeout);
+    let next_chunk = |chunk: &mut ReadChunk| reader.read(chunk).map_err(StreamError::Input);
     let emit = |packed: &[u8]| super::deliver(&mut output, packed);
     compress(framer, threads, &stop, encoders, jobs, next_chunk, emit)
-}
-
-/// Returns whether the input ended.
-fn read_chunk(
-    input: &mut Input<impl Read>,
-    ReadChunk { buffer, length }: &mut ReadChunk,
-    flush_timeout: Option<Duration>,
-) -> io::Result<bool> {
-    let room = buffer.first_mut(CHUNK_BYTES);
-    let mut first_byte_time: Option<Instant> = None;
-    *length = 0;
-    while *length < room.len() {
-        if let (Some(timeout), Some(time)) = (flush_timeout, first_byte_time)
-            && !input.wait(timeout.saturating_sub(time.elapsed()))?
-        {
-            break;
-        }
-        match super::uninterrupted(|| input.read(&mut room[*length..]))? {
-            0 => return Ok(true),
-            count => *length += count,
-        }
-        first_byte_time.get_or_insert_with(Instant::now);
-    }
-    Ok(false)
 }

@@ -13,6 +13,7 @@ mod recovery_property;
 mod release_1_0_0;
 mod release_1_1_0;
 mod release_1_2_0;
+mod rsyncable;
 mod stalls;
 #[path = "../support/mod.rs"]
 mod support;
