@@ -118,6 +118,7 @@ fn a_filter_tells_a_touch_and_an_append_from_a_rewrite() {
     let longer = [&data[..], b"more"].concat();
     let ways = [
         ("-c", data.clone(), "printf more >>f", unpack as fn(&[u8]) -> Vec<u8>),
+        ("-c --rsyncable", data.clone(), "printf more >>f", unpack),
         ("-dc", pack(&data), "cat frame >>f", <[u8]>::to_vec),
         ("-dcf", data.clone(), "printf more >>f", <[u8]>::to_vec),
     ];

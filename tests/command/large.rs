@@ -1,8 +1,8 @@
 //! Large input, and real files.
 
 use crate::sandbox::{Outcome, Sandbox};
-use crate::support::{MIB, files_in, real_data};
-use crate::{pack, spawn};
+use crate::support::{MIB, files_in, noise, real_data};
+use crate::{bytes_read_by, pack, spawn};
 use std::io::Write;
 
 #[test]
@@ -16,8 +16,17 @@ fn five_gibibytes_pass_through_a_pipe_and_are_listed() {
 }
 
 #[test]
+fn all_of_a_large_file_is_mapped() {
+    let sandbox = Sandbox::new().with("f", noise(40 * MIB));
+    for line in ["hufz -1k f", "hufz -dc f.hz", "hufz -t f.hz"] {
+        assert!(bytes_read_by(&sandbox, line) < MIB, "{line}");
+    }
+    assert!(bytes_read_by(&sandbox, "hufz -t --no-mmap f.hz") > 40 * MIB);
+}
+
+#[test]
 fn a_stalled_consumer_stalls_the_input() {
-    let frame = pack(&crate::support::noise(MIB));
+    let frame = pack(&noise(MIB));
     for flag in ["-c", "-d"] {
         let mut child = spawn(&Sandbox::new(), &[flag, "-T2"]);
         let mut feed = child.stdin.take().unwrap();

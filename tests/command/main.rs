@@ -9,6 +9,7 @@ mod large;
 mod options;
 mod permissions;
 mod range;
+mod recipes;
 mod recover;
 #[path = "../support/sandbox.rs"]
 mod sandbox;
@@ -20,7 +21,7 @@ mod support;
 mod system;
 mod tools;
 
-use sandbox::{HUFZ, PATIENCE, Sandbox};
+use sandbox::{HUFZ, Outcome, PATIENCE, Sandbox};
 use std::io::Read;
 use std::process::{Child, Stdio};
 use std::time::{Duration, Instant};
@@ -42,6 +43,13 @@ fn spawn(sandbox: &Sandbox, arguments: &[&str]) -> Child {
         .stderr(Stdio::piped())
         .spawn()
         .unwrap()
+}
+
+/// What the command `line` gets by calls of `read`.
+fn bytes_read_by(sandbox: &Sandbox, line: &str) -> usize {
+    // A shell's count includes that of the children it has waited for.
+    let counts = sandbox.sh(&format!("{line} >/dev/null && cat /proc/$$/io")).text();
+    counts.split_whitespace().nth(1).unwrap().parse().unwrap()
 }
 
 fn wait_until(mut condition: impl FnMut() -> bool) {

@@ -26,7 +26,9 @@ fn each_option_gives_the_bytes_of_the_library_and_the_last_one_wins() {
         ("--best -2 --threads=2", Options::new().level(Level::Fast)),
         ("-7 --fast -7 -T0", Options::new().level(Level::Best)),
         ("--stride 12", Options::new().record_size(12)),
-        ("--stride 3 --stride auto --edition 3", Options::new()),
+        ("--stride 3 --stride auto --edition 4", Options::new()),
+        ("--edition 3", Options::new().edition(Edition::Third)),
+        ("--rsyncable -T3", Options::new().rsyncable(true)),
         ("--edition 2", Options::new().edition(Edition::Second)),
         ("--edition 1", Options::new().edition(Edition::First)),
         (
@@ -96,12 +98,14 @@ fn a_usage_error_is_1_and_touches_nothing() {
         "-S a/b",
         "--stride 0",
         "--stride 1.5",
-        "--edition 4",
+        "--edition 5",
         "--recover",
         "-l --recover",
         "-d --recover --range 1:1",
         "--range 1:2",
         "-d --range 5",
+        "-d --range=--5:",
+        "-d --range=5:-1",
         "-o x f",
         "'--\x1b[2J\x07'",
     ];
@@ -129,6 +133,7 @@ fn the_help_the_man_page_and_the_completions_name_the_options() {
             "{flag}"
         );
     }
+    assert!(sandbox.sh("hufz --help | tr -s ' \n' ' '").text().contains("flushes cost size"));
     assert_eq!(sandbox.sh("hufz -V").text(), format!("hufz {}\n", env!("CARGO_PKG_VERSION")));
     sandbox.sh("hufz -h >/dev/full").complains(1, "stdout: No space left");
 }
@@ -204,6 +209,11 @@ fn force_passes_plain_data_through() {
     assert_eq!(sandbox.sh("hufz -cdf plain packed empty short").text(), "plain packed a");
     assert_eq!(sandbox.sh("cat plain | hufz -df; cat packed | hufz -df").text(), "plain packed ");
     sandbox.sh("hufz -tf plain").complains(1, "not in hufz format");
+    for (name, data) in [("plain", "plain "), ("packed", "packed "), ("empty", "")] {
+        assert_eq!(sandbox.sh(&format!("hufz -dcf {name} -o out && cat out")).text(), data);
+    }
+    // Without -c, -f only allows the overwriting.
+    sandbox.sh("hufz -df plain -o out").complains(1, "not in hufz format");
 }
 
 #[test]

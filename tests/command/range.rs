@@ -1,8 +1,8 @@
 //! `--range`.
 
-use crate::pack;
 use crate::sandbox::{Outcome, Sandbox};
 use crate::support::{MIB, medley, noise, prose};
+use crate::{bytes_read_by, pack};
 use hufz::{Algorithm, Options};
 
 #[test]
@@ -60,9 +60,7 @@ fn only_the_blocks_in_the_range_are_read_and_they_are_verified() {
         sandbox.sh(line).complains(1, &format!("end of input at byte {}", 7 * MIB));
     }
 
-    // A shell's count includes that of the children it has waited for.
-    let counts = sandbox.sh("hufz -d --range 5M:1K f.hz >/dev/null; cat /proc/$$/io").text();
-    let bytes_read: usize = counts.split_whitespace().nth(1).unwrap().parse().unwrap();
+    let bytes_read = bytes_read_by(&sandbox, "hufz -d --range 5M:1K f.hz");
     assert!((MIB..MIB + MIB / 4).contains(&bytes_read), "{bytes_read}");
 }
 
@@ -73,4 +71,25 @@ fn a_wrong_length_in_a_skipped_block_cannot_shift_the_range() {
     let sandbox = Sandbox::new().with("f.hz", [stream, pack(b"second frame")].concat());
     assert!(sandbox.sh("hufz -d --range 2M:9 f.hz").complains(1, "fails its CRC").is_empty());
     assert!(sandbox.sh("hufz -d --range 3145730:5 f.hz").complains(1, "total length").is_empty());
+}
+
+#[test]
+fn a_negative_start_counts_from_the_end_of_a_file() {
+    let data = [noise(8 * MIB), prose(50)].concat();
+    let stream = [pack(&data[..8 * MIB]), pack(&prose(50)), vec![0; 9]].concat();
+    let sandbox = Sandbox::new().with("f.hz", &stream).with("g", [b"head", &stream[..]].concat());
+    let end = data.len();
+    for (script, range) in [
+        ("hufz -d --range=-100: f.hz", end - 100..end),
+        ("hufz -d --range -2M:1K <f.hz", end - 2 * MIB..end - 2 * MIB + 1024),
+        ("hufz -d --range=-7:99 f.hz", end - 7..end),
+        ("hufz -d --range=-0: f.hz", end..end),
+        ("hufz -d --range=-1T:5 f.hz", 0..5),
+        ("(head -c 4 >/dev/null; hufz -d --range=-100:) <g", end - 100..end),
+    ] {
+        assert!(sandbox.sh(script).bytes() == data[range], "{script}");
+    }
+    assert!(bytes_read_by(&sandbox, "hufz -d --range=-100: f.hz") < 2 * MIB);
+    assert!(sandbox.sh("cat f.hz | hufz -d --range=-9:").complains(1, "can seek").is_empty());
+    sandbox.sh("truncate -s 5M f.hz; hufz -d --range=-9: f.hz").complains(1, "end of input");
 }

@@ -64,7 +64,8 @@ fn the_status_tells_whether_data_was_lost() {
     let repeated = sandbox.sh("(cat sound.hz; tail -c 4096 sound.hz) | hufz -d --recover");
     assert!(reports(repeated, 2, &lines) == data);
 
-    let lines = ["may be missing at byte 1048576 of the output", "0 lost, and perhaps more"];
+    let lines = ["may be missing at byte 1048576 of the output", "; 9000 lost, and perhaps more"];
+    reports(sandbox.sh("hufz -t --recover cut.hz"), 1, &lines);
     reports(sandbox.sh("hufz -d --recover cut.hz"), 1, &lines);
     assert!(sandbox.read("cut") == data[..MIB]);
     sandbox.sh("hufz -d --recover plain.hz").complains(1, "not in hufz format");
@@ -74,8 +75,47 @@ fn the_status_tells_whether_data_was_lost() {
 
 #[test]
 fn files_that_replace_others_are_reported_once_and_in_order() {
-    let cut = &pack(&prose(900))[..99];
+    let cut = &pack(&noise(900))[..99];
     let sandbox = Sandbox::new().with("a.hz", cut).with("b.hz", cut).with("a", "").with("b", "");
     let run = sandbox.sh("hufz -df --recover a.hz b.hz 2>&1 | cut -d ' ' -f 2");
     assert_eq!(run.text(), "a.hz:\na.hz:\nb.hz:\nb.hz:\n");
+}
+
+#[test]
+fn a_log_that_was_cut_and_appended_to_names_recover_and_is_recovered() {
+    let (first, second) = (pack(&prose(5000)), pack(b"after the restart"));
+    let sandbox = Sandbox::new()
+        .with("between.hz", [&first[..first.len() - 13], &second].concat())
+        .with("within.hz", [&first[..99], &second].concat());
+    for mode in ["-dc", "-t", "-l", "-d --range 4K:", "-d --range=-5:"] {
+        for name in ["between.hz", "within.hz"] {
+            sandbox.sh(&format!("hufz {mode} {name}")).complains(1, "--recover");
+        }
+    }
+    let lines = ["5000 of the output", "5017 bytes recovered; 0 lost, and perhaps more"];
+    let output = reports(sandbox.sh("hufz -dc --recover between.hz"), 1, &lines);
+    assert_eq!(output, [&prose(5000)[..], b"after the restart"].concat());
+    let lines = ["0 of the output", "17 bytes recovered; 5000 lost, and perhaps more"];
+    assert_eq!(
+        reports(sandbox.sh("hufz -dc --recover within.hz"), 1, &lines),
+        b"after the restart"
+    );
+}
+
+#[test]
+fn recover_is_named_only_where_it_may_help() {
+    let sound = pack(&prose(5000));
+    let names_it = |flags: &str, stream: &[u8]| {
+        let run = Sandbox::new().with("f", stream).sh(&format!("hufz {flags} f")).code(1);
+        String::from_utf8_lossy(&run.get_output().stderr).contains("--recover")
+    };
+    // The magic, the version, the algorithm, a kind, a body and the total length.
+    for place in [0, 4, 5, 6, 99, sound.len() - 9] {
+        let mut stream = sound.clone();
+        stream[place] ^= 0x40;
+        assert!(names_it("-t", &stream), "{place}");
+    }
+    assert!(names_it("-t", &[&sound[..], b"junk"].concat()));
+    assert!(!names_it("-t", b"") && !names_it("-t", b"\x1f\x8b\x08"));
+    assert!(!names_it("-t --recover", b"plain text"));
 }

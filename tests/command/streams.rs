@@ -289,3 +289,16 @@ fn long_work_shows_progress_on_a_terminal_unless_quiet() {
     assert!(shown.contains("MB/s  stdin") && shown.ends_with(" \r"), "{shown:?}");
     assert_eq!(quiet_screen.read(&mut [0]).unwrap_or(0), 0);
 }
+
+#[test]
+fn an_rsyncable_stream_is_flushed_and_never_passes_for_complete_before_its_end() {
+    let data = noise(3 * MIB + 5);
+    let sandbox = Sandbox::new();
+    let mut command = sandbox.command(HUFZ, &["--rsyncable", "--flush-timeout", "50"]);
+    command.stdin(Stdio::piped()).stdout(File::create(sandbox.path("f.hz")).unwrap());
+    let mut child = command.spawn().unwrap();
+    child.stdin.as_ref().unwrap().write_all(&data).unwrap();
+    wait_until(|| sandbox.sh("hufz -dc f.hz").code(1).get_output().stdout == data);
+    child.kill().and_then(|()| child.wait()).unwrap();
+    sandbox.sh("hufz -t f.hz").complains(1, "unexpected end of input");
+}

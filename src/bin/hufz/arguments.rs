@@ -1,11 +1,11 @@
 //! The option definitions. The help, the man page and the completions all come from them.
 
+use crate::range::DataRange;
 use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, Command, ValueHint, value_parser};
 use clap_complete::Shell;
 use hufz::{Algorithm, Edition, Level};
 use std::ffi::OsString;
-use std::ops::Range;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
@@ -30,8 +30,8 @@ const ALGORITHMS: [(&str, Algorithm); 5] = [
     ("context", Algorithm::Context),
 ];
 
-const EDITIONS: [(&str, Edition); 3] =
-    [("1", Edition::First), ("2", Edition::Second), ("3", Edition::Third)];
+const EDITIONS: [(&str, Edition); 4] =
+    [("1", Edition::First), ("2", Edition::Second), ("3", Edition::Third), ("4", Edition::Fourth)];
 
 const DESCRIPTION: &str = "\
 Compress numbers with Huffman codes, very fast and with no hint of their type.
@@ -118,10 +118,12 @@ fn mode_options() -> [Arg; 7] {
             "range",
             "START:LENGTH",
             "With -d, write only these bytes of the data to standard output. A number may end in \
-             K, M, G or T (powers of 1024). Without LENGTH, the range goes to the end. A range past \
-             the end gives the bytes that exist, perhaps none, and is no error",
+             K, M, G or T (powers of 1024). Without LENGTH, the range goes to the end. A negative \
+             START counts from the end, in a file that can seek: -100: is the last 100 bytes. A \
+             range past the end gives the bytes that exist, perhaps none, and is no error",
         )
-        .value_parser(parse_range),
+        .value_parser(DataRange::parse)
+        .allow_hyphen_values(true),
         flag(
             "recover",
             "With -d, write every block of a damaged file that can still be verified, and zeros for \
@@ -144,8 +146,7 @@ fn file_options() -> [Arg; 10] {
         option("output", "FILE", "Write to FILE, and keep the input")
             .short('o')
             .value_parser(value_parser!(PathBuf))
-            .allow_hyphen_values(true)
-            .overrides_with("stdout"),
+            .allow_hyphen_values(true),
         flag("keep", "Keep the input").short('k'),
         flag(
             "force",
@@ -164,15 +165,20 @@ fn file_options() -> [Arg; 10] {
     ]
 }
 
-fn coding_options() -> [Arg; 5] {
+fn coding_options() -> [Arg; 6] {
     [
         option("algorithm", "NAME", "The coding method; levels apply only to auto, the default")
             .short('a')
             .value_parser(one_of(ALGORITHMS)),
         option("stride", "BYTES", "The size of one number, record or row, in bytes; auto, the default, finds it")
             .value_parser(parse_stride),
-        option("edition", "N", "Write for an older hufz: 1.0 reads edition 1 of the format, and 1.1 also reads 2. The default is 3")
+        option("edition", "N", "Write for an older hufz: 1.0 reads edition 1 of the format, 1.1 also 2, and 1.2 and 1.3 also 3. The default is 4, the first that copies repeated strings")
             .value_parser(one_of(EDITIONS)),
+        flag(
+            "rsyncable",
+            "Keep a change in the data from changing the rest of the output, so that rsync sends \
+             little. It costs a few percent in size",
+        ),
         option(
             "threads",
             "N",
@@ -181,7 +187,8 @@ fn coding_options() -> [Arg; 5] {
         )
         .short('T')
         .value_parser(value_parser!(usize)),
-        option("flush-timeout", "MS", "Let no input byte wait longer than MS milliseconds")
+        option("flush-timeout", "MS", "Let no input byte wait longer than MS milliseconds. Frequent flushes cost size, since \
+             each ends a block, and no block copies from another")
             .value_parser(value_parser!(u64)),
     ]
 }
@@ -195,21 +202,4 @@ fn check_suffix(suffix: OsString) -> Result<OsString, &'static str> {
 fn parse_stride(text: &str) -> Result<usize, &'static str> {
     let bytes = if text == "auto" { Some(0) } else { text.parse().ok().filter(|&bytes| bytes > 0) };
     bytes.ok_or("expected auto, or a number of bytes from 1 up")
-}
-
-fn parse_range(text: &str) -> Result<Range<u64>, String> {
-    let (start, length) = text.split_once(':').ok_or("expected START:LENGTH, such as 4096:100")?;
-    let start: u64 = parse_size(start)?;
-    let length: u64 = if length.is_empty() { u64::MAX } else { parse_size(length)? };
-    Ok(start..start.saturating_add(length))
-}
-
-fn parse_size(text: &str) -> Result<u64, String> {
-    let unit = ['K', 'M', 'G', 'T'].iter().position(|&unit| text.ends_with(unit));
-    let (digits, factor): (&str, u64) = match unit {
-        Some(index) => (&text[..text.len() - 1], 1024 << (10 * index)),
-        None => (text, 1),
-    };
-    let size: Option<u64> = digits.parse::<u64>().ok().and_then(|count| count.checked_mul(factor));
-    size.ok_or(format!("'{text}' is not a number of bytes"))
 }

@@ -100,8 +100,8 @@ fn length_and_crc(mut reader: impl Read) -> io::Result<(u64, u32)> {
     Ok((length, crc.finalize()))
 }
 
-/// Passes one frame on to `output`, but once the input has been touched, keeps back its last bytes.
-/// So a stream does not pass for complete before the input has been verified. It also picks up the
+/// Passes a stream on to `output`, but once the input has been touched, keeps back its last bytes.
+/// So it does not pass for complete before the input has been verified. It also picks up the
 /// encoder's CRC of the input, which saves computing another.
 pub struct EndGuard<'a, Output> {
     output: &'a mut Output,
@@ -118,7 +118,7 @@ impl<'a, Output: Write> EndGuard<'a, Output> {
         Self { output, original, is_holding: false, tail: Vec::new(), held_bytes: 0 }
     }
 
-    /// Call it once the frame is complete.
+    /// Call it once the stream is complete, and only if that is one frame.
     pub fn evidence(&self) -> Evidence {
         Evidence::Crc(u32::from_le_bytes(*self.tail.last_chunk().expect("an end record")))
     }

@@ -122,10 +122,13 @@ impl Input {
         Ok(start == MAGIC)
     }
 
+    pub fn is_seekable(&self) -> bool {
+        self.offset.is_some() && self.mapping.is_none() && self.peeked.is_empty()
+    }
+
     /// Tells the library what this input can do.
     pub fn source(&mut self) -> Source<&mut Self> {
-        let is_seekable = self.offset.is_some() && self.mapping.is_none() && self.peeked.is_empty();
-        let source = if is_seekable { Source::seekable(self) } else { self.into() };
+        let source = if self.is_seekable() { Source::seekable(self) } else { self.into() };
         source.polled(|input, length, timeout| input.poll(length, timeout))
     }
 

@@ -11,10 +11,6 @@
 //!   or the true error. The change itself is found afterwards, as for any input.
 //!
 //! One window is mapped at a time, so the file's size does not show in the resident memory.
-//!
-//! Mapping beats `read` only where the page cache holds the file in large pieces. Mapping small
-//! pages takes longer than copying them, and pages from the disk come faster by read-ahead. So
-//! `read` also takes over once windows are slow to map.
 
 use memmap2::{MmapOptions, MmapRaw};
 use std::ffi::{c_int, c_void};
@@ -22,12 +18,9 @@ use std::fs::File;
 use std::ops::Range;
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering, compiler_fence};
-use std::time::{Duration, Instant};
 
 /// A multiple of every page size, and the size of a huge page.
 const WINDOW_BYTES: u64 = 2 << 20;
-/// About a third of the time that copying a window takes.
-const MAX_MAPPING_TIME: Duration = Duration::from_micros(50);
 
 /// The addresses of the window while it is copied from. The command reads one file at a time.
 static GUARDED_START: AtomicUsize = AtomicUsize::new(0);
@@ -70,14 +63,12 @@ extern "C" fn on_bus_error(signal: c_int, info: *mut libc::siginfo_t, _context: 
 pub struct Mapping {
     unread: Range<u64>,
     window: Option<(u64, MmapRaw)>,
-    /// Rises with each slow window and falls with each quick one, so one interruption decides nothing.
-    slow_windows: u32,
 }
 
 impl Mapping {
     /// Call it before starting the threads that read.
     pub fn new(unread: Range<u64>) -> Option<Self> {
-        HAS_HANDLER.then_some(Self { unread, window: None, slow_windows: 0 })
+        HAS_HANDLER.then_some(Self { unread, window: None })
     }
 
     /// The offset in the file of the next byte.
@@ -116,16 +107,8 @@ impl Mapping {
         })
     }
 
-    fn map(&mut self, file: &File, start: u64) -> Option<MmapRaw> {
-        if self.slow_windows == 2 {
-            return None;
-        }
+    fn map(&self, file: &File, start: u64) -> Option<MmapRaw> {
         let length = WINDOW_BYTES.min(self.unread.end - start) as usize;
-        let before = Instant::now();
-        let window =
-            MmapOptions::new().offset(start).len(length).populate().map_raw_read_only(file);
-        let is_slow = before.elapsed() > MAX_MAPPING_TIME;
-        self.slow_windows = self.slow_windows.saturating_add_signed(if is_slow { 1 } else { -1 });
-        window.ok()
+        MmapOptions::new().offset(start).len(length).populate().map_raw_read_only(file).ok()
     }
 }

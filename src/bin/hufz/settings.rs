@@ -2,6 +2,7 @@
 
 use crate::arguments::{self, LEVELS};
 use crate::names::DEFAULT_SUFFIX;
+use crate::range::DataRange;
 use crate::shared::message::{self, escape};
 use clap::ArgMatches;
 use clap::error::ErrorKind;
@@ -10,7 +11,6 @@ use hufz::Options;
 use rustix::process::{Resource, getrlimit};
 use std::ffi::{OsStr, OsString};
 use std::num::NonZeroUsize;
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::time::Duration;
@@ -60,9 +60,12 @@ pub struct Settings {
     pub verbosity: Verbosity,
     pub options: Options,
     pub suffix: OsString,
-    pub range: Option<Range<u64>>,
+    pub range: Option<DataRange>,
     pub flush_timeout: Option<Duration>,
     pub recovers: bool,
+    /// As with `-c`, even if `-o` then names another output.
+    pub asks_for_stdout: bool,
+    pub is_rsyncable: bool,
     pub keeps_input: bool,
     pub is_forced: bool,
     pub is_recursive: bool,
@@ -119,12 +122,16 @@ impl Settings {
             }
             () => Mode::Compress,
         };
-        let range: Option<Range<u64>> = matches.get_one("range").cloned();
-        let destination = match matches.get_one::<PathBuf>("output") {
+        let range: Option<DataRange> = matches.get_one("range").copied();
+        let asks_for_stdout = has("stdout") || called_as == "hzcat";
+        // Of `-c` and `-o`, the last wins.
+        let is_output_last =
+            !has("stdout") || matches.index_of("output") > matches.index_of("stdout");
+        let destination = match matches.get_one::<PathBuf>("output").filter(|_| is_output_last) {
             _ if matches!(mode, Mode::Test | Mode::List) => Destination::Nowhere,
             Some(path) if path.as_os_str() == "-" => Destination::Stdout,
             Some(path) => Destination::Named(path.clone()),
-            None if has("stdout") || called_as == "hzcat" || range.is_some() => Destination::Stdout,
+            None if asks_for_stdout || range.is_some() => Destination::Stdout,
             None => Destination::Beside,
         };
         let level =
@@ -135,6 +142,8 @@ impl Settings {
                 .get_many("files")
                 .map_or(vec!["-".into()], |files| files.cloned().collect()),
             recovers: has("recover"),
+            asks_for_stdout,
+            is_rsyncable: has("rsyncable"),
             keeps_input: has("keep") || has("recover") || destination != Destination::Beside,
             destination,
             verbosity: match () {
@@ -146,7 +155,8 @@ impl Settings {
                 .level(level.map(|&(_, level)| level).unwrap_or_default())
                 .algorithm(matches.get_one("algorithm").copied().unwrap_or_default())
                 .record_size(matches.get_one("stride").copied().unwrap_or_default())
-                .edition(matches.get_one("edition").copied().unwrap_or_default()),
+                .edition(matches.get_one("edition").copied().unwrap_or_default())
+                .rsyncable(has("rsyncable")),
             suffix: matches.get_one("suffix").cloned().unwrap_or(DEFAULT_SUFFIX.into()),
             range,
             flush_timeout: matches.get_one("flush-timeout").copied().map(Duration::from_millis),

@@ -6,6 +6,7 @@ use crate::finish_input::ReadInput;
 use crate::input::Input;
 use crate::names;
 use crate::output::Output;
+use crate::range::DataRange;
 use crate::recovery;
 use crate::report::{self, Problem};
 use crate::settings::{Destination, Mode, Settings, Verbosity};
@@ -72,7 +73,8 @@ pub fn run(
     };
     input.hide_progress();
     let (evidence, damage) = converted.map_err(|fault| match fault {
-        StreamError::Input(error) => Problem::of(&input.name)(error),
+        StreamError::Input(error) if settings.recovers => Problem::of(&input.name)(error),
+        StreamError::Input(error) => recovery::with_advice(&input.name, error),
         StreamError::Output(error) => Problem::of(&output.name)(error),
     })?;
 
@@ -132,11 +134,16 @@ fn convert(
     let is_small = input.expected_bytes().is_some_and(|bytes| bytes < MIN_THREADED_BYTES);
     let threads: usize = if is_small { 1 } else { settings.threads() };
     if settings.mode == Mode::Compress {
+        if settings.is_rsyncable {
+            // The last end record has the CRC of only its own frame.
+            input.keep_crc();
+        }
         return compress(input, output, contexts.compressor(threads, settings));
     }
+    // For a file, `-f` alone only allows overwriting.
     let passes_plain_data = settings.is_forced
         && settings.mode == Mode::Decompress
-        && !output.is_file()
+        && (settings.asks_for_stdout || !output.is_file())
         && settings.range.is_none();
     // Beside the cost of writing a file, that of another CRC does not show.
     if settings.range.is_none() && (output.is_file() || passes_plain_data) {
@@ -145,7 +152,8 @@ fn convert(
     if passes_plain_data && !input.starts_with_magic().map_err(StreamError::Input)? {
         pass_through(input, output)?;
     } else {
-        let range = settings.range.clone().unwrap_or(0..u64::MAX);
+        let range =
+            settings.range.unwrap_or(DataRange::ALL).locate(input).map_err(StreamError::Input)?;
         contexts.decompressor(threads).decompress_range(input.source(), range, output)?;
     }
     Ok(match input.crc() {
@@ -165,12 +173,12 @@ fn compress(
     let mut guard = EndGuard::new(output, guarded.clone());
     if let Err(fault) = compressor.compress_stream(input.source(), &mut guard) {
         if matches!(fault, StreamError::Input(_)) {
-            // What is held is then the end of a sound block.
+            // What is held is then the end of a sound block, or a frame header.
             let _ = guard.release();
         }
         return Err(fault);
     }
-    let mut evidence: Evidence = guard.evidence();
+    let mut evidence: Evidence = input.crc().map_or_else(|| guard.evidence(), Evidence::Crc);
     if let Some(original) = guarded {
         original.verify(input.bytes_read(), evidence).map_err(StreamError::Input)?;
         evidence = Evidence::Settled;

@@ -14,6 +14,7 @@ pub mod names;
 pub mod output;
 pub mod pipe;
 pub mod progress;
+pub mod range;
 pub mod recovery;
 pub mod report;
 pub mod same_file;

@@ -7,7 +7,7 @@ use crate::output::SAME_FILE;
 use crate::report::{Problem, Reporter, Status};
 use crate::settings::{Destination, Mode, Settings};
 use crate::shared::{descriptor, message, pending};
-use crate::{names, same_file, task};
+use crate::{names, recovery, same_file, task};
 use hufz::Summary;
 use std::fs::{self, File, Metadata};
 use std::io;
@@ -218,7 +218,8 @@ impl Walk<'_> {
             return task::run(input, path, settings, &mut self.contexts);
         }
         let name: String = input.name.clone();
-        let summary = Summary::read(input.source()).map_err(Problem::of(&name))?;
+        let summary =
+            Summary::read(input.source()).map_err(|error| recovery::with_advice(&name, error))?;
         let decoded_name: String = path.map_or("stdout".into(), |path: &Path| {
             names::without_suffix(path, &settings.suffix).map_or(name, message::escape)
         });

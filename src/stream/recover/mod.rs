@@ -35,6 +35,9 @@ pub struct Loss {
     pub skipped: Range<u64>,
     /// The bytes of the output that are zeros in place of data. It may be empty.
     pub zeros: Range<u64>,
+    /// Where a frame breaks off within a block, the bytes of data that this block's header names.
+    /// They are lost too, but no zeros stand for them, since no check confirms that header.
+    pub cut_bytes: u64,
     /// Whether the checks show that `zeros` is all that is wrong here, so that later data keeps its
     /// offsets.
     ///
@@ -110,7 +113,7 @@ impl<W: Write, Report: FnMut(Loss)> Ledger<W, Report> {
     /// Opens a loss, unless one is open.
     fn blame(&mut self, cause: Error, offset: u64) {
         let (skipped, zeros) = (offset..offset, self.written_bytes..self.written_bytes);
-        self.open_loss.get_or_insert(Loss { cause, skipped, zeros, is_exact: true });
+        self.open_loss.get_or_insert(Loss { cause, skipped, zeros, cut_bytes: 0, is_exact: true });
     }
 
     /// Extends the open loss up to `offset`, with `length` zeros.
@@ -127,6 +130,12 @@ impl<W: Write, Report: FnMut(Loss)> Ledger<W, Report> {
                 &zeros[..(length - done).min(zeros.len() as u64) as usize],
             )
         })
+    }
+
+    /// Extends the open loss up to `offset`, where its frame has broken off in a block of `length`.
+    fn cut(&mut self, offset: u64, length: u64) -> Result<(), StreamError> {
+        self.open_loss.iter_mut().for_each(|loss| loss.cut_bytes += length);
+        self.lose(offset, 0, false)
     }
 
     fn close_loss(&mut self) {
@@ -227,14 +236,24 @@ impl<R: Read, W: Write, Report: FnMut(Loss)> Recovery<R, W, Report> {
             return self.ledger.lose(after.offset, 0, true).map(|()| Some(after));
         }
         let data_crc: Option<u32> = self.data_crc.clone().map(Hasher::finalize);
+        let claimed_bytes: Option<u64> = match self.window.hop(place) {
+            Ok((Header::Block(block), _)) => Some(block.decoded_length as u64),
+            _ => None,
+        };
         let Self { window, history, looked_ahead, .. } = self;
         match Search::new(window, history, place, data_crc, looked_ahead).run() {
-            Some(anchor) => self.resume(place, anchor).map(|()| Some(anchor.place())),
+            Some(anchor) => {
+                let is_in_new_frame = anchor.frame.is_none() && !anchor.is_tied;
+                if let Some(length) = claimed_bytes.filter(|_| is_in_new_frame) {
+                    self.ledger.cut(anchor.offset, length)?;
+                }
+                self.resume(place, anchor).map(|()| Some(anchor.place()))
+            }
             None if !self.has_found_frame => {
                 self.ledger.open_loss = None;
                 Err(StreamError::Input(cause.into()))
             }
-            None => self.ledger.lose(self.window.end(), 0, false).map(|()| None),
+            None => self.ledger.cut(self.window.end(), claimed_bytes.unwrap_or(0)).map(|()| None),
         }
     }
 
