@@ -54,7 +54,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     if arguments.compress {
         return compress(&input, arguments);
     }
-    let bits = Bits::read(input.reader()).map_err(|cause| Failure::new(&input.name, cause))?;
+    let bits = Bits::parse(input.reader()).map_err(Failure::of(&input.name))?;
     let output: Output;
     if arguments.decimal {
         output = Output::create(&arguments.output, &[&input])?;

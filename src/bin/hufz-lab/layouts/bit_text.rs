@@ -1,10 +1,9 @@
 //! The stream of the text layout: bits as the characters 0 and 1.
 
 use super::typed::{self, Encoding};
-use crate::shared::message;
 use hufz::__private::bits::{BitReader, BitWriter, WORD_BITS};
 use hufz::__private::huffman::tree::Tree;
-use std::io::Read;
+use std::io::{self, Read};
 
 /// The most data that is written as text.
 pub const MAX_DATA_BYTES: usize = 32 << 20;
@@ -61,12 +60,11 @@ impl Parser<'_> {
 
 impl Bits {
     /// Blanks may stand anywhere. It holds only the bits, and stops at the first fault.
-    pub fn read(mut input: impl Read) -> Result<Self, String> {
+    pub fn parse(mut input: impl Read) -> io::Result<Self> {
         let mut text_bytes: u64 = 0;
         // Returns whether more may follow.
-        let mut read_piece = |raw: &mut Vec<u8>| -> Result<bool, String> {
-            let read = input.by_ref().take(PIECE_BYTES).read_to_end(raw);
-            let count = read.map_err(|error| message::cause(&error))? as u64;
+        let mut read_piece = |raw: &mut Vec<u8>| -> io::Result<bool> {
+            let count = input.by_ref().take(PIECE_BYTES).read_to_end(raw)? as u64;
             text_bytes += count;
             if text_bytes > MAX_TEXT_BYTES {
                 return Err(too_large(format!("{MAX_TEXT_BYTES} bytes")));
@@ -76,11 +74,12 @@ impl Bits {
         let (mut raw, mut packed): (Vec<u8>, Vec<u8>) = (Vec::new(), Vec::new());
         let mut parser = Parser { writer: BitWriter::new(&mut packed), line: 1, column: 1 };
         let mut has_more = read_piece(&mut raw)?;
-        let (encoding, mark_bytes) = Encoding::detect(&raw)?;
+        let (encoding, mark_bytes) = Encoding::detect(&raw).map_err(io::Error::other)?;
         raw.drain(..mark_bytes);
         loop {
             let end = if has_more { encoding.last_character_start(&raw) } else { raw.len() };
-            parser.take(&encoding.to_utf8(&raw[..end])?)?;
+            let text = encoding.to_utf8(&raw[..end]);
+            text.and_then(|text| parser.take(&text)).map_err(io::Error::other)?;
             let count: usize = parser.writer.bit_len();
             if count > MAX_BITS {
                 return Err(too_large(format!("{MAX_BITS} bits")));
@@ -122,6 +121,6 @@ impl Bits {
     }
 }
 
-fn too_large(limit: String) -> String {
-    format!("too large to read as text; the limit is {limit}")
+fn too_large(limit: String) -> io::Error {
+    io::Error::other(format!("too large to read as text; the limit is {limit}"))
 }
