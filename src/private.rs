@@ -153,6 +153,12 @@ pub mod kernel {
     }
 }
 
+pub mod plan {
+    pub mod trace {
+        pub use crate::plan::trace::{Outcome, Report, record};
+    }
+}
+
 pub mod stream {
     pub mod headers {
         pub use crate::stream::headers::{Header, HeaderReader};

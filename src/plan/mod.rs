@@ -11,6 +11,7 @@
 //! | `codes`, `cluster`, `emit` | Choose and write the code of one body |
 //! | `price`, `probe` | What a string would cost, and quick looks at the data |
 //! | `effort` | All that a level switches |
+//! | `trace` | Tells `hufz-lab why` what was weighed |
 
 mod bid;
 mod choose;
@@ -23,6 +24,7 @@ mod parts;
 mod plain;
 mod price;
 mod probe;
+pub mod trace;
 
 use crate::bits::BitWriter;
 use crate::format::block::{self, Kind};
@@ -68,6 +70,7 @@ impl ChunkEncoder {
     /// Appends the blocks for up to `CHUNK_BYTES`, and returns the method of the frame they need.
     /// That is the same for all chunks, unless one `is_whole_input`.
     pub fn encode(&mut self, chunk: &[u8], is_whole_input: bool, output: &mut Vec<u8>) -> Method {
+        trace::next_chunk(chunk.len());
         float_state::with_default(|| self.append_blocks(chunk, is_whole_input, output))
     }
 

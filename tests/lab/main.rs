@@ -17,6 +17,7 @@ mod tables;
 #[allow(dead_code)]
 #[path = "../command/tools.rs"]
 mod tools;
+mod why;
 
 use assert_cmd::assert::Assert;
 use sandbox::{LAB, Sandbox};

@@ -18,6 +18,7 @@ pub mod text;
 pub mod trace;
 pub mod view;
 pub mod walk;
+pub mod why;
 
 use clap::Parser;
 use files::Failure;
@@ -38,6 +39,8 @@ enum Subcommand {
     Compare(compare::Arguments),
     /// Show how each block of a .hz file is coded, and how much it shrank
     Blocks(blocks::Arguments),
+    /// Show what hufz weighs for each stretch of a file, and what it writes
+    Why(why::Arguments),
     /// Show each field of a .hz file
     Dump(dump::Arguments),
     /// Write or read just a tree of TagHuffmanNode records and the codes, with no checksum
@@ -55,6 +58,7 @@ impl Subcommand {
             Self::Trace(arguments) => trace::run(&arguments),
             Self::Compare(arguments) => compare::run(&arguments),
             Self::Blocks(arguments) => blocks::run(&arguments),
+            Self::Why(arguments) => why::run(&arguments),
             Self::Dump(arguments) => dump::run(&arguments),
             Self::Bare(arguments) => bare::run(&arguments),
             Self::Text(arguments) => text::run(&arguments),

@@ -139,7 +139,9 @@ impl Chooser {
         *lead = lead.map(|it| if gains(least, 64) || it.stride == 1 { it } else { Lead::BYTES });
         // Stereo has two numbers in a record, and each borrows from a low plane of its own.
         let lows = plan.recipe.planes.iter().filter_map(|(_, filter)| filter.low);
-        let is_stereo = best.stride == 4 && matches!(lows.map(|it| 1 << it).sum(), 0b101 | 0b1010);
+        let is_stereo = plan.coding == Coding::Records
+            && best.stride == 4
+            && matches!(lows.map(|it| 1 << it).sum(), 0b101 | 0b1010);
         let suits = gains(prices[0], CLOSE_DIVISOR) && (prices[0] / 5 < least / 4 || is_stereo);
         piece.is_signal = piece.number_bytes < 4 && suits && lead.is_some_and(|it| it.is_smooth);
         // A shape that suits the values badly will not suit their latents.

@@ -8,6 +8,7 @@
 //! | That gives a bid for each block, whose `plan` is written if it wins | `write/` |
 
 mod choose;
+mod describe;
 mod plan;
 mod price;
 mod propose;

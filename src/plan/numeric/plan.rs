@@ -98,6 +98,12 @@ pub enum Coding {
     Dictionary(DictionaryMap),
 }
 
+/// One way to code some bytes.
+pub struct Candidate {
+    pub coding: Coding,
+    pub shape: Shape,
+}
+
 /// The cheapest candidate for some bytes of a chunk.
 #[derive(Debug, Default)]
 pub struct Plan {

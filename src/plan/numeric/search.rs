@@ -7,6 +7,7 @@ use super::propose::borders::{Border, BorderDetector};
 use crate::kernel::Cpu;
 use crate::options::Options;
 use crate::plan::bid::Bid;
+use crate::plan::trace;
 
 /// The time to price the pieces of a chunk is worth as much as this many passes over stored bytes.
 const BORDER_PASSES: u64 = 6;
@@ -53,6 +54,7 @@ impl NumberSearch {
     fn plan(&mut self, chunk: &[u8], take: Take) {
         let Self { chooser, detector, joined: whole, pieces } = self;
         if chooser.is_plain(chunk) {
+            trace::dropped(&(0..chunk.len()), "numbers", "it looks like text, or is short");
             let plain = Plan { range: 0..chunk.len(), ..Plan::default() };
             return take(&plain, &mut chooser.estimator);
         }

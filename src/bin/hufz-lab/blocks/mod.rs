@@ -2,7 +2,7 @@
 
 mod coding;
 mod strip;
-mod survey;
+pub mod survey;
 
 use crate::files::{self, Failure, Input};
 use crate::view::table::Layout;

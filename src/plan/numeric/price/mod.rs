@@ -8,15 +8,15 @@ mod filters;
 mod links;
 mod sample;
 
-use super::plan::{Coding, DictionaryMap, FormulaMap, Plan, Shape};
+use super::plan::{Candidate, Coding, DictionaryMap, FormulaMap, Plan, Shape};
 use super::propose::rows::Lead;
 use super::write::dictionary::Numbering;
 use crate::format::{map::Column, records::Recipe};
 use crate::kernel::numeric::windows::SLACK_BYTES;
 use crate::kernel::{Cpu, count};
 use crate::plan::effort::Effort;
-use crate::plan::emit;
 use crate::plan::price::rates::Rates;
+use crate::plan::{emit, trace};
 use dictionary::DictionaryEstimator;
 use sample::{Sample, Windows};
 
@@ -60,6 +60,10 @@ impl Estimator {
             Coding::Dictionary(map) => (self.dictionary_bits(map, shape), DICTIONARY_PASSES),
         };
         let price: u64 = bits.map_or(u64::MAX, |bits| self.records.effort.charge(bits, passes));
+        match bits {
+            Some(_) => trace::priced(&best.range, Candidate { coding, shape }, price),
+            None => trace::dropped(&best.range, Candidate { coding, shape }, "too few records"),
+        }
         if price < best.price {
             (best.coding, best.shape, best.price) = (coding, shape, price);
             best.recipe.copy_from(&self.records.recipe);
