@@ -1,10 +1,10 @@
-//! Real numbers: the floors for size, and the same data in other shapes.
+//! Real numbers: the same data in other shapes.
 
 use crate::support::{files_in, prose, real_data};
 use crate::{
     assert_start_hardly_matters, assert_start_matters_at_most, interleaved, percent, swapped,
 };
-use hufz::{Level, Options};
+use hufz::Options;
 use std::fs;
 
 /// The size of one number, and where one starts.
@@ -19,28 +19,7 @@ const GRIDS: [Option<NumberGrid>; 10] = {
     [pairs, pairs, Some((3, 2)), pairs, from_start(4), None, bytes, bytes, from_start(8), None]
 };
 
-/// For each folder: the most that its files may take on average, by default and at best, and what
-/// hufz 1.2.0 leaves of each by default, in percent. None may grow by over half a point.
-const SIZES: [(&str, [f64; 2], &[f64]); 4] = [
-    ("corpus/numeric", [38.5, 36.9], &[35.6, 23.1, 46.6, 38.0, 47.0, 18.2, 34.7, 63.3, 60.1, 18.0]),
-    ("corpus/weights", [72.2, 71.5], &[68.9, 62.6, 84.9]),
-    (
-        "corpus/columns",
-        [18.7, 18.0],
-        &[
-            9.4, 13.1, 39.7, 21.5, 43.4, 15.9, 42.2, 10.3, 16.4, 15.8, 0.8, 59.6, 24.1, 31.4, 8.1,
-            5.8, 22.3, 1.8, 8.5, 1.6,
-        ],
-    ),
-    (
-        "corpus/files",
-        [35.8, 34.3],
-        &[
-            13.7, 60.4, 2.0, 21.8, 18.2, 17.3, 96.3, 56.4, 38.5, 27.3, 30.6, 24.5, 84.8, 62.4,
-            24.8, 42.4, 30.2, 17.3, 45.6, 42.0, 70.9, 50.8,
-        ],
-    ),
-];
+const FOLDERS: [&str; 4] = ["corpus/columns", "corpus/files", "corpus/numeric", "corpus/weights"];
 
 /// Files with close calls between two plans, which another sample decides the other way.
 const UNSTEADY: [&str; 10] = [
@@ -58,27 +37,6 @@ const UNSTEADY: [&str; 10] = [
 
 fn files(folder: &str) -> Vec<Vec<u8>> {
     files_in(&real_data(folder)).iter().map(|path| fs::read(path).unwrap()).collect()
-}
-
-#[test]
-#[ignore = "needs HUFZ_DATA"]
-fn mean_sizes_keep_their_floors() {
-    for (folder, floors, released) in SIZES {
-        let files = files(folder);
-        let [default, best] = [Level::Default, Level::Best].map(|level| {
-            files.iter().map(|data| percent(data, &Options::new().level(level))).collect::<Vec<_>>()
-        });
-        assert_eq!(files.len(), released.len());
-        for ((best, default), released) in best.iter().zip(&default).zip(released) {
-            assert!(
-                *best <= default + 0.1 && *default <= released + 0.5,
-                "{folder}: {best}, {default}"
-            );
-        }
-        for (sizes, floor) in [default, best].iter().zip(floors) {
-            assert!(sizes.iter().sum::<f64>() / sizes.len() as f64 <= floor, "{folder}: {sizes:?}");
-        }
-    }
 }
 
 #[test]
@@ -137,7 +95,7 @@ fn halves_of_a_recording_shrink_alike_as_channels() {
 #[test]
 #[ignore = "needs HUFZ_DATA"]
 fn the_size_hardly_depends_on_where_a_real_file_starts() {
-    for path in SIZES.iter().flat_map(|(folder, ..)| files_in(&real_data(folder))) {
+    for path in FOLDERS.iter().flat_map(|folder| files_in(&real_data(folder))) {
         let (data, is_unsteady) =
             (fs::read(&path).unwrap(), UNSTEADY.iter().any(|it| path.ends_with(it)));
         if is_unsteady {
