@@ -1,5 +1,5 @@
-//! Tells the crate which vector loops this compiler and target can have, and which registers hold the
-//! floating-point state.
+//! Tells the crate which vector loops this compiler and target can have, which registers hold the
+//! floating-point state, and whether AddressSanitizer watches.
 
 use std::env;
 use std::process::Command;
@@ -9,7 +9,7 @@ const FIRST_MINOR_WITH_AVX512: u32 = 89;
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
-    println!("cargo::rustc-check-cfg=cfg(has_avx512, has_neon)");
+    println!("cargo::rustc-check-cfg=cfg(has_avx512, has_neon, has_address_sanitizer)");
     println!(r#"cargo::rustc-check-cfg=cfg(float_registers, values("mxcsr", "fpcr", "none"))"#);
     let target = |key: &str| env::var(format!("CARGO_CFG_TARGET_{key}")).unwrap_or_default();
     let has = |wanted: &str| target("FEATURE").split(',').any(|feature| feature == wanted);
@@ -18,6 +18,9 @@ fn main() {
     }
     if target("ARCH") == "aarch64" && target("ENDIAN") == "little" && has("neon") {
         println!("cargo::rustc-cfg=has_neon");
+    }
+    if env::var("CARGO_CFG_SANITIZE").is_ok_and(|sanitizers| sanitizers.contains("address")) {
+        println!("cargo::rustc-cfg=has_address_sanitizer");
     }
     let float_registers = match target("ARCH").as_str() {
         // Miri runs no assembly.

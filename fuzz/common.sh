@@ -11,8 +11,9 @@ else
     export RUSTC_BOOTSTRAP=1
 fi
 
-# Without branch folding, each condition keeps a counter of its own.
-watched='"-Zsanitizer=address", "-Cpasses=sancov-module",
+# Without branch folding, each condition keeps a counter of its own. build.rs does not see a profile's
+# flags, so it cannot tell the library of the sanitizer.
+watched='"-Zsanitizer=address", "--cfg=has_address_sanitizer", "-Cpasses=sancov-module",
     "-Cllvm-args=-sanitizer-coverage-level=3", "-Cllvm-args=-sanitizer-coverage-pc-table",
     "-Cllvm-args=-sanitizer-coverage-inline-8bit-counters",
     "-Cllvm-args=-simplifycfg-branch-fold-threshold=0"'
