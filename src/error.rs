@@ -173,6 +173,18 @@ pub enum Damage {
     /// A value names an entry past the end of its dictionary.
     #[error("a value names a missing entry of its dictionary")]
     MissingEntry = 37,
+    /// The string of a copies body is longer than its block.
+    #[error("the string of the copies is longer than their block")]
+    StringLength = 38,
+    /// The string of a copies body lacks bytes that its copies need.
+    #[error("the string of the copies ends too early")]
+    StringTooShort = 39,
+    /// The literals and the copies do not add up to the block's length.
+    #[error("the literals and copies differ from the block's length")]
+    CopiesLength = 40,
+    /// A copy reaches before the start of its block.
+    #[error("a copy's distance reaches before its block")]
+    Distance = 41,
 }
 
 impl Damage {

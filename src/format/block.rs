@@ -35,7 +35,7 @@ pub enum Kind {
     Context,
     /// Planes of differences, for records of any size.
     Records = 9,
-    /// A bitmap, and the bytes that it marks. Only a part of a records body has this kind.
+    /// A bitmap, and the bytes that it marks. Only a part has this kind.
     Sparse,
     /// A TagHuffmanNode tree, and its codes node by node.
     Tree,
@@ -43,11 +43,13 @@ pub enum Kind {
     Lengths,
     /// Small integers, and a map from them to values.
     Map,
+    /// Literals, and copies of strings that came before.
+    Copies,
 }
 
 impl Kind {
     /// Every kind of block, by rising id.
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 12] = [
         Self::Stored,
         Self::Run,
         Self::Static,
@@ -59,6 +61,7 @@ impl Kind {
         Self::Tree,
         Self::Lengths,
         Self::Map,
+        Self::Copies,
     ];
 
     /// Reads a kind for which `is_allowed` must hold.
@@ -84,7 +87,8 @@ impl Kind {
             | Self::Records
             | Self::Tree
             | Self::Lengths
-            | Self::Map => {
+            | Self::Map
+            | Self::Copies => {
                 matches!(method, Method::Static | Method::Context)
             }
             Self::Static => method == Method::Static,
@@ -109,6 +113,7 @@ impl Edition {
             | Kind::Context => Self::First,
             Kind::Records | Kind::Sparse => Self::Second,
             Kind::Tree | Kind::Lengths | Kind::Map => Self::Third,
+            Kind::Copies => Self::Fourth,
         };
         first as u8 <= self as u8
     }

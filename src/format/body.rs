@@ -5,7 +5,7 @@ use super::fields::{Fields, Observer};
 use super::map::MapReader;
 use super::node_bodies::NodeCoder;
 use super::records::RecordCoder;
-use super::{context_body, planes, static_body};
+use super::{context_body, copies, planes, static_body};
 use crate::bits::BitReader;
 use crate::error::Error;
 use crate::huffman::adaptive::{AdaptiveTree, Variant};
@@ -61,6 +61,9 @@ impl BodyDecoder {
             }
             Kind::Records => self.records.read(&mut fields, output, read_plain)?,
             Kind::Map => self.maps.read(&mut self.records, &mut fields, output, read_plain)?,
+            Kind::Copies => {
+                copies::read(self.cpu, &mut self.records, &mut fields, output, read_plain)?;
+            }
             Kind::Fgk | Kind::Adaptive => {
                 let (slot, variant) = match block.kind {
                     Kind::Fgk => (&mut self.fgk, Variant::Fgk),

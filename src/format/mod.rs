@@ -13,10 +13,12 @@
 //! | 4.11, the node payload | `node_payload` |
 //! | 4.12 and 4.13, tree and lengths | `node_bodies` |
 //! | 4.14, map | `map` |
+//! | 4.15, copies | `copies` |
 
 pub mod block;
 pub mod body;
 pub mod context_body;
+pub mod copies;
 pub mod fields;
 pub mod frame;
 pub mod map;

@@ -173,7 +173,7 @@ impl PlaneWriter<'_> {
 pub struct RecordCoder {
     cpu: Cpu,
     differ: Differ,
-    /// Planes bodies use it too, which lowers the most that a decoder can be made to hold.
+    /// Planes and copies bodies use it too, which lowers the most that a decoder can be made to hold.
     pub(super) planes: Buffer,
     /// A residual when writing. Sparse parts, and then rotated tiles, when reading.
     scratch: Buffer,
@@ -275,6 +275,19 @@ impl RecordCoder {
             pairs => join_rotated(self.cpu, &mut self.scratch, planes, pairs, records),
         }
         Ok(())
+    }
+
+    /// Reads a string of `length` bytes from parts, into the room of the planes.
+    pub(super) fn read_string(
+        &mut self,
+        fields: &mut Fields,
+        length: usize,
+        read_plain: &mut impl FnMut(Kind, Fields, &mut [u8]) -> Result<(), Error>,
+    ) -> Result<&[u8], Error> {
+        let string: &mut [u8] = self.planes.first_mut(length);
+        PartReader { cpu: self.cpu, scratch: &mut self.scratch, read_plain }
+            .read(fields, string)?;
+        Ok(string)
     }
 
     /// Fills `bitmap`, which has a bit for each of `count` values, from parts.

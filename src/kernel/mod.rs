@@ -7,10 +7,12 @@
 //! | --- | --- |
 //! | `huffman` | Writes and reads codes |
 //! | `numeric` | Transforms numbers, and measures what would suit them |
+//! | `copies` | Finds repeated strings, and repeats them |
 //! | `count`, `scan`, `weigh` | Count and find bytes, for the encoder's choices |
 //! | `float_state` | Shields arithmetic from the rounding mode and the traps of the host program |
 //! | `simd` | The vector operations of each instruction set |
 
+pub mod copies;
 pub mod count;
 pub mod float_state;
 pub mod huffman;
@@ -159,6 +161,17 @@ fn pin(#[allow(unused_mut)] mut value: u64) -> u64 {
         std::arch::asm!("/* {0} */", inout(reg) value, options(nostack, preserves_flags));
     }
     value
+}
+
+/// Starts to bring `value` into the cache, where the processor has an instruction for that.
+#[inline(always)]
+fn prefetch<Value>(#[allow(unused_variables)] value: &Value) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 has SSE, and this changes no memory.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast());
+    }
 }
 
 #[cfg(test)]

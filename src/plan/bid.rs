@@ -6,7 +6,6 @@ use std::ops::Range;
 pub struct Bid<Plan> {
     pub range: Range<usize>,
     /// The estimated bits, with a charge for the time.
-    #[expect(dead_code, reason = "numbers bid only where they beat plain bytes, their one rival")]
     pub price: u64,
     /// All that the family's writer needs, beside the bytes.
     pub plan: Plan,

@@ -6,8 +6,8 @@ use crate::options::{Level, Options};
 /// How closely to look, and what time is worth.
 #[derive(Clone, Copy)]
 pub struct Effort {
-    /// Whether to look for records and maps.
-    pub seeks_numbers: bool,
+    /// Whether numbers and copies may bid. Otherwise all is coded as plain bytes.
+    pub has_search: bool,
     /// Whether the shortest input also tries an adaptive frame.
     pub tries_adaptive: bool,
     /// Whether to try what seldom pays, and tables that the previous byte chooses.
@@ -22,6 +22,15 @@ pub struct Effort {
     pub table_bits: u64,
     /// Parts start at multiples of this.
     pub part_bytes: usize,
+
+    /// How repeated strings are found.
+    pub finder: Finder,
+    /// The finder looks for strings whose literals would take about this many bits.
+    pub copy_bits: u64,
+    /// The time of one more table for the short sections of copies is worth this many bits.
+    pub section_table_bits: u64,
+    /// Plain bytes seldom beat their bid by more than one bit in this many.
+    pub plain_gain_divisor: u64,
 
     /// Whether plain bytes get fewer tables, and are stored more often.
     pub is_hurried: bool,
@@ -40,6 +49,13 @@ pub struct Effort {
     pub min_rows: usize,
 }
 
+/// The match finders of `kernel::copies`.
+#[derive(Clone, Copy)]
+pub enum Finder {
+    Fast,
+    Lazy,
+}
+
 /// How to count plain bytes, up to some length. Each row gives a table 2 to 8 KiB of counted bytes,
 /// since more gain under a tenth of a point.
 #[derive(Clone, Copy)]
@@ -56,7 +72,7 @@ const KIB: usize = 1 << 10;
 
 impl Effort {
     const FAST: Self = Self {
-        seeks_numbers: false,
+        has_search: false,
         tries_adaptive: false,
         // Text grows by two points, and takes a fifth less time.
         fork_cost: Some(COST_UNIT / 3),
@@ -77,7 +93,7 @@ impl Effort {
     };
 
     const DEFAULT: Self = Self {
-        seeks_numbers: true,
+        has_search: true,
         tries_adaptive: true,
         is_thorough: false,
         // Text passes about 2 forks for each byte, where Huffman's lengths give 2.75, and grows by
@@ -86,6 +102,10 @@ impl Effort {
         bits_per_pass: 128,
         table_bits: 8 * 120,
         part_bytes: 12 * KIB,
+        finder: Finder::Fast,
+        copy_bits: 34,
+        section_table_bits: 8 * 24,
+        plain_gain_divisor: 16,
         is_hurried: false,
         min_run_bytes: 2 * KIB,
         short_surveys: &[
@@ -111,6 +131,11 @@ impl Effort {
         bits_per_pass: 512,
         table_bits: 8 * 16,
         part_bytes: 2 * KIB,
+        finder: Finder::Lazy,
+        copy_bits: 28,
+        section_table_bits: 0,
+        // Tables that the previous byte chooses take text to about two thirds.
+        plain_gain_divisor: 2,
         min_run_bytes: 8 * KIB,
         long_surveys: &[
             Sampling { below_bytes: 129 * KIB, piece_bytes: 32 * KIB, ratio: 1 },

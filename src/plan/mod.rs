@@ -1,4 +1,4 @@
-//! The encoder's choices: where to split, which stride, which tables.
+//! The encoder's choices: where to split, which stride, which copies, which tables.
 //!
 //! The input is cut into chunks of a fixed size, and each is planned by itself. That, and integer
 //! arithmetic, is why neither threads nor read sizes nor the processor change the output.
@@ -6,7 +6,7 @@
 //! | Module | Job |
 //! | --- | --- |
 //! | `choose` | Compares bids, and has the winners written |
-//! | `plain`, `numeric` | The families of blocks. Each makes a `bid`, and none imports another |
+//! | `plain`, `numeric`, `copies` | The families of blocks. Each makes a `bid`, and none imports another |
 //! | `parts` | Cuts a string into parts |
 //! | `codes`, `cluster`, `emit` | Choose and write the code of one body |
 //! | `price`, `probe` | What a string would cost, and quick looks at the data |
@@ -17,6 +17,7 @@ mod bid;
 mod choose;
 mod cluster;
 mod codes;
+mod copies;
 mod effort;
 mod emit;
 mod numeric;
@@ -98,15 +99,15 @@ impl ChunkEncoder {
         }
         let start = output.len();
         match algorithm {
-            Algorithm::Static => self.chooser.plain.append_exact(chunk, output),
+            Algorithm::Static => self.chooser.rivals.plain.append_exact(chunk, output),
             Algorithm::Fgk => append_with_new_tree(Variant::Fgk, Kind::Fgk, chunk, output),
             Algorithm::Adaptive => {
                 let tree =
                     self.adaptive.get_or_insert_with(|| AdaptiveTree::boxed(Variant::Adaptive));
                 append_adaptive(tree, Kind::Adaptive, chunk, output);
             }
-            _ if !effort.seeks_numbers || !edition.allows(Kind::Records) => {
-                self.chooser.plain.append(method, chunk, output);
+            _ if !effort.has_search || !edition.allows(Kind::Records) => {
+                self.chooser.rivals.plain.append(method, chunk, output);
             }
             Algorithm::Auto | Algorithm::Context => self.chooser.append(method, chunk, output),
         }

@@ -21,15 +21,34 @@ pub fn noise(length: usize) -> Vec<u8> {
     (0..length).map(|_| (next() >> 8) as u8).collect()
 }
 
-/// Words, so that both the counts and the previous byte matter.
+/// Made-up words. Both the counts and the previous byte matter, but too few repeat for copies to pay.
 pub fn prose(length: usize) -> Vec<u8> {
-    let words: Vec<&str> =
-        "the of a lighter tree joins its sibling until one root is left, and each Leaf has 1 code.\n".split(' ').collect();
-    let mut next = random(2);
-    std::iter::repeat_with(|| words[next() as usize % words.len()].bytes().chain([b' ']))
-        .flatten()
-        .take(length)
-        .collect()
+    const AFTER_VOWEL: &[u8] = b"    ttnnsrhldcmfpgwbvkxz,.\nLT1ae";
+    const AFTER_OTHER: &[u8] = b"eeeaaooiiuy h'EI";
+    let (mut next, mut byte) = (random(2), b' ');
+    let mut follower = || {
+        let choices = if b"aeiouyEI '".contains(&byte) { AFTER_VOWEL } else { AFTER_OTHER };
+        byte = choices[next() as usize % choices.len()];
+        byte
+    };
+    (0..length).map(|_| follower()).collect()
+}
+
+/// Lines that differ in a few fields, which copies shrink to under a quarter.
+pub fn log_lines(length: usize) -> Vec<u8> {
+    let events = [
+        "INFO  [pool] connection accepted from the upstream proxy, worker",
+        "INFO  [cache] evicted the least recently used page of segment",
+        "WARN  [disk] a write took longer than its deadline on volume",
+        "DEBUG [http] GET /api/v2/orders?status=open&page=",
+    ];
+    let (mut next, mut millis) = (random(5), 0);
+    let line = || {
+        millis += next() % 700;
+        let (event, number) = (events[next() as usize % events.len()], next() % 300);
+        format!("2031-04-09 {:06}.{:03} {event} {number}\n", millis / 1000, millis % 1000)
+    };
+    std::iter::repeat_with(line).flat_map(String::into_bytes).take(length).collect()
 }
 
 /// Numbers of `stride` bytes, all noise but the last.
@@ -69,8 +88,8 @@ pub fn fibonacci(symbols: u8) -> Vec<u8> {
 
 /// Something for every kind of block, over several chunks.
 pub fn medley() -> Vec<u8> {
-    [prose(700_001), vec![0; 300_000], numbers(4, 900_000), noise(250_000), numbers(2, 400_003)]
-        .concat()
+    let plain = [prose(700_001), vec![0; 300_000], numbers(4, 900_000), noise(250_000)];
+    [plain.concat(), numbers(2, 400_003), log_lines(100_000)].concat()
 }
 
 pub fn awkward_inputs() -> Vec<Vec<u8>> {

@@ -2,6 +2,7 @@
 //! cheapest kind. The string may be a plane's residual, a map's bitmap or a section of copies.
 
 mod bands;
+mod sections;
 
 use super::cluster::{Clusterer, Clusters};
 use super::codes::CodeWriter;
@@ -16,6 +17,7 @@ use crate::huffman::histogram::{self, Histogram};
 use crate::kernel::numeric::{differences::MAX_ORDER, sparse, tally};
 use crate::kernel::{Cpu, count, scan};
 use crate::options::Options;
+pub use sections::Cuts;
 use std::ops::Range;
 
 /// A table is built from no fewer counted bytes, and a stretch is judged by a third of these.
@@ -51,13 +53,15 @@ pub struct PartWriter {
     clusters: Clusters,
     /// For the bitmap and the values of a sparse part, by how many more may lie within it.
     rooms: [Buffer; MAX_SPARSE_DEPTH as usize],
+    /// Short sections that share a part.
+    joined: Vec<u8>,
 }
 
 impl PartWriter {
     pub fn new(cpu: Cpu, options: &Options) -> Self {
         let (codes, clusterer) = (CodeWriter::new(cpu, options), Clusterer::new(cpu));
         let (effort, rooms) = (Effort::of(options), Default::default());
-        Self { cpu, effort, codes, clusterer, clusters: Clusters::EMPTY, rooms }
+        Self { cpu, effort, codes, clusterer, clusters: Clusters::EMPTY, rooms, joined: Vec::new() }
     }
 
     pub fn write(&mut self, data: &[u8], output: &mut Vec<u8>) {
@@ -83,7 +87,7 @@ impl PartWriter {
             let next: Stretch = self.stretch(data, done, growth);
             let end: usize = next.range.end;
             if let Some(open) = &mut open
-                && self.join(open, &next)
+                && self.join(open, &next, self.effort.table_bits)
             {
                 (done, growth) = (end, most_growth(self, open).min(2 * growth));
             } else if growth > 1 {
@@ -123,8 +127,8 @@ impl PartWriter {
         self.effort.charge(stretch.rates.table_rate, CODE_PASSES) > STORED_RATE
     }
 
-    /// Adds `next` to `open`, unless they are better apart.
-    fn join(&self, open: &mut Stretch, next: &Stretch) -> bool {
+    /// Adds `next` to `open`, unless they save more than `table_bits` apart.
+    fn join(&self, open: &mut Stretch, next: &Stretch, table_bits: u64) -> bool {
         if self.is_noise(open) && self.is_noise(next) {
             open.range.end = next.range.end;
             return true;
@@ -136,7 +140,7 @@ impl PartWriter {
         // The stretches may be counted at different ratios, so all are judged by what was counted.
         let share = |it: &Stretch| (range.len() as u64 * it.rates.counted / rates.counted) as usize;
         let apart = open.rates.bits(share(open)) + next.rates.bits(share(next));
-        let is_joined = rates.bits(range.len()) <= apart + self.effort.table_bits;
+        let is_joined = rates.bits(range.len()) <= apart + table_bits;
         if is_joined {
             *open = Stretch { range, counts, rates };
         }

@@ -6,6 +6,7 @@ mod runs;
 mod survey;
 mod write;
 
+use super::bid::Bid;
 use super::codes::MAX_PACKED_BYTES;
 use super::effort::{Effort, Sampling};
 use super::emit;
@@ -17,11 +18,15 @@ use crate::kernel::Cpu;
 use crate::options::Options;
 use blocks::Planner;
 use contexts::ContextPlanner;
+use std::ops::Range;
 use survey::{Resolution, Survey};
 use write::Emitter;
 
 /// A shorter run saves less than the tree of the block after it costs.
 const MIN_RUN_BYTES_BESIDE_TREES: usize = 16 << 10;
+
+/// A bid counts one to two times this many bytes.
+const BID_SAMPLE_BYTES: usize = 1 << 10;
 
 /// Appends unsealed blocks, and keeps its memory from one call to the next.
 pub struct PlainEncoder {
@@ -50,6 +55,19 @@ impl PlainEncoder {
     pub fn append_exact(&mut self, data: &[u8], output: &mut Vec<u8>) {
         let stride = self.stride.filter(|&forced| forced <= data.len()).unwrap_or(1);
         self.emitter.exact(stride, data, output);
+    }
+
+    /// The bid for `range`, which is not empty, as one block. It needs no plan, since plain bytes
+    /// are cut for their tables only once they have won.
+    pub fn bid(&mut self, chunk: &[u8], range: Range<usize>) -> Bid<()> {
+        let data: &[u8] = &chunk[range.clone()];
+        let widest: usize = self.stride.unwrap_or_else(|| lags::likely_planes(self.cpu, data));
+        let sample_ratio: usize = 1 << (data.len() / BID_SAMPLE_BYTES).max(1).ilog2();
+        let piece_bytes: usize = data.len().next_multiple_of(8);
+        self.survey.count(data, Resolution { piece_bytes, sample_ratio, widest });
+        let (survey, prices) = (&self.survey, Prices::short(sample_ratio));
+        let planner = Planner { cpu: self.cpu, survey, prices, strides: &[widest] };
+        Bid { range, price: planner.plan(0..1).bits(), plan: () }
     }
 
     /// Appends the cheapest blocks for any part of a chunk, of kinds that belong in `method`.

@@ -99,6 +99,7 @@ impl Clues {
                 (Coding::Records, format!("records of {size}{}", body.prediction()))
             }
             Kind::Map => (self.coding, self.describe_map()),
+            Kind::Copies => bytes("copies"),
             Kind::Sparse => unreachable!("only a part is sparse"),
         }
     }

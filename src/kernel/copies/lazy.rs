@@ -1,0 +1,216 @@
+//! The match finder of `--best`: lazy, with a row of candidates for each hash.
+//!
+//! Nearly every position is entered in a table. A row holds the latest entries for its hash, the
+//! newest first, and fills one cache line. One subtraction over the row gives all its distances, so
+//! unlike a hash chain it bounds the search, and no load waits for another.
+//!
+//! Each candidate and both recent distances are measured, and ranked by the bits that they save. The
+//! best is held back while one of the next two positions has a better one.
+
+use super::MIN_COPY_BYTES;
+use super::matching::{
+    self, Block, ByVectors, ByWords, Comparer, Hasher, MAX_BLOCK_BYTES, Match, STEP_BYTES,
+    WORD_BYTES,
+};
+use super::parse::{Parse, Recorder};
+use crate::kernel::simd::with_shuffles;
+use crate::kernel::{Cpu, prefetch};
+
+const ROW_ENTRIES: usize = 16;
+/// 1 MiB, with an entry for one position in four of the longest block.
+const MAX_ROWS: usize = 1 << 14;
+/// A row is fetched this many positions before it is needed.
+const PREFETCH_LEAD: usize = 8;
+/// After so many literals, each miss passes over one byte more.
+const BYTES_PER_SKIP: usize = 256;
+/// So many positions after a match are searched for a better one,
+const LOOKAHEAD: usize = 2;
+/// unless it is this long.
+const GOOD_LENGTH: usize = 64;
+/// Only this many positions at each end of a copy are entered. Its source has the others.
+const ENTERED_BYTES: usize = 16;
+
+/// What a byte of a match saves, in bits. All the costs here were measured on text and programs.
+const BYTE_BITS: i32 = 5;
+/// What a copy costs with a recent distance, and with a new one beside its logarithm.
+const RECENT_BITS: i32 = 1;
+const NEW_BITS: i32 = 4;
+/// A match that saves less than this is left as literals.
+const MIN_GAIN_BITS: i32 = 3;
+/// A later match must save this much more for each literal that it leaves before it.
+const DELAY_BITS: i32 = 3;
+
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Row([u32; ROW_ENTRIES]);
+
+/// Keeps its memory from one block to the next.
+#[derive(Default)]
+pub struct LazyFinder {
+    hasher: Hasher,
+    table: Vec<Row>,
+}
+
+impl LazyFinder {
+    /// Starts a block of at most `max_bytes`, in which it will find strings of `hashed_bytes` or more.
+    pub fn restart(&mut self, max_bytes: usize, hashed_bytes: usize) {
+        let rows: usize = (2 * max_bytes / ROW_ENTRIES).next_power_of_two().clamp(2, MAX_ROWS);
+        self.hasher = Hasher::new(hashed_bytes, rows);
+        self.table.clear();
+        self.table.resize(rows, Row([0; ROW_ENTRIES]));
+    }
+
+    /// Adds the copies of `block` after the bytes that `parse` has.
+    pub fn extend(&mut self, cpu: Cpu, block: &[u8], parse: &mut Parse) {
+        assert!(block.len() <= MAX_BLOCK_BYTES && !self.table.is_empty());
+        with_shuffles!(
+            cpu.with_short_vectors(),
+            |simd| self.extend_with(Block { bytes: block, comparer: ByVectors(simd) }, parse),
+            self.extend_with(Block { bytes: block, comparer: ByWords }, parse)
+        );
+    }
+
+    #[inline(always)]
+    fn extend_with(&mut self, block: Block<impl Comparer>, parse: &mut Parse) {
+        let start: usize = parse.searched_bytes();
+        let search = Search { block, hasher: self.hasher, table: &mut self.table };
+        parse.extend(
+            block.bytes,
+            #[inline(always)]
+            |recorder| search.run(start, recorder),
+        );
+    }
+}
+
+/// The bits that a match saves, above its length and its distance, so that one comparison ranks two.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Candidate(i64);
+
+impl Candidate {
+    const NONE: Self = Self(0);
+    /// Enough for any length or distance, since both are less than the block's.
+    const FIELD_BITS: u32 = MAX_BLOCK_BYTES.ilog2();
+
+    #[inline(always)]
+    fn new(length: usize, distance: usize, cost_bits: i32) -> Self {
+        let gain_bits: i32 = BYTE_BITS * length as i32 - cost_bits;
+        let fields = (length as i64) << Self::FIELD_BITS | distance as i64;
+        let candidate = Self(i64::from(gain_bits) << (2 * Self::FIELD_BITS) | fields);
+        std::hint::select_unpredictable(length >= MIN_COPY_BYTES, candidate, Self::NONE)
+    }
+
+    fn gain_bits(self) -> i32 {
+        (self.0 >> (2 * Self::FIELD_BITS)) as i32
+    }
+
+    fn length(self) -> usize {
+        (self.0 >> Self::FIELD_BITS) as usize % MAX_BLOCK_BYTES
+    }
+
+    fn distance(self) -> usize {
+        self.0 as usize % MAX_BLOCK_BYTES
+    }
+}
+
+struct Search<'a, C> {
+    block: Block<'a, C>,
+    /// It gives rows of `table`.
+    hasher: Hasher,
+    table: &'a mut [Row],
+}
+
+impl<C: Comparer> Search<'_, C> {
+    #[inline(always)]
+    fn run(mut self, start: usize, recorder: &mut Recorder) {
+        let limit: usize = self.block.bytes.len().saturating_sub(STEP_BYTES);
+        // From here on, the sources of the initial distances have a word before them too.
+        let mut position: usize = start.max(WORD_BYTES + 2);
+        // SAFETY: every position is below `limit`. A candidate's source is at least a word into the
+        // block, and a recent distance was a candidate's at an earlier position, or is initial.
+        unsafe {
+            while position < limit {
+                let (mut start, mut best) = (position, self.best_at(position, recorder.recent));
+                position += 1;
+                if best.gain_bits() < MIN_GAIN_BITS {
+                    let literal_length: usize = start - recorder.copies_end;
+                    let (_, entry) = self.hasher.locate(self.block.word(start), start);
+                    position += matching::skipped_bytes(literal_length, BYTES_PER_SKIP, entry);
+                    continue;
+                }
+                while position < limit.min(start + 1 + LOOKAHEAD) && best.length() < GOOD_LENGTH {
+                    let later: Candidate = self.best_at(position, recorder.recent);
+                    let delay_bits: i32 = DELAY_BITS * (position - start) as i32;
+                    if later.gain_bits() > best.gain_bits() + delay_bits {
+                        (start, best) = (position, later);
+                    }
+                    position += 1;
+                }
+                let found = Match { start, length: best.length(), distance: best.distance() };
+                recorder.record(self.block.extend_back(found, recorder.copies_end));
+
+                let end: usize = limit.min(recorder.copies_end);
+                if end > position + 2 * ENTERED_BYTES {
+                    for position in position..position + ENTERED_BYTES {
+                        self.enter(position);
+                    }
+                    position = end - ENTERED_BYTES;
+                }
+                for position in position..end {
+                    self.enter(position);
+                }
+                position = recorder.copies_end;
+            }
+        }
+    }
+
+    /// Enters `position`, and returns its best match.
+    ///
+    /// # Safety
+    /// It must be more than a word into the block and a step before its end, and no less than either
+    /// `recent` distance.
+    #[inline(always)]
+    unsafe fn best_at(&mut self, position: usize, recent: [usize; 2]) -> Candidate {
+        // SAFETY: the caller vouches for the position, and no distance exceeds it.
+        unsafe {
+            let distances: [u32; ROW_ENTRIES] = self.enter(position);
+            let max_distance = (position - WORD_BYTES) as u32;
+            let mut hits: u32 = 0;
+            for (index, distance) in distances.into_iter().enumerate() {
+                hits |= u32::from(distance.wrapping_sub(1) < max_distance) << index;
+            }
+            let mut best = Candidate::NONE;
+            for distance in recent {
+                let length: usize = self.block.match_length(position, distance);
+                best = best.max(Candidate::new(length, distance, RECENT_BITS));
+            }
+            while hits != 0 {
+                let distance: u32 = distances[hits.trailing_zeros() as usize % ROW_ENTRIES];
+                let cost_bits: i32 = NEW_BITS + (distance | 1).ilog2() as i32;
+                let length: usize = self.block.match_length(position, distance as usize);
+                best = best.max(Candidate::new(length, distance as usize, cost_bits));
+                hits &= hits - 1;
+            }
+            best
+        }
+    }
+
+    /// Enters `position`, and returns the differences from the entries that its row had.
+    ///
+    /// # Safety
+    /// It must be at least a step before the block's end.
+    #[inline(always)]
+    unsafe fn enter(&mut self, position: usize) -> [u32; ROW_ENTRIES] {
+        const { assert!(PREFETCH_LEAD + WORD_BYTES <= STEP_BYTES) };
+        // SAFETY: both words lie within that step, and `restart` made the hasher for the table.
+        unsafe {
+            let (ahead, _) = self.hasher.locate(self.block.word(position + PREFETCH_LEAD), 0);
+            prefetch(self.table.get_unchecked(ahead));
+            let (index, entry) = self.hasher.locate(self.block.word(position), position);
+            let Row(row) = self.table.get_unchecked_mut(index);
+            let old: [u32; ROW_ENTRIES] = *row;
+            row[1..].copy_from_slice(&old[..ROW_ENTRIES - 1]);
+            row[0] = entry;
+            old.map(|old| entry.wrapping_sub(old))
+        }
+    }
+}
