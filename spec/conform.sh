@@ -5,9 +5,9 @@ set -u
 
 usage() {
     cat <<END
-usage: $0 [--edition 1|2|3] [--encoder] [--quick] [--] COMMAND [ARG...]
+usage: $0 [--edition 1|2|3|4] [--encoder] [--quick] [--] COMMAND [ARG...]
 COMMAND reads standard input and writes standard output.
-  --edition N  judge it by that edition of the format (default: 3)
+  --edition N  judge it by that edition of the format (default: 4)
   --encoder    it is an encoder, not a decoder
   --quick      leave out the vectors in large/
 END
@@ -18,7 +18,7 @@ give_up() {
     exit 2
 }
 
-edition=3
+edition=4
 role=decoder
 quick=false
 while [ "$#" -gt 0 ]; do
@@ -34,7 +34,7 @@ while [ "$#" -gt 0 ]; do
     esac
     shift
 done
-case $edition in 1 | 2 | 3) ;; *) give_up "--edition takes 1, 2 or 3" ;; esac
+case $edition in 1 | 2 | 3 | 4) ;; *) give_up "--edition takes 1, 2, 3 or 4" ;; esac
 if [ "$#" -eq 0 ]; then
     usage >&2
     exit 2

@@ -2,7 +2,7 @@
 //!
 //! It is written to be read: it takes one bit at a time, and keeps all of its input in memory.
 //! `rustc -O reference.rs` builds a filter from standard input to standard output. Given
-//! `--edition 1` or `--edition 2`, that filter knows no later edition.
+//! `--edition 1`, `2` or `3`, that filter knows no later edition.
 
 #![forbid(unsafe_code)]
 
@@ -54,6 +54,10 @@ pub enum Rule {
     Map = 35,
     DictionarySize = 36,
     MissingEntry = 37,
+    StringLength = 38,
+    StringTooShort = 39,
+    CopiesLength = 40,
+    Distance = 41,
 }
 
 fn require(holds: bool, rule: Rule) -> Result<(), Rule> {
@@ -66,12 +70,13 @@ fn little_endian(bytes: &[u8]) -> u64 {
     bytes.iter().rev().fold(0, |value, &byte| value << 8 | u64::from(byte))
 }
 
-/// Reads a stream or a body. A field of whole bytes only ever follows a byte boundary.
+/// Reads a stream, a body or the string of a copies body. A field of whole bytes only ever follows
+/// a byte boundary.
 struct Reader<'a> {
     unread: &'a [u8],
     current_byte: u8,
     bits_read: usize,
-    /// Running out of bytes breaks one rule in a stream and another in a body.
+    /// Running out of bytes breaks a different rule in each.
     overrun: Rule,
 }
 
@@ -143,7 +148,7 @@ fn crc32(so_far: u32, bytes: &[u8]) -> u32 {
 
 // Sections 2 and 3: streams, frames and blocks.
 
-const LATEST_EDITION: u8 = 3;
+const LATEST_EDITION: u8 = 4;
 const MAGIC: [u8; 4] = [0xC8, 0x55, 0x46, 0x5A];
 const MAX_DECODED_LENGTH: usize = 4_194_304;
 const MAX_STORED_LENGTH: usize = 8_388_608;
@@ -160,6 +165,7 @@ const SPARSE: u8 = 10;
 const TREE: u8 = 11;
 const LENGTHS: u8 = 12;
 const MAP: u8 = 13;
+const COPIES: u8 = 14;
 const END_RECORD: u8 = 255;
 
 /// Appends the data of `stream` to `output`. After an error, `output` has gained only the blocks
@@ -199,10 +205,10 @@ fn decode_frame(
     }
     require(stream.byte()? == 1, Rule::UnknownVersion)?;
     let kinds: &[u8] = match stream.byte()? {
-        1 => &[STORED, RUN, STATIC, PLANES, RECORDS, TREE, LENGTHS, MAP],
+        1 => &[STORED, RUN, STATIC, PLANES, RECORDS, TREE, LENGTHS, MAP, COPIES],
         2 => &[ADAPTIVE],
         4 => &[FGK],
-        8 => &[STORED, RUN, CONTEXT, PLANES, RECORDS, TREE, LENGTHS, MAP],
+        8 => &[STORED, RUN, CONTEXT, PLANES, RECORDS, TREE, LENGTHS, MAP, COPIES],
         _ => return Err(Rule::UnknownAlgorithm),
     };
     let mut frame = Frame { edition, kinds, adaptive_tree: Tree::adaptive() };
@@ -243,6 +249,7 @@ fn is_known(kind: u8, edition: u8) -> bool {
         STORED..=CONTEXT => true,
         RECORDS | SPARSE => edition >= 2,
         TREE | LENGTHS | MAP => edition >= 3,
+        COPIES => edition >= 4,
         _ => false,
     }
 }
@@ -270,6 +277,7 @@ impl Frame {
             TREE => decode_tree(body, length)?,
             LENGTHS => decode_lengths(body, length)?,
             MAP => decode_map(body, length, self.edition)?,
+            COPIES => decode_copies(body, length, self.edition)?,
             _ => return Err(Rule::UnknownKind),
         };
         body.finish()?;
@@ -287,6 +295,7 @@ impl Frame {
             require(self.kinds.contains(&kind), Rule::MisplacedKind)?;
             // Planes do not nest, which also bounds the recursion.
             require(kind != PLANES && kind != RECORDS && kind != MAP, Rule::MisplacedKind)?;
+            require(kind != COPIES, Rule::MisplacedKind)?;
             let stored_length = body.little_endian(3)? as usize;
             let plane_length = (length + stride - 1 - plane) / stride;
             let plane_data = self.decode_body(kind, body.bytes(stored_length)?, plane_length)?;
@@ -1048,6 +1057,93 @@ fn write_integer(integer: u64, big_endian: bool, value: &mut [u8]) {
     }
 }
 
+// Section 4.15: copies.
+
+const MIN_COPY_LENGTH: usize = 4;
+const HAS_EXTRA: u8 = 255;
+const FIRST_NEAR_CODE: usize = 2;
+const FIRST_FAR_CODE: usize = 192;
+const FIRST_FAR_DISTANCE: usize = 48_641;
+
+struct Copies {
+    literal_lengths: Vec<usize>,
+    copy_lengths: Vec<usize>,
+    distances: Vec<usize>,
+}
+
+fn decode_copies(body: &mut Reader, length: usize, edition: u8) -> Result<Vec<u8>, Rule> {
+    let copy_count = body.little_endian(3)? as usize;
+    let string_length = body.little_endian(3)? as usize;
+    require(string_length <= length, Rule::StringLength)?;
+    let string = decode_parts(body, string_length, MAX_SPARSE_DEPTH, edition)?;
+    let string = &mut Reader::new(&string, Rule::StringTooShort);
+    let copies = read_copies(string, copy_count)?;
+    // What is left of the string is its literals.
+    let literals = string;
+
+    // This comes first, so that no copy can outgrow the block. The sum may not fit 32 bits.
+    let copied: u64 = copies.copy_lengths.iter().map(|&copy_length| copy_length as u64).sum();
+    require(literals.unread.len() as u64 + copied == length as u64, Rule::CopiesLength)?;
+
+    // Section 4.15.3.
+    let mut data: Vec<u8> = Vec::new();
+    for copy in 0..copy_count {
+        data.extend(literals.bytes(copies.literal_lengths[copy])?);
+        let distance = copies.distances[copy];
+        require(distance <= data.len(), Rule::Distance)?;
+        // One at a time, since a copy may read the bytes that it has just written.
+        for _ in 0..copies.copy_lengths[copy] {
+            data.push(data[data.len() - distance]);
+        }
+    }
+    data.extend(literals.unread);
+    Ok(data)
+}
+
+/// Reads the first six sections.
+fn read_copies(string: &mut Reader, copy_count: usize) -> Result<Copies, Rule> {
+    let literal_length_bytes = string.bytes(copy_count)?;
+    let copy_length_bytes = string.bytes(copy_count)?;
+    let distances = read_distances(string, copy_count)?;
+    let (mut literal_lengths, mut copy_lengths) = (Vec::new(), Vec::new());
+    // The extras go copy by copy, not section by section.
+    for copy in 0..copy_count {
+        literal_lengths.push(with_extra(literal_length_bytes[copy], string)?);
+        copy_lengths.push(MIN_COPY_LENGTH + with_extra(copy_length_bytes[copy], string)?);
+    }
+    Ok(Copies { literal_lengths, copy_lengths, distances })
+}
+
+/// Section 4.15.1.
+fn with_extra(length_byte: u8, extras: &mut Reader) -> Result<usize, Rule> {
+    let extra = if length_byte == HAS_EXTRA { extras.little_endian(3)? as usize } else { 0 };
+    Ok(usize::from(length_byte) + extra)
+}
+
+/// Section 4.15.2. Reads `distance_codes`, `low_bytes` and `middle_bytes`.
+fn read_distances(string: &mut Reader, copy_count: usize) -> Result<Vec<usize>, Rule> {
+    let codes: Vec<usize> = string.bytes(copy_count)?.iter().map(|&code| code.into()).collect();
+    let codes_from = |first: usize| codes.iter().filter(|&&code| code >= first).count();
+    let mut low_bytes = string.bytes(codes_from(FIRST_NEAR_CODE))?.iter();
+    let mut middle_bytes = string.bytes(codes_from(FIRST_FAR_CODE))?.iter();
+    let mut low = || usize::from(*low_bytes.next().expect("they were counted"));
+    let mut middle = || usize::from(*middle_bytes.next().expect("they were counted"));
+
+    // Those of the copies -2 and -1.
+    let mut distances = vec![2, 1];
+    for &code in &codes {
+        let distance = match code {
+            0 => distances[distances.len() - 1],
+            1 => distances[distances.len() - 2],
+            FIRST_NEAR_CODE..FIRST_FAR_CODE => 1 + 256 * (code - FIRST_NEAR_CODE) + low(),
+            _ => FIRST_FAR_DISTANCE + 65_536 * (code - FIRST_FAR_CODE) + 256 * middle() + low(),
+        };
+        // Every copy counts, also one that only repeats a distance.
+        distances.push(distance);
+    }
+    Ok(distances.split_off(2))
+}
+
 /// Decodes standard input to standard output. On an error, prints one line and exits with 1.
 #[allow(dead_code)] // Unused where this file is a module.
 pub fn main() -> ExitCode {
@@ -1057,8 +1153,9 @@ pub fn main() -> ExitCode {
         [flag, number] if flag == "--edition" && number == "1" => 1,
         [flag, number] if flag == "--edition" && number == "2" => 2,
         [flag, number] if flag == "--edition" && number == "3" => 3,
+        [flag, number] if flag == "--edition" && number == "4" => 4,
         _ => {
-            eprintln!("usage: reference [--edition 1|2|3] <STREAM >DATA");
+            eprintln!("usage: reference [--edition 1|2|3|4] <STREAM >DATA");
             return ExitCode::from(2);
         }
     };

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from bodies import Writer, adaptive, context, fgk, planes, run, static, stored
+from copies import only_literals
 from maps import identity_map
 from node_payloads import lengths_block, tree_block
 from records import Plane, records, sparse
@@ -16,6 +17,7 @@ RULES = """
     node-count child-index one-child reused-node unreachable-node duplicate-leaf entry-point stride
     misplaced-eos known-byte table-index length-code table-code total-length data-crc
     no-record plane-index filter rotation part-length map dictionary-size missing-entry
+    string-length string-too-short copies-length distance
 """.split()
 
 # For each kind, a way to write a valid body, and a frame that allows it.
@@ -32,6 +34,7 @@ WRITERS: dict[Kind, Writer] = {
     Kind.TREE: tree_block,
     Kind.LENGTHS: lengths_block,
     Kind.MAP: identity_map,
+    Kind.COPIES: only_literals,
 }
 HOMES: dict[int, Algorithm] = {
     Kind.ADAPTIVE: Algorithm.ADAPTIVE,

@@ -12,6 +12,7 @@ LATER_KINDS: dict[int, int] = {
     Kind.TREE: 3,
     Kind.LENGTHS: 3,
     Kind.MAP: 3,
+    Kind.COPIES: 4,
 }
 
 

@@ -18,6 +18,7 @@ from tempfile import TemporaryDirectory
 # ruff: noqa: E402
 sys.dont_write_bytecode = True
 
+from copy_flaws import COPY_FLAWS
 from flaw_list import FLAWS, REDUNDANT_CHECKS, Flaw
 from manifest import FOLDER, Entry, read_manifest
 from map_flaws import MAP_FLAWS
@@ -134,7 +135,7 @@ def first_failure(decoder: Path, flaw: int | None, vectors: Sequence[Entry]) -> 
 
 def main() -> None:
     source = (FOLDER.parent / "reference.rs").read_text(encoding="utf-8")
-    flaws = [*FLAWS, *NODE_PAYLOAD_FLAWS, *MAP_FLAWS, *skipped_checks(source)]
+    flaws = [*FLAWS, *NODE_PAYLOAD_FLAWS, *MAP_FLAWS, *COPY_FLAWS, *skipped_checks(source)]
     if sys.argv[1:] == ["--check"]:
         with TemporaryDirectory() as scratch:
             build(planted(source, flaws), Path(scratch), "metadata")

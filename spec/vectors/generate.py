@@ -14,6 +14,8 @@ sys.dont_write_bytecode = True
 
 from damage import RULES
 from document import check_document
+from examples import examples
+from invalid_copies import invalid_copies
 from invalid_maps import invalid_maps
 from invalid_node_payloads import invalid_node_payloads
 from invalid_records import invalid_records
@@ -21,6 +23,7 @@ from invalid_vectors import invalid_vectors
 from large_vectors import large_vectors
 from manifest import FOLDER, MANIFEST, Entry, entry, read_manifest, write_manifest
 from streams import Vector
+from valid_copies import valid_copies
 from valid_maps import valid_maps
 from valid_node_payloads import valid_node_payloads
 from valid_records import valid_records
@@ -69,9 +72,9 @@ def main() -> None:
     check_document()
     entries = released()
     valid = [*valid_vectors(), *valid_records(), *valid_node_payloads(), *valid_maps()]
-    entries += write_small("valid", valid)
+    entries += write_small("valid", [*valid, *valid_copies(), *examples()])
     invalid = [*invalid_vectors(), *invalid_records(), *invalid_node_payloads(), *invalid_maps()]
-    entries += write_small("invalid", invalid)
+    entries += write_small("invalid", [*invalid, *invalid_copies()])
     entries += write_large()
     assert len({each.path for each in entries}) == len(entries), "two vectors share a name"
     assert {each.rule for each in entries} == set(range(len(RULES) + 1)), "a rule has no vector"

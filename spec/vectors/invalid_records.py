@@ -53,6 +53,7 @@ def part_kind_vectors() -> Iterator[Vector]:
         Kind.RECORDS,
         Kind.TREE,
         Kind.MAP,
+        Kind.COPIES,
     ):
         for algorithm in (Algorithm.STATIC, Algorithm.CONTEXT):
             detail = f"{kind.name}-in-{algorithm.name}".lower()

@@ -58,7 +58,7 @@ TEXT = b"ABRACADABRA"
 A, B, C, D = b"ABCD"
 GOOD_BLOCK = stored(b"good\n")
 GOOD_FRAME = frame(Algorithm.STATIC, GOOD_BLOCK)
-NEVER_A_PLANE = {Kind.PLANES, Kind.RECORDS, Kind.MAP}
+NEVER_A_PLANE = {Kind.PLANES, Kind.RECORDS, Kind.MAP, Kind.COPIES}
 BLOCK_WRITERS = {kind: write for kind, write in WRITERS.items() if kind != Kind.SPARSE}
 
 

@@ -1,6 +1,6 @@
 """The streams in large/, at the limits of the format. Their data repeats, so gzip shrinks them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from bodies import (
@@ -15,6 +15,7 @@ from bodies import (
     static,
     stored,
 )
+from copies import LAST, SECOND_LAST, Copy, copies_block, only_literals, string_block
 from damage import bad_block
 from maps import Decimal, Dictionary, Multiple, map_block
 from node_payloads import SEGMENT_LENGTH, lengths_block, tree_block
@@ -67,13 +68,15 @@ def static_of_size(length: int, stored_length: int) -> Block:
     return block
 
 
-def parts_of_size(stored_length: int) -> Block:
-    """A records body of exactly this length, with as many parts as fit."""
-    count, spare = divmod(stored_length - len(one_plane(b"", in_parts(stored)).body), 8)
+def parts_of_size(
+    stored_length: int, write: Callable[[bytes, PartsWriter], Block] = one_plane
+) -> Block:
+    """A body of exactly this length, with as many parts as fit."""
+    count, spare = divmod(stored_length - len(write(b"", in_parts(stored)).body), 8)
     pattern = b"".join(part(stored(bytes([byte]))) for byte in LETTERS)
     last = TEXT[: 1 + spare]
     parts = repeated(pattern, 8 * (count - 1)) + part(stored(last))
-    block = one_plane(repeated(LETTERS, count - 1) + last, lambda _: parts)
+    block = write(repeated(LETTERS, count - 1) + last, lambda _: parts)
     assert len(block.body) == stored_length
     return block
 
@@ -242,6 +245,49 @@ def inner_body_vectors() -> Iterator[LargeVector]:
     yield large("map-widest-bodies", Algorithm.STATIC, block)
 
 
+def far_borders() -> Block:
+    """The first and the last distance of each far code, and then the longest that there is."""
+    firsts = range(48_641, MAX_DECODED_LENGTH, 65_536)
+    borders = [Copy(1, 5, first + step) for first in firsts for step in (-1, 0)]
+    # The period is a prime, so a distance that is wrong by a power of two finds other bytes.
+    period = 251
+    filling = Copy(period, MAX_DECODED_LENGTH - period - 6 * len(borders) - 4, period)
+    copies = [filling, *borders, Copy(0, 4, MAX_DECODED_LENGTH - 4)]
+    return copies_block(copies, noise(period + len(borders), "far"), in_parts(*[stored] * 1500))
+
+
+def most_copies() -> Block:
+    count = MAX_DECODED_LENGTH // 4 - 1
+    # The first takes four literals and the distance 4, and the others repeat that distance.
+    runs = [b"\4", bytes(2 * count - 1), b"\2", bytes(count - 1), b"\3"]
+    parts = b"".join(part(run(each)) for each in runs) + part(stored(b"abcd"))
+    return string_block(b"abcd" * (count + 1), count, b"".join(runs) + b"abcd", lambda _: parts)
+
+
+def copies_vectors() -> Iterator[LargeVector]:
+    length = MAX_DECODED_LENGTH
+    # Each of these counts is more than 16 bits can hold.
+    many = [Copy(251, 200_000, 251), *[Copy(1, 6, 50_000 + 9001 * at) for at in range(7)] * 9400]
+    many += [Copy(1, 5, each.distance, SECOND_LAST) for each in many[-2:]] * 33_000
+    many += [Copy(1, 4, many[-1].distance, LAST)] * 66_000
+    many_literals = noise(251, "many") + repeated(LETTERS, len(many) - 1)
+    most_extras = [Copy(7, 259, 7), *[Copy(0, 259, 7, LAST)] * (length // 259 - 1)]
+    cases = {
+        "longest-copy": copies_block([Copy(1, length - 1, 1, LAST)], b"z"),
+        # The string is as long as the block.
+        "longest-literal-length": copies_block(
+            [Copy(length - 7, 7, 13)], repeated(LETTERS, length - 7)
+        ),
+        "far-borders": far_borders(),
+        "most-copies": most_copies(),
+        "most-extras": copies_block(most_extras, LETTERS[:7]),
+        "many-far-and-recent-distances": copies_block(many, many_literals),
+        "largest-body": parts_of_size(MAX_STORED_LENGTH, only_literals),
+    }
+    for name, block in cases.items():
+        yield large(f"copies-{name}", Algorithm.STATIC, block)
+
+
 def invalid_vectors() -> Iterator[LargeVector]:
     too_long = MAX_STORED_LENGTH + 1
     length = MAX_DECODED_LENGTH + 1
@@ -261,4 +307,5 @@ def large_vectors() -> Iterator[LargeVector]:
     yield from node_payload_vectors()
     yield from map_vectors()
     yield from inner_body_vectors()
+    yield from copies_vectors()
     yield from invalid_vectors()

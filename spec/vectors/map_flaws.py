@@ -204,8 +204,8 @@ MISREADINGS = [
     ),
     Flaw(
         "not in a context frame",
-        "«&[STORED, RUN, CONTEXT, PLANES, RECORDS, TREE, LENGTHS, MAP]»",
-        "&[STORED, RUN, CONTEXT, PLANES, RECORDS, TREE, LENGTHS]",
+        "«&[STORED, RUN, CONTEXT, PLANES, RECORDS, TREE, LENGTHS, MAP, COPIES]»",
+        "&[STORED, RUN, CONTEXT, PLANES, RECORDS, TREE, LENGTHS, COPIES]",
     ),
     Flaw("tail ignores the head", "«(length - head_length) % value_size»", "length % value_size"),
     Flaw(

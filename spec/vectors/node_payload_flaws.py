@@ -204,8 +204,8 @@ MISREADINGS = [
     ),
     Flaw(
         "no tree in a context frame",
-        "«&[STORED, RUN, CONTEXT, PLANES, RECORDS, TREE, LENGTHS, MAP]»",
-        "&[STORED, RUN, CONTEXT, PLANES, RECORDS, LENGTHS, MAP]",
+        "«&[STORED, RUN, CONTEXT, PLANES, RECORDS, TREE, LENGTHS, MAP, COPIES]»",
+        "&[STORED, RUN, CONTEXT, PLANES, RECORDS, LENGTHS, MAP, COPIES]",
     ),
     Flaw("lengths in an adaptive frame", "«&[ADAPTIVE]»", "&[ADAPTIVE, LENGTHS]"),
 ]

@@ -33,6 +33,7 @@ class Kind(IntEnum):
     TREE = 11
     LENGTHS = 12
     MAP = 13
+    COPIES = 14
 
 
 @dataclass(frozen=True)
