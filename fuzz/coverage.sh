@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Replays what run.sh has gathered, and fails unless that reaches every rejection rule and every
-# function of the kernels, the bodies for numbers and nodes, and the numeric encoder.
+# function of the kernels, the bodies for numbers, nodes and copies, and the encoders of numbers and copies.
 # Needs llvm-symbolizer.
 set -euo pipefail
 
@@ -22,7 +22,8 @@ while read -r rule; do
 done < <(sed -n '/^## 5/,/^## 6/s/^| \([0-9]*\) |.*/\1/p' ../spec/FORMAT.md)
 echo "rules reached: $(grep '^reached rule' "$log" | sort -u | wc -l)"
 
-modules='kernel|format::records|format::parts|format::map|format::node_payload|format::node_bodies|plan::numeric'
+modules='kernel|format::records|format::parts|format::map|format::node_payload|format::node_bodies'
+modules+='|format::copies|plan::numeric|plan::copies'
 # Only hufz-lab prints these types. Without AVX-512, the model stands in for its loops.
 excused='fmt::(Debug|Display)'
 grep -qsw avx512_vbmi2 /proc/cpuinfo || excused+='|::avx512::processor::'

@@ -28,6 +28,8 @@ replay!(
     code_list_reader,
     column_round_trip,
     context_body,
+    copies_body,
+    copies_round_trip,
     decode_raw,
     fgk_body,
     loops_agree,

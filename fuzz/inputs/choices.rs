@@ -57,12 +57,11 @@ impl Choices {
             rare => [Static, Context, Adaptive, Fgk][usize::from(rare - 12)],
         };
         let levels = [Level::Default, Level::Fast, Level::Best, Level::Default];
+        let editions = [Edition::First, Edition::Second, Edition::Third, Edition::Fourth];
         let options = Options::new()
             .algorithm(algorithm)
             .level(levels[usize::from(self.level) % levels.len()])
-            .edition(
-                [Edition::First, Edition::Second, Edition::Third][usize::from(self.edition() - 1)],
-            )
+            .edition(editions[usize::from(self.edition() - 1)])
             .item_size(bytes(&self.item_size));
         match self.record_size {
             Some(Size::Stride(index)) => options.stride(
@@ -80,7 +79,7 @@ impl Choices {
 
     /// The number of the edition that `options` asks for.
     pub fn edition(&self) -> u8 {
-        [3, 1, 2, 3, 3, 3][usize::from(self.edition % 6)]
+        [4, 1, 2, 3, 4, 4][usize::from(self.edition % 6)]
     }
 }
 

@@ -1,6 +1,7 @@
 //! Data from a few bytes. The tuned loops start only at lengths far beyond a fuzzer's input.
 
 use super::columns::Values;
+use super::copies::Repeats;
 use super::numbers::Numbers;
 use arbitrary::Arbitrary;
 
@@ -26,7 +27,7 @@ impl Data {
         for (shape, byte) in stretches() {
             weight_so_far += weight(*byte);
             let end = (length as u64 * weight_so_far / total) as usize;
-            shape.fill(&mut data[start..end]);
+            shape.fill(&mut data[..end], start);
             start = end;
         }
         data
@@ -40,10 +41,13 @@ enum Shape {
     Repeat(Vec<u8>),
     Run(u8),
     Column(Values),
+    Copies(Noise, Repeats),
 }
 
 impl Shape {
-    fn fill(&self, data: &mut [u8]) {
+    /// Fills `so_far` from `start` on. Only copies read the stretches before.
+    fn fill(&self, so_far: &mut [u8], start: usize) {
+        let data: &mut [u8] = &mut so_far[start..];
         match self {
             Self::Numbers(numbers) => numbers.fill(data),
             Self::Noise(noise) => noise.fill(data),
@@ -52,6 +56,10 @@ impl Shape {
             }
             Self::Column(values) => values.fill(data),
             Self::Run(byte) => data.fill(*byte),
+            Self::Copies(literals, repeats) => {
+                literals.fill(data);
+                repeats.apply(so_far, start);
+            }
         }
     }
 }
@@ -65,6 +73,17 @@ impl Random {
         self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(0x9E37_79B9_7F4A_7C15);
         (self.0 ^ self.0 >> 32).unbounded_shr(64 - bits)
     }
+
+    /// A number below `count`, which is at most 2^32.
+    pub fn below(&mut self, count: usize) -> usize {
+        ((self.bits(32) * count as u64) >> 32) as usize
+    }
+}
+
+/// Bytes in which a read from the wrong place shows.
+pub fn noise(length: usize) -> Vec<u8> {
+    let mut random = Random(length as u64);
+    (0..length).map(|_| random.bits(8) as u8).collect()
 }
 
 /// Bytes of a skewed distribution, which may depend on the place in a number and on the byte before.

@@ -45,6 +45,11 @@ impl Luck {
         self.model().or_else(chosen).unwrap_or(Cpu::PORTABLE)
     }
 
+    /// All loops that the processor has, and now and then the model.
+    pub fn every_cpu(self) -> impl Iterator<Item = Cpu> {
+        Cpu::all().filter(|&cpu| Some(cpu) != Cpu::MODEL).chain(self.model())
+    }
+
     fn model(self) -> Option<Cpu> {
         Cpu::MODEL.filter(|_| self.0[2] < 8)
     }

@@ -5,6 +5,7 @@
 pub mod bodies;
 pub mod choices;
 pub mod columns;
+pub mod copies;
 pub mod data;
 pub mod luck;
 mod numbers;

@@ -32,18 +32,24 @@ const ADAPTIVE_BYTES: RangeInclusive<usize> = 128..=32 << 10;
 
 /// What happens to the last block.
 #[derive(Arbitrary, Debug)]
-struct Harm {
+pub(super) struct Harm {
     length_change: Option<i8>,
     edits: Vec<Edit>,
 }
 
+impl Harm {
+    pub(super) fn apply(&self, (_, length, body): &mut Block) {
+        forge::apply(&self.edits, body);
+        *length = length.saturating_add_signed(self.length_change.unwrap_or(0).into());
+    }
+}
+
 /// A kind, a decoded length and a body.
-type Block = (Kind, usize, Vec<u8>);
+pub(super) type Block = (Kind, usize, Vec<u8>);
 
 fn check(luck: Luck, method: Method, mut blocks: Vec<Block>, data: Vec<u8>, harm: &Harm) {
-    let Some((_, length @ 1.., body)) = blocks.last_mut() else { return };
-    forge::apply(&harm.edits, body);
-    *length = length.saturating_add_signed(harm.length_change.unwrap_or(0).into());
+    let Some(last @ (_, 1.., _)) = blocks.last_mut() else { return };
+    harm.apply(last);
     let verdict = assert_reference_agrees(luck.cpu(), &forge::frame(method, &blocks, &data));
     if harm.edits.is_empty() && harm.length_change.is_none() {
         verdict.assert_equals(&Verdict { output: data, error: None });
@@ -123,7 +129,7 @@ pub fn records_body(input: &[u8]) {
     });
 }
 
-fn either_frame(is_static: bool) -> Method {
+pub(super) fn either_frame(is_static: bool) -> Method {
     if is_static { Method::Static } else { Method::Context }
 }
 

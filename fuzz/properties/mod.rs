@@ -1,6 +1,7 @@
 //! One property for each fuzz target. `tests/fuzz_cases.rs` includes them too, to replay findings.
 
 mod bodies;
+mod copies;
 mod forge;
 #[allow(dead_code)]
 #[path = "../../src/bin/hufz-lab/layouts/mod.rs"]
@@ -16,6 +17,7 @@ pub use bodies::{
     adaptive_body, context_body, fgk_body, map_body, node_body, planes_body, records_body,
     static_body,
 };
+pub use copies::{copies_body, copies_round_trip};
 pub use readers::{bare_reader, code_list_reader, text_reader};
 pub use recovery::{recover_damaged, recover_raw};
 pub use streams::{

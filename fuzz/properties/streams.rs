@@ -16,7 +16,7 @@ use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
 /// More than a chunk.
-const MAX_BYTES: usize = 1_300_000;
+pub(super) const MAX_BYTES: usize = 1_300_000;
 
 pub(super) fn serial(stream: &[u8]) -> Verdict {
     let mut output: Vec<u8> = Vec::new();
