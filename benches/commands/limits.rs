@@ -143,6 +143,50 @@ fn map_body(length: usize, section: &dyn Fn(usize) -> Vec<u8>) -> Vec<u8> {
     body
 }
 
+fn copies_body(copy_count: usize, string_length: usize, parts: &[u8]) -> Vec<u8> {
+    [&u24_bytes(copy_count)[..], &u24_bytes(string_length), parts].concat()
+}
+
+/// The largest block of copies of 4 bytes, whose distances are 2 and 1 in turn. So each overlaps, and
+/// waits for the one before it.
+fn most_copies() -> Vec<u8> {
+    let count = MAX_DECODED_BYTES / 4 - 1;
+    let parts: [Vec<u8>; 4] = [
+        part(Kind::Stored, 1, &[4]),
+        zeros_part(2 * count - 1),
+        part(Kind::Run, count, &[1]),
+        zeros_part(4),
+    ];
+    copies_body(count, 3 * count + 4, &parts.concat())
+}
+
+/// The largest block of short copies whose distances are recent, overlapping, near or far at random,
+/// so that no branch on them can be predicted.
+fn erratic_copies() -> Vec<u8> {
+    /// They leave the first copy about 400 KiB, which is more than the farthest distance.
+    const COUNT: usize = 750_000;
+    let noise = |section: u8, index: usize| {
+        crc32fast::hash(&[&[section][..], &(index as u64).pow(3).to_le_bytes()].concat()) as u8
+    };
+    // The first copy has one literal and the distance 1, and its extra fills the block.
+    let section = |number: u8, first: u8, choices: &[u8]| -> Vec<u8> {
+        let choose = |index| choices[usize::from(noise(number, index)) % choices.len()];
+        [first].into_iter().chain((1..COUNT).map(choose)).collect()
+    };
+    let (literal_lengths, copy_lengths) = (section(0, 1, &[0, 1]), section(1, 255, &[0, 1]));
+    let codes = section(2, 0, &[0, 1, 2, 2, 2, 100, 192, 194]);
+    let codes_from = |first: u8| codes.iter().filter(|&&code| code >= first).count();
+    let low_bytes: Vec<u8> = (0..codes_from(2)).map(|index| noise(3, index) % 16).collect();
+    let middle_bytes: Vec<u8> = (0..codes_from(192)).map(|index| noise(4, index)).collect();
+    let sum = |bytes: &[u8]| bytes.iter().map(|&byte| usize::from(byte)).sum::<usize>();
+    let literals: Vec<u8> = vec![0; sum(&literal_lengths)];
+    let extra = u24_bytes(MAX_DECODED_BYTES - literals.len() - 4 * COUNT - sum(&copy_lengths));
+    let string: Vec<u8> =
+        [literal_lengths, copy_lengths, codes, low_bytes, middle_bytes, extra.into(), literals]
+            .concat();
+    copies_body(COUNT, string.len(), &part(Kind::Stored, string.len(), &string))
+}
+
 const LARGEST_PLANES: Block = (Kind::Planes, MAX_DECODED_BYTES, largest_planes);
 const LARGEST_MAP: Block = (Kind::Map, MAX_DECODED_BYTES, || {
     map_body(MAX_DECODED_BYTES, &|length| sparse_part(MAX_SPARSE_DEPTH, length, &zeros_part))
@@ -150,7 +194,7 @@ const LARGEST_MAP: Block = (Kind::Map, MAX_DECODED_BYTES, || {
 
 /// The small ones come first. A child's peak memory starts at that of this process, which the large
 /// blocks raise.
-const CASES: [Case; 17] = [
+const CASES: [Case; 20] = [
     Case::new("One-byte stored blocks", 400_000, &[(Kind::Stored, 1, || vec![0])]),
     Case::new("One-byte FGK blocks", 200_000, &[(Kind::Fgk, 1, || vec![0])]),
     Case::new("One-byte blocks of 32 tables", 2000, &[(Kind::Context, 1, most_tables)]),
@@ -170,6 +214,11 @@ const CASES: [Case; 17] = [
     ),
     Case::new("One-byte blocks of a tree 255 deep", 2000, &[(Kind::Tree, 1, || deep_nodes(1))]),
     Case::new("Maps of 8 values", 20_000, &[(Kind::Map, 16, || map_body(16, &zeros_part))]),
+    Case::new(
+        "Blocks of one copy",
+        100_000,
+        &[(Kind::Copies, 5, || copies_body(1, 4, &part(Kind::Stored, 4, &[1, 0, 0, 0])))],
+    ),
     Case::new(
         "Blocks of one 2-byte record",
         50_000,
@@ -197,11 +246,13 @@ const CASES: [Case; 17] = [
             records_body(1, &sparse_part(MAX_SPARSE_DEPTH, MAX_DECODED_BYTES, &zeros_part))
         })],
     ),
+    Case::new("Most copies, all overlapping", 4, &[(Kind::Copies, MAX_DECODED_BYTES, most_copies)]),
+    Case::new("Short copies at random", 4, &[(Kind::Copies, MAX_DECODED_BYTES, erratic_copies)]),
     Case::new("Largest maps, all of exceptions", 4, &[LARGEST_MAP]),
     Case::new("Largest bodies and planes", 4, &[LARGEST_PLANES]),
     // Each kind fills other buffers of a thread, and the quick ones wait in line behind the slow one.
     Case::new(
-        "Largest bodies of four kinds in turn",
+        "Largest bodies of five kinds in turn",
         2,
         &[
             LARGEST_PLANES,
@@ -211,6 +262,9 @@ const CASES: [Case; 17] = [
             }),
             (Kind::Records, MAX_DECODED_BYTES, || {
                 records_body(2, &bulky_parts(MAX_DECODED_BYTES / 2))
+            }),
+            (Kind::Copies, MAX_DECODED_BYTES, || {
+                copies_body(0, MAX_DECODED_BYTES, &sparse_part(1, MAX_DECODED_BYTES, &bulky_parts))
             }),
         ],
     ),
