@@ -17,7 +17,7 @@ fn vector(name: &str) -> Vec<u8> {
 
 /// The three maps of the specification, with zeros after the second frame.
 fn three_frames() -> Vec<u8> {
-    let mut frames = examples_from("7.9");
+    let mut frames = examples_from("7.9")[..3].to_vec();
     frames[1].extend([0; 5]);
     frames.concat()
 }
@@ -43,6 +43,7 @@ fn each_example_of_the_specification_is_told_in_words() {
         "decimals: decimals of 4 bytes, 2 digits, exceptions",
         "multiples: multiples of 2 bytes, step 60, big-endian",
         "dictionary: dictionary of 2 values of 4 bytes",
+        "copies: 5 copies and 19 literals",
     ];
     assert_eq!(Vec::from_iter(told), expected);
 }
@@ -52,6 +53,8 @@ fn vectors_show_the_other_words() {
     for (name, words) in [
         ("static-stored", "stored"),
         ("static-run", "run of one byte"),
+        ("static-copies-none", "0 copies and 256 literals"),
+        ("static-copies-shortest-block", "1 copy and 1 literal"),
         ("context-tables-1", "bytes, one code"),
         ("context-tables-32", "bytes, 32 codes chosen by the byte before"),
         ("static-records-row-of-300", "records of 2 bytes, rows of 300"),
@@ -125,7 +128,8 @@ fn a_stream_that_is_not_valid_gives_only_an_error() {
 
 #[test]
 fn a_bar_is_as_wide_as_its_data_and_as_high_as_what_is_left() {
-    let stream = [vector("static-run"), vector("fgk-text"), vector("static-map-prices")].concat();
+    let names = ["static-run", "fgk-text", "static-map-prices", "static-copies-copy-lengths"];
+    let stream = names.map(vector).concat();
     let (picture, blocks) = (lab("blocks --format svg", &stream).text(), blocks(&stream));
     let number = |element: &str, name: &str| -> f64 {
         let (_, rest) = element.split_once(&format!(" {name}=\"")).unwrap();

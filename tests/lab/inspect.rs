@@ -22,6 +22,15 @@ fn a_dump_is_frozen() {
 }
 
 #[test]
+fn the_dump_of_the_example_of_copies_is_frozen() {
+    let dump = lab("dump", &examples_from("7.10")[0]).text();
+    snapshot("lab-dump-copies", &dump);
+    let manual = fs::read_to_string(in_repository("docs/lab.md")).unwrap();
+    let body = &dump[dump.find("      17  ").unwrap()..dump.find("      65  ff").unwrap()];
+    assert!(manual.contains(body), "docs/lab.md should show:\n{body}");
+}
+
+#[test]
 fn dumps_show_every_field_of_the_specification_by_its_name() {
     let mut shown = BTreeSet::new();
     for (_, stream) in vectors("valid") {
@@ -44,9 +53,9 @@ fn dumps_show_every_field_of_the_specification_by_its_name() {
 }
 
 #[test]
-fn dumps_show_the_examples_of_the_third_edition() {
+fn dumps_show_the_examples_of_the_third_and_fourth_editions() {
     let examples = examples_from("7.7");
-    let expected: [&[&str]; 5] = [
+    let expected: [&[&str]; 6] = [
         &["kind tree", "node 8 leaf 'D'", "56 03 sides 11 ", "e4 04 indices 6 "],
         &[
             "kind lengths",
@@ -57,6 +66,18 @@ fn dumps_show_the_examples_of_the_third_edition() {
         &["map_type decimal", "exponent 2", "offset -5", "00 0f 0f 96 data", "01 00 c0 7f data"],
         &["map_type multiple", "23 head", "0a tail", "step 60", "offset 1007", "00 02 01 data"],
         &["map_type dictionary", "last_entry 1", "53 54 data", "01 00 00 01 00 data"],
+        &[
+            "kind copies",
+            "copy_count 5",
+            "string_length 35",
+            "literal_lengths 5 bytes from 0 ",
+            "copy_lengths 5 bytes from 5 ",
+            "distance_codes 5 bytes from 10 ",
+            "low_bytes 1 bytes from 15 ",
+            "middle_bytes 0 bytes from 16 ",
+            "extras 0 bytes from 16 ",
+            "literals 19 bytes from 16 ",
+        ],
     ];
     assert_eq!(examples.len(), expected.len());
     for (stream, fields) in examples.into_iter().zip(expected) {

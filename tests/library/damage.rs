@@ -1,7 +1,7 @@
 //! Every small damage is refused, and what came out before is a true prefix.
 
 use crate::examples::specified_examples;
-use crate::support::{noise, numbers, prose};
+use crate::support::{log_lines, noise, numbers, prose};
 use hufz::__private::format::block::{HEADER_BYTES, Kind};
 use hufz::{Algorithm, Damage, Encoder, Error, Options};
 use std::collections::HashSet;
@@ -34,6 +34,8 @@ fn samples() -> Vec<(Vec<u8>, Vec<u8>)> {
     let counter: Vec<u8> =
         (0..500_u32).flat_map(|count| (count * count / 9).to_le_bytes()).collect();
     samples.push((counter.clone(), hufz::compress(&counter, &Options::new())));
+    let log = log_lines(3000);
+    samples.push((log.clone(), hufz::compress(&log, &Options::new())));
     // The encoder writes trees and maps only for more data than can be damaged bit by bit.
     let is_third = |stream: &[u8]| [Kind::Tree, Kind::Map].iter().any(|&it| stream[6] == it as u8);
     samples.extend(specified_examples().into_iter().filter(|(_, stream)| is_third(stream)));

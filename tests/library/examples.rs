@@ -111,7 +111,7 @@ pub fn specified_examples() -> Vec<(Vec<u8>, Vec<u8>)> {
 #[test]
 fn the_specification_shows_what_we_read_and_write() {
     let examples = specified_examples();
-    assert_eq!(examples.len(), 16);
+    assert_eq!(examples.len(), 17);
     for (data, stream) in &examples {
         assert_eq!(crate::decode(stream), (data.clone(), None));
     }

@@ -16,9 +16,9 @@ use std::fs;
 type Measure = (&'static str, &'static str);
 
 /// By `kind`.
-const BODIES: [&str; 14] = [
+const BODIES: [&str; 15] = [
     "", "stored", "run", "static", "planes", "adaptive", "fgk", "context", "", "records", "sparse",
-    "tree", "lengths", "map",
+    "tree", "lengths", "map", "copies",
 ];
 
 /// The greatest value of each measure.
@@ -50,7 +50,7 @@ struct Gauge<'a> {
     reach: &'a mut Reach,
     /// The kind of the innermost body.
     body: &'static str,
-    /// The records body or the bitmap that is being read, or "map" before the first.
+    /// The records body, the bitmap or the string of copies that is being read, or "map" before the first.
     section: &'static str,
     /// The records bodies that may follow, last first.
     sections_left: Vec<&'static str>,
@@ -97,6 +97,10 @@ impl<'a> Gauge<'a> {
             | "step"
             | "plane_stored_length" => {
                 self.reach.raise((body, name), number());
+            }
+            "copy_count" => {
+                self.reach.raise((body, name), number());
+                self.section = "string";
             }
             "last_table" => self.reach.raise((body, name), number() >> 3),
             "last_entry" => {
@@ -200,10 +204,12 @@ fn the_vectors_reach_the_bounds_of_the_specification() {
         (("context", "last_table"), 31),
         (("records", "bytes of a string"), 4 << 20),
         (("map", "last_entry"), 65_535),
+        (("copies", "copy_count"), (1 << 20) - 1),
+        (("string", "bytes of a string"), 4 << 20),
     ] {
         assert_eq!(reach.0[&measure], bound, "{measure:?}");
     }
-    for section in ["records", "entries", "latents", "bitmap", "exceptions"] {
+    for section in ["records", "entries", "latents", "bitmap", "exceptions", "string"] {
         assert_eq!(reach.0[&(section, "sparse depth")], 3, "{section}");
     }
 }

@@ -97,7 +97,7 @@ fn check(vector: &Vector) {
     assert_eq!(verdict.err().map(|rule| rule as u8), vector.rule, "{name}, by the reference");
     assert!(output == expected, "{name}, by the reference");
 
-    for edition in [1, 2] {
+    for edition in [1, 2, 3] {
         let expected =
             if vector.edition <= edition { verdict } else { Err(reference::Rule::UnknownKind) };
         assert_eq!(reference::decode_stream(&stream, edition, &mut |_| ()), expected, "{name}");

@@ -14,6 +14,7 @@ pub enum Coding {
     Multiples,
     Dictionary,
     Records,
+    Copies,
     Bytes,
     Run,
     #[default]
@@ -28,6 +29,7 @@ impl Coding {
             Self::Multiples => "multiples",
             Self::Dictionary => "dictionary",
             Self::Records => "records",
+            Self::Copies => "copies",
             Self::Bytes => "bytes",
             Self::Run => "run",
             Self::Stored => "stored",
@@ -46,6 +48,8 @@ pub struct Clues {
     /// Its exponent, its step or the number of its entries.
     parameter: u64,
     table_count: u64,
+    copy_count: u64,
+    literal_count: u64,
     /// A map has up to three.
     bodies: Vec<RecordsBody>,
 }
@@ -70,6 +74,8 @@ impl Clues {
             ("last_entry", _) => (self.coding, self.parameter) = (Coding::Dictionary, number() + 1),
             // It is the first 5 bits of its byte.
             ("last_table", _) => self.table_count = (number() >> 3) + 1,
+            ("copy_count", _) => self.copy_count = number(),
+            ("literals", _) => self.literal_count = section_length(field),
             ("stride" | "last_plane", _) => self.bodies.push(RecordsBody {
                 stride: number() + u64::from(field.name == "last_plane"),
                 ..RecordsBody::default()
@@ -99,9 +105,15 @@ impl Clues {
                 (Coding::Records, format!("records of {size}{}", body.prediction()))
             }
             Kind::Map => (self.coding, self.describe_map()),
-            Kind::Copies => bytes("copies"),
+            Kind::Copies => (Coding::Copies, self.describe_copies()),
             Kind::Sparse => unreachable!("only a part is sparse"),
         }
+    }
+
+    fn describe_copies(&self) -> String {
+        let noun: &str = if self.copy_count == 1 { "copy" } else { "copies" };
+        let literals: String = counted(self.literal_count, "literal");
+        format!("{} {noun} and {literals}", thousands(self.copy_count))
     }
 
     fn describe_map(&self) -> String {
@@ -128,6 +140,12 @@ impl Clues {
         }
         words + &latents.prediction() + if has_exceptions { ", exceptions" } else { "" }
     }
+}
+
+/// A section of a string has no bytes in the stream. Its value starts with its length.
+fn section_length(section: &Field) -> u64 {
+    let value: String = section.value.to_string();
+    value.split(' ').next().and_then(|length| length.parse().ok()).expect("a length comes first")
 }
 
 impl RecordsBody {

@@ -37,6 +37,7 @@ fn look(coding: Coding) -> [&'static str; 3] {
         Coding::Multiples => ["#dd9cc1", "#000", "integers with a common step"],
         Coding::Dictionary => ["#f0b030", "#000", "values that recur, each listed once"],
         Coding::Records => ["#0072b2", "#fff", "numbers or rows of one size, split by byte"],
+        Coding::Copies => ["#56b4e9", "#000", "strings that repeat, copied from before"],
         Coding::Bytes => ["#c04f00", "#fff", "Huffman codes alone, as for text"],
         Coding::Run => ["#000", "#fff", "one byte, repeated"],
         Coding::Stored => ["#a5aeb9", "#000", "left as it is"],
