@@ -123,6 +123,27 @@ static void test_parameters_reach_the_encoder(Frame usual) {
     free(frame_with(HUFZ_RECORD_SIZE, INT_MAX, SHORT_BYTES).bytes);
 }
 
+static void test_only_the_fourth_edition_copies_and_it_is_the_default(void) {
+    char *text = new_repeated_lines(SHORT_BYTES), *restored = malloc(SHORT_BYTES);
+    size_t capacity = hufz_compress_bound(SHORT_BYTES), frame_len, restored_len;
+    unsigned char *frame = malloc(capacity);
+    CHECK(hufz_compress(frame, capacity, &frame_len, text, SHORT_BYTES, 0) == HUFZ_OK);
+    CHECK(has_copies(frame) && frame_len < SHORT_BYTES / 8);
+
+    hufz_context *context = hufz_context_new();
+    for (int edition = 0; edition <= 4; edition++) {
+        CHECK(hufz_context_set(context, HUFZ_EDITION, edition) == HUFZ_OK);
+        CHECK(hufz_context_compress(context, frame, capacity, &frame_len, text, SHORT_BYTES) == 0);
+        CHECK(has_copies(frame) == (edition == 0 || edition == 4));
+        CHECK(hufz_decompress(restored, SHORT_BYTES, &restored_len, frame, frame_len) == HUFZ_OK);
+        CHECK(restored_len == SHORT_BYTES && memcmp(restored, text, SHORT_BYTES) == 0);
+    }
+    hufz_context_free(context);
+    free(frame);
+    free(restored);
+    free(text);
+}
+
 static void test_a_bad_parameter_changes_nothing(Frame usual) {
     const int bad[][2] = {{HUFZ_LEVEL, 10},       {HUFZ_LEVEL, -1},     {HUFZ_ITEM_SIZE, -1},
                           {HUFZ_RECORD_SIZE, -1}, {HUFZ_EDITION, 1000}, {HUFZ_THREADS, -1},
@@ -237,6 +258,7 @@ int main(void) {
     test_one_call_gives_what_a_context_does();
     test_nothing_and_noise_fit_the_bound();
     test_parameters_reach_the_encoder(usual);
+    test_only_the_fourth_edition_copies_and_it_is_the_default();
     test_a_bad_parameter_changes_nothing(usual);
     test_bad_arguments(usual);
     test_faults_leave_the_context_fit(usual);

@@ -29,3 +29,25 @@ static inline double *new_prices(size_t count) {
     }
     return prices;
 }
+
+// Lines of letters, each one of a few, in no order. The caller frees them.
+static inline char *new_repeated_lines(size_t length) {
+    char *text = malloc(length);
+    uint64_t order = 1;
+    CHECK(text);
+    for (size_t index = 0; index < length;) {
+        uint64_t line = next_random(&order) % 20;
+        size_t end = index + 60 + line;
+        for (; index < end && index < length; index++) {
+            text[index] = (char)('a' + next_random(&line) % 26);
+        }
+    }
+    return text;
+}
+
+// Whether a frame has a block of copies, by sections 2 and 3 of the specification.
+static inline int has_copies(const unsigned char *frame) {
+    const unsigned char *block = frame + 6;
+    while (*block != 255 && *block != 14) block += 11 + (block[4] | block[5] << 8 | block[6] << 16);
+    return *block == 14;
+}

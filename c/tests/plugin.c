@@ -57,6 +57,19 @@ static void test_round_trip(void) {
     }
 }
 
+static void test_the_third_value_can_forbid_copies(void) {
+    const unsigned values[] = {0, 0, 3};
+    // The last round leaves the value out again, which the thread's context must not remember.
+    const size_t counts[] = {0, 3, 2};
+    for (size_t round = 0; round < 3; round++) {
+        Chunk chunk = {new_repeated_lines(CHUNK_BYTES), CHUNK_BYTES, CHUNK_BYTES};
+        CHECK(apply(&chunk, 0, counts[round], values));
+        CHECK(has_copies(chunk.buffer) == (counts[round] < 3));
+        CHECK(counts[round] == 3 || chunk.length < CHUNK_BYTES / 8);
+        free(chunk.buffer);
+    }
+}
+
 static void test_failures(void) {
     Chunk chunk = new_chunk();
     CHECK(!apply(&chunk, 0, 1, (const unsigned[]){10}));
@@ -75,6 +88,7 @@ static void test_failures(void) {
 int main(void) {
     CHECK(H5PLget_plugin_type() == 0 && H5PLget_plugin_info()->id == 51290);
     test_round_trip();
+    test_the_third_value_can_forbid_copies();
     test_failures();
     // HDF5 writes the last chunks of a file that was left open from such a handler.
     CHECK(atexit(test_round_trip) == 0);
