@@ -473,7 +473,11 @@ def test_a_cut_after_a_seek_is_at_the_inputs_length(packed, target):
 @pytest.mark.parametrize("mode", [None, "ab", "a+b"])
 @pytest.mark.parametrize(
     "content",
-    [b"ABRACADABRA", hufz.compress(random.Random(1).randbytes(500)), bytes(range(256)) * 2000],
+    [
+        b"ABRACADABRA",
+        hufz.compress(random.Random(1).randbytes(500)),
+        random.Random(2).randbytes(512_000),
+    ],
     ids=["short", "ends in a frame", "long"],
 )
 def test_appending_to_an_unfinished_stream_warns(path, content, mode):
