@@ -3,6 +3,7 @@
 #![cfg(target_os = "linux")]
 
 mod batches;
+mod copies;
 mod files;
 mod interference;
 mod large;

@@ -1,7 +1,7 @@
 //! The recipes of the manual, run as it prints them.
 
 use crate::sandbox::{Outcome, Sandbox};
-use crate::support::{MIB, in_repository, noise, prose, random};
+use crate::support::{MIB, in_repository, log_lines, noise, random};
 use crate::tools::has;
 use std::fs;
 
@@ -13,11 +13,11 @@ fn recipe(title: &str) -> String {
     format!("set -e\n{}", block.split_once("```").unwrap().0)
 }
 
-/// A folder `tree` of 300 texts, with an empty file, a link, a long name and noise among them.
+/// A folder `tree` of 300 logs, with an empty file, a link, a long name and noise among them.
 fn with_tree() -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.sh("mkdir -p tree/empty tree/texts; touch tree/nothing; ln -s texts tree/link").bytes();
-    for (index, text) in prose(6 * MIB).chunks(21_001).enumerate() {
+    for (index, text) in log_lines(6 * MIB).chunks(21_001).enumerate() {
         fs::write(sandbox.path(format!("tree/texts/{index:03}")), text).unwrap();
     }
     let long_name = format!("tree/{}", "long ".repeat(30));
@@ -29,7 +29,7 @@ fn tar_packs_a_tree_and_unpacks_the_same() {
     let sandbox = with_tree();
     let script = recipe("tar").replacen("\ntar -I hufz -x", "\nmv tree old\ntar -I hufz -x", 1);
     sandbox.sh(&format!("{script}diff -r --no-dereference old tree; hufz -t tree.tar.hz")).bytes();
-    assert!(sandbox.read("tree.tar.hz").len() < 4 * MIB);
+    assert!(sandbox.read("tree.tar.hz").len() < 2 * MIB);
 }
 
 #[test]

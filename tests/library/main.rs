@@ -9,6 +9,7 @@ mod properties;
 mod push_decoder;
 mod reach;
 mod recovery;
+mod recovery_nested;
 mod recovery_property;
 mod release_1_0_0;
 mod release_1_1_0;

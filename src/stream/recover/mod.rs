@@ -1,6 +1,7 @@
 //! Recovery: every block of a damaged stream that can still be verified.
 
 mod history;
+mod host;
 mod search;
 mod unplaced;
 mod window;

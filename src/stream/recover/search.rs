@@ -9,9 +9,10 @@
 //! places is guesswork, and the loss says so.
 
 use super::history::{Fingerprint, History};
+use super::host::Host;
 use super::unplaced::UnplacedBlock;
 use super::window::{Step, Window};
-use crate::format::block::{self, Block, Chain, Kind};
+use crate::format::block::{self, Chain};
 use crate::format::fields::little_endian;
 use crate::format::frame;
 use crate::stream::place::{Header, Place};
@@ -81,9 +82,9 @@ pub struct Search<'a, R> {
     origin: Place,
     /// Of the frame's data up to there, unless some is missing.
     data_crc: Option<u32>,
-    /// The header there, if it reads as that of a block.
-    damaged: Option<Block>,
-    /// What stands where that header has its `decoded_length`.
+    /// The block there, if its header says that it can hold another stream.
+    host: Option<Host>,
+    /// What stands where a block there has its `decoded_length`.
     damaged_length: u64,
     /// What stands where it has its check.
     damaged_check: u32,
@@ -111,7 +112,7 @@ impl<'a, R: Read> Search<'a, R> {
             history,
             origin,
             data_crc,
-            damaged: None,
+            host: None,
             damaged_length: little_endian(&header[1..4]),
             damaged_check: little_endian(&header[7..]) as u32,
             known: origin.frame.into_iter().collect(),
@@ -148,7 +149,9 @@ impl<'a, R: Read> Search<'a, R> {
         let mut place = self.origin;
         while self.known.len() <= MAX_HOPS && place.offset - self.origin.offset < HORIZON_BYTES {
             let (Header::Block(block), after) = self.window.hop(place).ok()? else { break };
-            self.damaged.get_or_insert(block);
+            if block.offset == self.origin.offset {
+                self.host = Host::of(block, self.window);
+            }
             self.known.extend(after.frame);
             place = after;
             if self.window.step(place).is_ok() {
@@ -298,7 +301,8 @@ impl<'a, R: Read> Search<'a, R> {
         (is_tied || is_plausible).then_some(Finding::Anchor(anchor))
     }
 
-    /// A stored block can hold another hufz stream, whose blocks are sound but are not our data.
+    /// A stored block, or the literals of a copies block, can hold another hufz stream, whose blocks
+    /// are sound but are not our data.
     /// Returns `anchor` or a better one, or else the offset at which to search on.
     fn vet(&mut self, anchor: Anchor) -> Result<Anchor, u64> {
         if anchor.is_tied || *self.looked_ahead > 4 * self.window.end() + (1 << 16) {
@@ -306,9 +310,12 @@ impl<'a, R: Read> Search<'a, R> {
         }
         let horizon = anchor.offset + HORIZON_BYTES;
         let mut reached = self.follow(anchor, horizon);
-        let (run_end, mut offset) = (reached.offset, reached.offset);
+        let (mut run_end, mut offset) = (reached.offset, reached.offset);
         let mut verdict = self.if_outside_damaged_body(anchor, run_end);
-        while verdict.is_ok() && offset < horizon && !self.window.get(offset, 1).is_empty() {
+        while let Ok(best) = verdict
+            && offset < horizon
+            && !self.window.get(offset, 1).is_empty()
+        {
             let later = match self.examine(offset) {
                 Some(Finding::Anchor(later)) => later,
                 // What comes before a repeated record was in a repeated body.
@@ -321,27 +328,35 @@ impl<'a, R: Read> Search<'a, R> {
                     continue;
                 }
             };
-            if later.is_tied || self.is_beyond_inner_stream(later, run_end - anchor.offset, reached)
-            {
+            if later.is_tied {
                 verdict = Ok(later);
                 break;
             }
+            let is_better = self.is_beyond_inner_stream(later, best, run_end, reached);
             reached = self.follow(later, horizon);
+            // It may be within the data in turn, so the search goes on.
+            if is_better {
+                (verdict, run_end) = (Ok(later), reached.offset);
+            }
             offset = reached.offset.max(offset + 1);
         }
         *self.looked_ahead += offset - anchor.offset;
         verdict
     }
 
-    /// Whether `later` is better taken for the damaged frame, going on after `inner_bytes` of stream
-    /// that were its data, than for the frame that broke off at `reached`.
-    fn is_beyond_inner_stream(&self, later: Anchor, inner_bytes: u64, reached: Place) -> bool {
+    /// Whether `later` is better taken for the damaged frame, with the records from `inner` to `run_end`
+    /// among its data, than for the frame that broke off at `reached`.
+    fn is_beyond_inner_stream(
+        &self,
+        later: Anchor,
+        inner: Anchor,
+        run_end: u64,
+        reached: Place,
+    ) -> bool {
         // Some of the skipped bytes may have been inserted.
         let skipped = (later.offset - reached.offset).saturating_sub(64 << 10);
         let other_gap = later.gap_after(reached.frame).filter(|&gap| can_fill(gap, skipped));
-        // Where the damage began outside a frame, it may have taken the header of this one.
-        let start = later.frame.map(|chain| Chain::new(chain.method));
-        let Some(gap) = later.gap_after(self.origin.frame.or(start)) else { return false };
+        let Some(gap) = self.gap_in_damaged_frame(later) else { return false };
         // Stored blocks take just their data and their headers, which no other reading matches by chance.
         let is_all_stored = |gap: u64, since: Place| {
             (later.offset - since.offset)
@@ -349,35 +364,51 @@ impl<'a, R: Read> Search<'a, R> {
                 .is_some_and(|rest| rest <= MAX_HEADERS_BYTES)
         };
         let beats = |other: u64| {
-            gap <= other || (is_all_stored(gap, self.origin) && !is_all_stored(other, reached))
+            gap <= other
+                || (self.goes_on_from_origin(later) && !self.goes_on_from_origin(inner))
+                || (is_all_stored(gap, self.origin) && !is_all_stored(other, reached))
         };
-        gap >= inner_bytes && other_gap.is_none_or(beats)
+        gap >= run_end - inner.offset && other_gap.is_none_or(beats)
+    }
+
+    /// The bytes of data from the origin to `anchor`, if both can be in one frame.
+    fn gap_in_damaged_frame(&self, anchor: Anchor) -> Option<u64> {
+        // Where the damage began outside a frame, it may have taken the header of this one.
+        let start = anchor.frame.map(|chain| Chain::new(chain.method));
+        anchor.gap_after(self.origin.frame.or(start))
+    }
+
+    /// Whether the position of `anchor` accounts for all of the stream since the origin.
+    fn goes_on_from_origin(&self, anchor: Anchor) -> bool {
+        let skipped: u64 = anchor.offset - self.origin.offset;
+        self.gap_in_damaged_frame(anchor).is_some_and(|gap| gap > 0 && can_fill(gap, skipped))
     }
 
     /// Refuses an anchor whose sound records, which end at `run_end`, all lie within what the damaged
     /// header says is stored data, unless its position lies beyond that data.
     fn if_outside_damaged_body(&self, anchor: Anchor, run_end: u64) -> Result<Anchor, u64> {
-        let holds_it = |block: Block| {
-            let length = block.decoded_length as u64;
-            (block.kind, block.stored_length) == (Kind::Stored, block.decoded_length)
-                && run_end <= block.body_offset() + length
+        let holds_it = |host: &Host| {
+            let length = host.block.decoded_length as u64;
+            host.may_hold(anchor.offset..run_end)
                 && anchor.gap_after(self.origin.frame).is_none_or(|gap| gap < length)
         };
-        if !anchor.is_tied && self.damaged.is_some_and(holds_it) {
+        if !anchor.is_tied && self.host.as_ref().is_some_and(holds_it) {
             Err(run_end)
         } else {
             Ok(anchor)
         }
     }
 
-    /// Steps on from `anchor` while the stream is sound.
+    /// Steps on from `anchor` while the stream is sound, and returns the place after its last record.
     fn follow(&mut self, anchor: Anchor, horizon: u64) -> Place {
-        let mut place = anchor.place();
-        while place.offset < horizon
-            && let Ok((Step::Header(_) | Step::Padding, after)) = self.window.step(place)
-        {
-            place = after;
+        let (mut place, mut reached) = (anchor.place(), anchor.place());
+        while place.offset < horizon {
+            match self.window.step(place) {
+                Ok((Step::Header(_), after)) => (place, reached) = (after, after),
+                Ok((Step::Padding, after)) => place = after,
+                _ => break,
+            }
         }
-        place
+        reached
     }
 }
