@@ -79,6 +79,13 @@ pub mod huffman {
 
 pub mod kernel {
     pub use crate::kernel::Cpu;
+    pub mod copies {
+        pub use crate::kernel::copies::Sections;
+        pub use crate::kernel::copies::execute::execute;
+        pub use crate::kernel::copies::fast::FastFinder;
+        pub use crate::kernel::copies::lazy::LazyFinder;
+        pub use crate::kernel::copies::parse::Parse;
+    }
     pub mod count {
         pub use crate::kernel::count::of_block;
     }

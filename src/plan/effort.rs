@@ -25,8 +25,11 @@ pub struct Effort {
 
     /// How repeated strings are found.
     pub finder: Finder,
-    /// The finder looks for strings whose literals would take about this many bits.
-    pub copy_bits: u64,
+    /// The finder looks for strings whose literals would take this many bits, and as many more as
+    /// a distance across the block.
+    pub copy_bits: u32,
+    /// The time of one copy is worth this many bits.
+    pub copy_time_bits: u64,
     /// The time of one more table for the short sections of copies is worth this many bits.
     pub section_table_bits: u64,
     /// Plain bytes seldom beat their bid by more than one bit in this many.
@@ -103,8 +106,9 @@ impl Effort {
         table_bits: 8 * 120,
         part_bytes: 12 * KIB,
         finder: Finder::Fast,
-        copy_bits: 34,
-        section_table_bits: 8 * 24,
+        copy_bits: 15,
+        copy_time_bits: 2,
+        section_table_bits: 8 * 40,
         plain_gain_divisor: 16,
         is_hurried: false,
         min_run_bytes: 2 * KIB,
@@ -132,7 +136,8 @@ impl Effort {
         table_bits: 8 * 16,
         part_bytes: 2 * KIB,
         finder: Finder::Lazy,
-        copy_bits: 28,
+        copy_bits: 10,
+        copy_time_bits: 0,
         section_table_bits: 0,
         // Tables that the previous byte chooses take text to about two thirds.
         plain_gain_divisor: 2,

@@ -25,6 +25,7 @@ mod parts;
 mod plain;
 mod price;
 mod probe;
+mod regions;
 pub mod trace;
 
 use crate::bits::BitWriter;
@@ -99,7 +100,7 @@ impl ChunkEncoder {
         }
         let start = output.len();
         match algorithm {
-            Algorithm::Static => self.chooser.rivals.plain.append_exact(chunk, output),
+            Algorithm::Static => self.chooser.plain().append_exact(chunk, output),
             Algorithm::Fgk => append_with_new_tree(Variant::Fgk, Kind::Fgk, chunk, output),
             Algorithm::Adaptive => {
                 let tree =
@@ -107,7 +108,7 @@ impl ChunkEncoder {
                 append_adaptive(tree, Kind::Adaptive, chunk, output);
             }
             _ if !effort.has_search || !edition.allows(Kind::Records) => {
-                self.chooser.rivals.plain.append(method, chunk, output);
+                self.chooser.plain().append(method, chunk, output);
             }
             Algorithm::Auto | Algorithm::Context => self.chooser.append(method, chunk, output),
         }

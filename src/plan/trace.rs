@@ -32,6 +32,8 @@ pub struct Report {
 struct Recording {
     /// The place of the present chunk in the input.
     chunk: Range<usize>,
+    /// The place in the chunk from which ranges count.
+    origin: usize,
     reports: Vec<Report>,
 }
 
@@ -54,6 +56,11 @@ pub(super) fn next_chunk(length: usize) {
     if_recording(|recording| recording.chunk = recording.chunk.end..recording.chunk.end + length);
 }
 
+/// The ranges of the reports that follow count from this place in the chunk.
+pub(super) fn set_origin(place: usize) {
+    if_recording(|recording| recording.origin = place);
+}
+
 /// Reports the `price` of a `candidate` for a `range` of the chunk.
 pub(super) fn priced(range: &Range<usize>, candidate: impl Display, price: u64) {
     if_recording(|recording| recording.add(range, &candidate, Outcome::Priced(price)));
@@ -74,7 +81,8 @@ fn if_recording(report: impl FnOnce(&mut Recording)) {
 impl Recording {
     #[cold]
     fn add(&mut self, range: &Range<usize>, candidate: &dyn Display, outcome: Outcome) {
-        let range = self.chunk.start + range.start..self.chunk.start + range.end;
+        let origin: usize = self.chunk.start + self.origin;
+        let range = origin + range.start..origin + range.end;
         self.reports.push(Report { range, candidate: candidate.to_string(), outcome });
     }
 }

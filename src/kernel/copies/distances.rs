@@ -6,6 +6,7 @@
 use crate::kernel::Cpu;
 use crate::kernel::simd::{MAX_VECTOR_BYTES, Simd, with_simd};
 use std::array::from_fn;
+use std::hint::select_unpredictable;
 
 /// The codes below this repeat a recent distance.
 pub const FIRST_NEW_CODE: u8 = 2;
@@ -154,21 +155,23 @@ pub fn unpack<'a>(
     }
     cpu.run(
         #[inline(always)]
-        || {
-            for index in 0..codes.len().min(BATCH_COPIES) {
-                let [code, low, middle] =
-                    [codes[index], lows[index], middles[index]].map(u32::from);
-                let near: u32 = code.wrapping_sub(FIRST_NEW_CODE.into()) << 8;
-                let far: u32 = code.wrapping_sub(FIRST_FAR_CODE.into()) << 16 | middle << 8;
-                let base: u32 = match code < FIRST_FAR_CODE.into() {
-                    true => near.wrapping_add(1),
-                    false => far.wrapping_add(FIRST_FAR_DISTANCE),
-                };
-                let new: u32 = base.wrapping_add(low + 1);
-                unpacked[index] = if code < FIRST_NEW_CODE.into() { code } else { new };
-            }
-        },
+        || join(codes, &lows, &middles, unpacked),
     );
+}
+
+/// The inverse of `split`, but for the recent distances.
+#[inline(always)]
+fn join(codes: &[u8], lows: &Batch, middles: &Batch, unpacked: &mut [u32; BATCH_COPIES]) {
+    for index in 0..codes.len().min(BATCH_COPIES) {
+        let code = u32::from(codes[index]);
+        let near: u32 = (code.wrapping_sub(FIRST_NEW_CODE.into()) << 8).wrapping_add(1);
+        let beyond_near =
+            code.wrapping_sub(FIRST_FAR_CODE.into()) << 16 | u32::from(middles[index]) << 8;
+        let far: u32 = beyond_near.wrapping_add(FIRST_FAR_DISTANCE);
+        let high: u32 = select_unpredictable(code < FIRST_FAR_CODE.into(), near, far);
+        let new: u32 = high.wrapping_add(u32::from(lows[index]) + 1);
+        unpacked[index] = select_unpredictable(code < FIRST_NEW_CODE.into(), code, new);
+    }
 }
 
 /// Gives the next byte of `section` to each code of at least `least`. The others get any byte.

@@ -6,24 +6,30 @@
 //! step, which is safe code, ever decides that a body is damaged.
 
 use super::distances::{self, BATCH_COPIES, INITIAL_DISTANCES};
-use super::{EXTRA_BYTES, LONG_LENGTH, MIN_COPY_BYTES, Sections};
+use super::moves::{Bytewise, Repeater, Shuffled, move_bytes, move_steps, repeat};
+use super::{EXTRA_BYTES, LONG_LENGTH, MIN_COPY_BYTES, STEP_BYTES, Sections};
 use crate::error::Damage;
 use crate::kernel::Cpu;
-use crate::kernel::simd::shuffles::Shuffles;
-use crate::kernel::simd::{LANE_BYTES, with_shuffles};
+use crate::kernel::simd::with_shuffles;
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
-const STEP_BYTES: usize = 32;
-/// From this mean copy length on, many copies exceed one step, so all get two.
-const MIN_WIDE_MEAN_BYTES: usize = 14;
+/// From these mean copy lengths on, so many copies exceed one step or two that all get another.
+const MIN_MEAN_FOR_TWO_STEPS: usize = 18;
+const MIN_MEAN_FOR_THREE_STEPS: usize = 26;
 
 /// Fills `output` from `sections`. Those before the literals have the lengths that the format
 /// gives them, and any bytes.
 pub fn execute(cpu: Cpu, sections: &Sections, output: &mut [u8]) -> Result<(), Damage> {
     let Sections { mut low_bytes, mut middle_bytes, extras, literals, .. } = *sections;
     let count: usize = sections.distance_codes.len();
-    let is_wide: bool = output.len() >= literals.len() + MIN_WIDE_MEAN_BYTES * count;
-    let recent = Recent(INITIAL_DISTANCES.map(|distance| distance + 1));
+    let run_fast = match output.len().saturating_sub(literals.len()) / count.max(1) {
+        ..MIN_MEAN_FOR_TWO_STEPS => run_fast::<STEP_BYTES>,
+        MIN_MEAN_FOR_TWO_STEPS..MIN_MEAN_FOR_THREE_STEPS => run_fast::<{ 2 * STEP_BYTES }>,
+        _ => run_fast::<{ 3 * STEP_BYTES }>,
+    };
+    let [last, older] = INITIAL_DISTANCES.map(|distance| distance as usize + 1);
+    let recent = Recent { last, older };
     let mut cursor = Cursor { output, position: 0, literals, extras: extras.as_chunks().0, recent };
     let mut unpacked = [0; BATCH_COPIES];
     for start in (0..count).step_by(BATCH_COPIES) {
@@ -37,10 +43,7 @@ pub fn execute(cpu: Cpu, sections: &Sections, output: &mut [u8]) -> Result<(), D
                 copy_lengths: &sections.copy_lengths[next..end],
                 distances: &unpacked[next - start..end - start],
             };
-            let done: usize = match is_wide {
-                true => run_fast::<2>(cpu, &mut cursor, &batch),
-                false => run_fast::<1>(cpu, &mut cursor, &batch),
-            };
+            let done: usize = run_fast(cpu, &mut cursor, &batch);
             if next + done < end {
                 cursor.careful_step(&batch, done)?;
             }
@@ -55,11 +58,11 @@ pub fn execute(cpu: Cpu, sections: &Sections, output: &mut [u8]) -> Result<(), D
     Ok(())
 }
 
-fn run_fast<const STEPS: usize>(cpu: Cpu, cursor: &mut Cursor, batch: &Batch) -> usize {
+fn run_fast<const WIDTH: usize>(cpu: Cpu, cursor: &mut Cursor, batch: &Batch) -> usize {
     with_shuffles!(
         cpu.with_short_vectors(),
-        |simd| cursor.fast_loop::<STEPS>(batch, Shuffled(simd)),
-        cursor.fast_loop::<STEPS>(batch, Bytewise)
+        |simd| cursor.fast_loop::<WIDTH>(batch, Shuffled(simd)),
+        cursor.fast_loop::<WIDTH>(batch, Bytewise)
     )
 }
 
@@ -71,22 +74,25 @@ struct Batch<'a> {
     distances: &'a [u32],
 }
 
-/// The last distance and the one before it, each plus 1.
+/// Each is a distance plus 1, as `distances::unpack` gives them.
 #[derive(Clone, Copy)]
-struct Recent([u32; 2]);
+struct Recent {
+    last: usize,
+    older: usize,
+}
 
 impl Recent {
     /// After a copy with this `unpacked` distance.
     #[inline(always)]
     fn after(self, unpacked: u32) -> Self {
-        let [last, older] = self.0;
-        let unless_last: u32 = select_unpredictable(unpacked == 1, older, unpacked);
-        Self([select_unpredictable(unpacked < 1, last, unless_last), last])
+        let unless_last: usize = select_unpredictable(unpacked == 1, self.older, unpacked as usize);
+        Self { last: select_unpredictable(unpacked < 1, self.last, unless_last), older: self.last }
     }
 
+    /// That of the last copy.
     #[inline(always)]
-    fn last(self) -> usize {
-        self.0[0] as usize - 1
+    fn distance(self) -> usize {
+        self.last - 1
     }
 }
 
@@ -119,7 +125,7 @@ impl Cursor<'_> {
         let end: usize = start + length;
         let output: &mut [u8] = self.output.get_mut(..end).ok_or(Damage::CopiesLength)?;
         self.recent = self.recent.after(batch.distances[index]);
-        let source: usize = start.checked_sub(self.recent.last()).ok_or(Damage::Distance)?;
+        let source: usize = start.checked_sub(self.recent.distance()).ok_or(Damage::Distance)?;
         output[self.position..start].copy_from_slice(literals);
         // What lies between the source and the position is whole periods, so it doubles each time.
         self.position = start;
@@ -131,167 +137,90 @@ impl Cursor<'_> {
         Ok(())
     }
 
-    /// Executes copies from the start of `batch`, and returns how many. A usual one has at most one
-    /// step of literals and `STEPS` of its string, which it does not overlap.
+    /// Executes copies from the start of `batch`, and returns how many.
     #[inline(always)]
-    fn fast_loop<const STEPS: usize>(&mut self, batch: &Batch, repeater: impl Repeater) -> usize {
-        let slack_bytes: usize = (1 + STEPS) * STEP_BYTES;
-        let (Some(last_position), Some(last_literal)) = (
-            self.output.len().checked_sub(slack_bytes),
-            self.literals.len().checked_sub(STEP_BYTES),
-        ) else {
-            return 0;
-        };
-        let count: usize = batch.distances.len();
-        let literal_lengths: &[u8] = &batch.literal_lengths[..count];
-        let copy_lengths: &[u8] = &batch.copy_lengths[..count];
-        let (output, literals) = (self.output.as_mut_ptr(), self.literals.as_ptr());
-        let (mut position, mut recent) = (self.position, self.recent);
-        let (mut index, mut used): (usize, usize) = (0, 0);
-        while index < count && position <= last_position && used <= last_literal {
-            let mut literal_length = usize::from(literal_lengths[index]);
-            let mut length = MIN_COPY_BYTES + usize::from(copy_lengths[index]);
-            let next_recent: Recent = recent.after(batch.distances[index]);
-            let distance: usize = next_recent.last();
-            if literal_length <= STEP_BYTES && length <= STEPS * STEP_BYTES && length <= distance {
-                let start: usize = position + literal_length;
-                let Some(source) = start.checked_sub(distance) else { break };
-                // SAFETY: the loop's condition leaves a step of literals, and room for that and
-                // `STEPS` more. The source lies between the block's start and those.
-                unsafe {
-                    move_step(literals.add(used), output.add(position));
-                    for offset in (0..STEPS).map(|step| step * STEP_BYTES) {
-                        move_step(output.add(source + offset), output.add(start + offset));
-                    }
-                }
-            } else {
-                let mut extras: &[[u8; EXTRA_BYTES]] = self.extras;
-                literal_length = whole_length(literal_lengths[index], &mut extras);
-                length = MIN_COPY_BYTES + whole_length(copy_lengths[index], &mut extras);
-                let start: usize = position + literal_length;
-                let fits = start + length <= last_position && used + literal_length <= last_literal;
-                if !fits || distance > start {
-                    break;
-                }
-                self.extras = extras;
-                // SAFETY: a step is left after these literals and after this string, and its source
-                // lies within the block.
-                unsafe {
-                    move_steps(literals.add(used), output.add(position), literal_length);
-                    repeat(repeater, output.add(start), distance, length);
-                }
+    fn fast_loop<const WIDTH: usize>(&mut self, batch: &Batch, repeater: impl Repeater) -> usize {
+        let mut index: usize = 0;
+        loop {
+            // So many usual copies cannot leave the literals or the block.
+            let room: usize = self.output.len() - self.position;
+            let sure: usize = (self.literals.len() / STEP_BYTES).min(room / (STEP_BYTES + WIDTH));
+            let end: usize = batch.distances.len().min(index + sure);
+            if index == end {
+                return index;
             }
-            position += literal_length + length;
-            used += literal_length;
-            recent = next_recent;
-            index += 1;
+            // SAFETY: there is room for that many.
+            index = unsafe { self.usual_copies::<WIDTH>(batch, index..end) };
+            if index < end {
+                if !self.unusual_copy(batch, index, repeater) {
+                    return index;
+                }
+                index += 1;
+            }
         }
-        (self.position, self.recent, self.literals) = (position, recent, &self.literals[used..]);
+    }
+
+    /// Executes `copies` up to the first that is not usual, and returns its index. A usual one is
+    /// valid, has at most one step of literals and a string of at most `WIDTH` bytes that it does not overlap.
+    ///
+    /// # Safety
+    /// For each of `copies`, a step of literals must be left, and room for that and `WIDTH` bytes more.
+    #[inline(always)]
+    unsafe fn usual_copies<const WIDTH: usize>(
+        &mut self,
+        batch: &Batch,
+        copies: Range<usize>,
+    ) -> usize {
+        let literal_lengths: &[u8] = &batch.literal_lengths[..copies.end];
+        let copy_lengths: &[u8] = &batch.copy_lengths[..copies.end];
+        let distances: &[u32] = &batch.distances[..copies.end];
+        let (output, mut literals) = (self.output.as_mut_ptr(), self.literals.as_ptr());
+        let (mut index, mut position, mut recent) = (copies.start, self.position, self.recent);
+        while index < copies.end {
+            let literal_length = usize::from(literal_lengths[index]);
+            let length = MIN_COPY_BYTES + usize::from(copy_lengths[index]);
+            let next_recent: Recent = recent.after(distances[index]);
+            let start: usize = position + literal_length;
+            let Some(source) = start.checked_sub(next_recent.distance()) else { break };
+            if literal_length > STEP_BYTES || length > WIDTH || length >= next_recent.last {
+                break;
+            }
+            // SAFETY: the caller vouches for the room, and the source lies before that in the block.
+            unsafe {
+                move_bytes::<STEP_BYTES>(literals, output.add(position));
+                move_bytes::<WIDTH>(output.add(source), output.add(start));
+                literals = literals.add(literal_length);
+            }
+            (index, position, recent) = (index + 1, start + length, next_recent);
+        }
+        self.literals = &self.literals[literals.addr() - self.literals.as_ptr().addr()..];
+        (self.position, self.recent) = (position, recent);
         index
     }
-}
 
-/// # Safety
-/// A step must be readable at `source` and writable at `target`. The two may overlap.
-#[inline(always)]
-unsafe fn move_step(source: *const u8, target: *mut u8) {
-    // SAFETY: the caller vouches for that.
-    unsafe { target.cast::<[u8; STEP_BYTES]>().write(source.cast::<[u8; STEP_BYTES]>().read()) }
-}
-
-/// Moves at least `length` bytes, from the first step to the last.
-///
-/// # Safety
-/// As for `move_step`, up to a step after `length`.
-#[inline(always)]
-unsafe fn move_steps(source: *const u8, target: *mut u8, length: usize) {
-    let mut done: usize = 0;
-    loop {
-        // SAFETY: `done` is at most `length`.
-        unsafe { move_step(source.add(done), target.add(done)) };
-        done += STEP_BYTES;
-        if done >= length {
-            return;
-        }
-    }
-}
-
-/// Fills at least `length` bytes at `target`, each with the one that stands `distance` before it.
-///
-/// # Safety
-/// The `distance` bytes before `target`, which is not 0, and up to a step after `length`, must be
-/// readable and writable.
-#[inline(always)]
-unsafe fn repeat(repeater: impl Repeater, target: *mut u8, distance: usize, length: usize) {
-    // SAFETY: no load or store starts before the source, or at `length` or later.
-    unsafe {
-        let source: *const u8 = target.sub(distance);
-        if distance >= STEP_BYTES {
-            return move_steps(source, target, length);
-        }
-        // The first step is whole periods and a rest, so it can be stored again after those.
-        let pattern: [u8; STEP_BYTES] = repeater.pattern(source.cast::<Step>().read(), distance);
-        let advance = usize::from(WHOLE_PERIODS[distance]);
-        let mut done: usize = 0;
-        while done < length {
-            target.add(done).cast::<Step>().write(pattern);
-            done += advance;
-        }
-    }
-}
-
-type Step = [u8; STEP_BYTES];
-
-/// For each period, its greatest multiple within a step.
-static WHOLE_PERIODS: [u8; STEP_BYTES] = {
-    let (mut multiples, mut period) = ([0; STEP_BYTES], 1);
-    while period < STEP_BYTES {
-        multiples[period] = (STEP_BYTES / period * period) as u8;
-        period += 1;
-    }
-    multiples
-};
-
-/// For each period, each place of a step modulo that.
-static PLACES_IN_PERIOD: [Step; STEP_BYTES] = {
-    let (mut places, mut cell) = ([[0; STEP_BYTES]; STEP_BYTES], STEP_BYTES);
-    while cell < STEP_BYTES * STEP_BYTES {
-        let (period, place) = (cell / STEP_BYTES, cell % STEP_BYTES);
-        places[period][place] = (place % period) as u8;
-        cell += 1;
-    }
-    places
-};
-
-/// A way to repeat a string that is shorter than a step.
-trait Repeater: Copy {
-    /// The first `period` of `bytes`, over and over.
-    fn pattern(self, bytes: Step, period: usize) -> Step;
-}
-
-#[derive(Clone, Copy)]
-struct Bytewise;
-
-impl Repeater for Bytewise {
+    /// Executes the copy at `index`, of any lengths, unless it is invalid or within a step of an end.
     #[inline(always)]
-    fn pattern(self, bytes: Step, period: usize) -> Step {
-        PLACES_IN_PERIOD[period].map(|place| bytes[usize::from(place) % STEP_BYTES])
-    }
-}
-
-#[derive(Clone, Copy)]
-#[cfg_attr(not(any(target_arch = "x86_64", has_neon)), allow(dead_code))]
-struct Shuffled<S>(S);
-
-impl<S: Shuffles> Repeater for Shuffled<S> {
-    #[inline(always)]
-    fn pattern(self, bytes: Step, period: usize) -> Step {
-        let (Self(simd), mut pattern) = (self, [0; STEP_BYTES]);
-        let rows = simd.rows::<{ STEP_BYTES / LANE_BYTES }>(&bytes);
-        let places = PLACES_IN_PERIOD[period].chunks_exact(S::BYTES);
-        for (places, target) in places.zip(pattern.chunks_exact_mut(S::BYTES)) {
-            simd.store(simd.look_up(&rows, simd.load(places)), target);
+    fn unusual_copy(&mut self, batch: &Batch, index: usize, repeater: impl Repeater) -> bool {
+        let mut extras: &[[u8; EXTRA_BYTES]] = self.extras;
+        let literal_length = whole_length(batch.literal_lengths[index], &mut extras);
+        let length = MIN_COPY_BYTES + whole_length(batch.copy_lengths[index], &mut extras);
+        let recent: Recent = self.recent.after(batch.distances[index]);
+        let start: usize = self.position + literal_length;
+        if literal_length + STEP_BYTES > self.literals.len()
+            || start + length + STEP_BYTES > self.output.len()
+            || recent.distance() > start
+        {
+            return false;
         }
-        pattern
+        let output: *mut u8 = self.output.as_mut_ptr();
+        // SAFETY: a step is left after these literals and after this string, whose source lies within
+        // the block.
+        unsafe {
+            move_steps(self.literals.as_ptr(), output.add(self.position), literal_length);
+            repeat(repeater, output.add(start), recent.distance(), length);
+        }
+        self.literals = &self.literals[literal_length..];
+        (self.position, self.recent, self.extras) = (start + length, recent, extras);
+        true
     }
 }

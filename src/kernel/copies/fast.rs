@@ -9,14 +9,9 @@
 //! Its time goes to one mispredicted branch and two cache misses for each copy, so all that follows
 //! a hit is free of branches for the usual lengths.
 
-use super::MIN_COPY_BYTES;
-use super::matching::{
-    self, Block, ByVectors, ByWords, Comparer, Hasher, MAX_BLOCK_BYTES, Match, STEP_BYTES,
-    WORD_BYTES,
-};
-use super::parse::{Parse, Recorder};
-use crate::kernel::Cpu;
-use crate::kernel::simd::with_shuffles;
+use super::matching::{self, Block, Comparer, Hasher, MAX_BLOCK_BYTES, Match, WORD_BYTES};
+use super::parse::{Finder, Recorder};
+use super::{MIN_COPY_BYTES, STEP_BYTES};
 use std::hint::select_unpredictable;
 
 /// 128 KiB. Twice as many gain a quarter of a point, and crowd the block out of the second cache.
@@ -36,31 +31,18 @@ pub struct FastFinder {
 impl FastFinder {
     /// Starts a block of at most `max_bytes`, in which it will find strings of `hashed_bytes` or more.
     pub fn restart(&mut self, max_bytes: usize, hashed_bytes: usize) {
-        let slots: usize = max_bytes.next_power_of_two().clamp(2, MAX_SLOTS);
+        let slots: usize = (max_bytes / 2).next_power_of_two().clamp(2, MAX_SLOTS);
         self.hasher = Hasher::new(hashed_bytes, slots);
         self.table.clear();
         self.table.resize(slots, 0);
     }
+}
 
-    /// Adds the copies of `block` after the bytes that `parse` has.
-    pub fn extend(&mut self, cpu: Cpu, block: &[u8], parse: &mut Parse) {
-        assert!(block.len() <= MAX_BLOCK_BYTES && !self.table.is_empty());
-        with_shuffles!(
-            cpu.with_short_vectors(),
-            |simd| self.extend_with(Block { bytes: block, comparer: ByVectors(simd) }, parse),
-            self.extend_with(Block { bytes: block, comparer: ByWords }, parse)
-        );
-    }
-
+impl Finder for FastFinder {
     #[inline(always)]
-    fn extend_with(&mut self, block: Block<impl Comparer>, parse: &mut Parse) {
-        let start: usize = parse.searched_bytes();
-        let search = Search { block, hasher: self.hasher, table: &mut self.table };
-        parse.extend(
-            block.bytes,
-            #[inline(always)]
-            |recorder| search.run(start, recorder),
-        );
+    fn find<C: Comparer>(&mut self, block: Block<C>, start: usize, recorder: &mut Recorder) {
+        assert!(!self.table.is_empty(), "it has been started");
+        Search { block, hasher: self.hasher, table: &mut self.table }.run(start, recorder);
     }
 }
 
@@ -116,7 +98,9 @@ impl<C: Comparer> Search<'_, C> {
             if self.block.repeats(position, older) {
                 return Some((position, older));
             }
-            while position < limit {
+            // Up to here no byte is passed over, and that takes no test of its own.
+            let steady_end: usize = limit.min(recorder.copies_end + BYTES_PER_SKIP);
+            loop {
                 let [first, second] = [self.enter(position), self.enter(position + 1)];
                 if self.block.repeats(position + RECENT_LEAD, last) {
                     return Some((position + RECENT_LEAD, last));
@@ -126,11 +110,17 @@ impl<C: Comparer> Search<'_, C> {
                 if distance < MAX_BLOCK_BYTES {
                     return Some((position + usize::from(!is_first), distance));
                 }
-                let literal_length: usize = position - recorder.copies_end;
-                position += 2 + matching::skipped_bytes(literal_length, BYTES_PER_SKIP, first);
+                position += 2;
+                if position >= steady_end {
+                    let literal_length: usize = position - recorder.copies_end;
+                    let word: u64 = self.block.word(position);
+                    position += matching::skipped_bytes(literal_length, BYTES_PER_SKIP, word);
+                    if position >= limit {
+                        return None;
+                    }
+                }
             }
         }
-        None
     }
 
     /// Enters `position`, and returns the difference from the entry that it replaces.

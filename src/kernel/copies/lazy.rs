@@ -7,14 +7,10 @@
 //! Each candidate and both recent distances are measured, and ranked by the bits that they save. The
 //! best is held back while one of the next two positions has a better one.
 
-use super::MIN_COPY_BYTES;
-use super::matching::{
-    self, Block, ByVectors, ByWords, Comparer, Hasher, MAX_BLOCK_BYTES, Match, STEP_BYTES,
-    WORD_BYTES,
-};
-use super::parse::{Parse, Recorder};
-use crate::kernel::simd::with_shuffles;
-use crate::kernel::{Cpu, prefetch};
+use super::matching::{self, Block, Comparer, Hasher, MAX_BLOCK_BYTES, Match, WORD_BYTES};
+use super::parse::{Finder, Recorder};
+use super::{MIN_COPY_BYTES, STEP_BYTES};
+use crate::kernel::prefetch;
 
 const ROW_ENTRIES: usize = 16;
 /// 1 MiB, with an entry for one position in four of the longest block.
@@ -59,26 +55,13 @@ impl LazyFinder {
         self.table.clear();
         self.table.resize(rows, Row([0; ROW_ENTRIES]));
     }
+}
 
-    /// Adds the copies of `block` after the bytes that `parse` has.
-    pub fn extend(&mut self, cpu: Cpu, block: &[u8], parse: &mut Parse) {
-        assert!(block.len() <= MAX_BLOCK_BYTES && !self.table.is_empty());
-        with_shuffles!(
-            cpu.with_short_vectors(),
-            |simd| self.extend_with(Block { bytes: block, comparer: ByVectors(simd) }, parse),
-            self.extend_with(Block { bytes: block, comparer: ByWords }, parse)
-        );
-    }
-
+impl Finder for LazyFinder {
     #[inline(always)]
-    fn extend_with(&mut self, block: Block<impl Comparer>, parse: &mut Parse) {
-        let start: usize = parse.searched_bytes();
-        let search = Search { block, hasher: self.hasher, table: &mut self.table };
-        parse.extend(
-            block.bytes,
-            #[inline(always)]
-            |recorder| search.run(start, recorder),
-        );
+    fn find<C: Comparer>(&mut self, block: Block<C>, start: usize, recorder: &mut Recorder) {
+        assert!(!self.table.is_empty(), "it has been started");
+        Search { block, hasher: self.hasher, table: &mut self.table }.run(start, recorder);
     }
 }
 
@@ -133,8 +116,8 @@ impl<C: Comparer> Search<'_, C> {
                 position += 1;
                 if best.gain_bits() < MIN_GAIN_BITS {
                     let literal_length: usize = start - recorder.copies_end;
-                    let (_, entry) = self.hasher.locate(self.block.word(start), start);
-                    position += matching::skipped_bytes(literal_length, BYTES_PER_SKIP, entry);
+                    let word: u64 = self.block.word(start);
+                    position += matching::skipped_bytes(literal_length, BYTES_PER_SKIP, word);
                     continue;
                 }
                 while position < limit.min(start + 1 + LOOKAHEAD) && best.length() < GOOD_LENGTH {

@@ -3,11 +3,12 @@
 //! An *entry* of their tables is a position plus a hash of the string there, modulo 2^32. So the
 //! difference of two entries for the same string is their distance, and for two strings it is nearly
 //! always far too large to be one. That tells a wrong candidate without a load of its bytes.
+//!
+//! No match starts within a step of a block's end, so that its first step needs no check.
 
+use super::STEP_BYTES;
 use crate::kernel::simd::Simd;
 
-/// The bytes that are compared at a time. No match starts within so many of a block's end.
-pub const STEP_BYTES: usize = 32;
 /// The longest block, and so the bound on a difference of entries that may be a distance.
 pub const MAX_BLOCK_BYTES: usize = 1 << 20;
 /// A match is extended backwards by words of this many bytes, so its source starts no earlier.
@@ -173,13 +174,13 @@ impl<C: Comparer> Block<'_, C> {
 /// The bytes to pass over after a miss, `literal_length` after the last copy.
 ///
 /// It grows with the literals, so that noise takes little time, up to a limit, so that what follows
-/// noise is not missed. At the limit it varies with the `entry`, since steps of one length through
+/// noise is not missed. At the limit it varies with the `word` that stands there, since steps of one length through
 /// a string and through its repeat might never meet.
 #[inline(always)]
-pub(super) fn skipped_bytes(literal_length: usize, bytes_per_skip: usize, entry: u32) -> usize {
+pub(super) fn skipped_bytes(literal_length: usize, bytes_per_skip: usize, word: u64) -> usize {
     const MIN_VARIED_SKIP: usize = 64;
     match literal_length / bytes_per_skip {
         skip @ ..MIN_VARIED_SKIP => skip,
-        _ => MIN_VARIED_SKIP + (entry >> 25) as usize,
+        _ => MIN_VARIED_SKIP + (word.wrapping_mul(MULTIPLIER) >> 57) as usize,
     }
 }

@@ -1,6 +1,7 @@
 //! The loops that find repeated strings, and that repeat them.
 //!
-//! A *copy* is some literals, and then a string that stands some distance back.
+//! A *copy* is some literals, and then a string that stands some distance back. Each loop is written
+//! once, over a way to compare or to repeat bytes that is either portable or made of vectors.
 //!
 //! | Module | Job |
 //! | --- | --- |
@@ -9,7 +10,7 @@
 //! | `far` | A quick test for long repeats |
 //! | `parse` | The copies that they have found |
 //! | `distances` | Distances to and from their codes |
-//! | `execute` | Turns copies back into data |
+//! | `execute` | Turns copies back into data, with the `moves` of whole steps |
 
 pub mod distances;
 pub mod execute;
@@ -17,6 +18,7 @@ pub mod far;
 pub mod fast;
 pub mod lazy;
 pub mod matching;
+mod moves;
 pub mod parse;
 
 /// The copy length that the byte 0 stands for.
@@ -25,6 +27,9 @@ pub const MIN_COPY_BYTES: usize = 4;
 pub const LONG_LENGTH: u8 = 255;
 /// The bytes in an extra.
 pub const EXTRA_BYTES: usize = 3;
+
+/// The bytes that the loops compare or move at a time.
+const STEP_BYTES: usize = 32;
 
 /// The sections of a copies body's string.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

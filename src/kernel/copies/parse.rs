@@ -1,9 +1,10 @@
 //! The copies that a match finder has found in a block, nearly in the form of their sections.
 
 use super::distances::{INITIAL_DISTANCES, PackedDistances};
-use super::matching::{Match, STEP_BYTES};
-use super::{EXTRA_BYTES, LONG_LENGTH, MIN_COPY_BYTES, Sections};
+use super::matching::{Block, ByVectors, ByWords, Comparer, MAX_BLOCK_BYTES, Match};
+use super::{EXTRA_BYTES, LONG_LENGTH, MIN_COPY_BYTES, STEP_BYTES, Sections};
 use crate::kernel::Cpu;
+use crate::kernel::simd::with_shuffles;
 
 /// The distances before a block's first copy.
 const RECENT: usize = INITIAL_DISTANCES.len();
@@ -108,11 +109,20 @@ impl Parse {
         }
     }
 
-    /// Lets `find` add the copies of `block` after the searched bytes.
+    /// Lets `finder` add the copies of `block` after the searched bytes.
+    #[allow(private_bounds, reason = "only the kernels can keep a recorder's conditions")]
+    pub fn extend(&mut self, cpu: Cpu, finder: &mut impl Finder, block: &[u8]) {
+        with_shuffles!(
+            cpu.with_short_vectors(),
+            |simd| self.extend_with(finder, block, ByVectors(simd)),
+            self.extend_with(finder, block, ByWords)
+        );
+    }
+
     #[inline(always)]
-    pub(super) fn extend(&mut self, block: &[u8], find: impl FnOnce(&mut Recorder)) {
+    fn extend_with(&mut self, finder: &mut impl Finder, block: &[u8], comparer: impl Comparer) {
         let Mark { searched_bytes, copies_end, copies, literals, .. } = self.mark;
-        assert!(searched_bytes <= block.len() && block.len() <= self.capacity);
+        assert!(searched_bytes <= block.len() && block.len() <= self.capacity.min(MAX_BLOCK_BYTES));
         let mut recorder = Recorder {
             block: block.as_ptr(),
             copies_end,
@@ -124,7 +134,7 @@ impl Parse {
             next_literal: self.literals[literals..].as_mut_ptr(),
             extras: &mut self.extras,
         };
-        find(&mut recorder);
+        finder.find(Block { bytes: block, comparer }, searched_bytes, &mut recorder);
         let Recorder { copies_end, copies, next_literal, .. } = recorder;
         self.mark = Mark {
             searched_bytes: block.len(),
@@ -134,6 +144,12 @@ impl Parse {
             extra_bytes: self.extras.len(),
         };
     }
+}
+
+/// A match finder.
+pub(super) trait Finder {
+    /// Records the copies of `block` from `start` on, which is not before the end of the last.
+    fn find<C: Comparer>(&mut self, block: Block<C>, start: usize, recorder: &mut Recorder);
 }
 
 /// Appends copies to a `Parse`, with its state in registers.

@@ -9,9 +9,11 @@ mod probe;
 use super::bid::Bid;
 use super::effort::{Effort, Finder};
 use super::parts::{Cuts, PartWriter};
-use super::price::rates::{RATE_BYTES, Rates};
+use super::price::Estimate;
+use super::trace;
 use crate::format::block::{self, Kind};
 use crate::format::copies;
+use crate::huffman::histogram::Histogram;
 use crate::kernel::copies::fast::FastFinder;
 use crate::kernel::copies::lazy::LazyFinder;
 use crate::kernel::copies::matching::WORD_BYTES;
@@ -20,14 +22,23 @@ use crate::kernel::copies::{MIN_COPY_BYTES, Sections};
 use crate::kernel::{Cpu, count};
 use crate::options::Options;
 pub use probe::CopyProbe;
+use std::ops::Range;
 
-/// The cost of a literal is judged by about this many bytes.
-const RATE_SAMPLE_BYTES: usize = 1 << 10;
+/// The cost of a literal is judged by about this many bytes,
+const SAMPLE_BYTES: usize = 2 << 10;
+/// in data of at least this length.
+const MIN_SAMPLED_BYTES: usize = 16 << 10;
+/// Less data is taken for text, in which 2 literals take 9 bits.
+const TEXT_RATE: (u64, u64) = (2, 9);
+/// More zeros in that sample are padding, which is copied anyway, and would make literals seem cheap.
+const MAX_COUNTED_ZEROS: u32 = 128;
 
 /// All that the writer needs for one block of copies.
 pub struct CopyPlan<'a> {
     sections: Sections<'a>,
     cuts: &'a Cuts,
+    /// The part of the price that is for time.
+    time_bits: u64,
 }
 
 /// Keeps its memory from one block to the next.
@@ -64,34 +75,13 @@ impl CopySearch {
         (self.start, self.has_begun) = (start, false);
     }
 
-    /// Whether any of the open block has been searched.
     pub fn has_begun(&self) -> bool {
         self.has_begun
     }
 
-    /// Grows the open block up to `end`, and returns how many of its bytes are copied.
-    pub fn grow(&mut self, chunk: &[u8], end: usize) -> usize {
-        if end == self.start {
-            return 0;
-        }
-        let block: &[u8] = &chunk[self.start..end];
-        if !self.has_begun {
-            self.begin(block, chunk.len() - self.start);
-        }
-        match self.effort.finder {
-            Finder::Fast => self.fast.extend(self.cpu, block, &mut self.parse),
-            Finder::Lazy => self.lazy.extend(self.cpu, block, &mut self.parse),
-        }
-        self.parse.copied_bytes()
-    }
-
-    /// Starts the finder for a block of at most `max_bytes`, which starts with `first`.
-    fn begin(&mut self, first: &[u8], max_bytes: usize) {
-        let counts = count::of_one_in(self.cpu, (first.len() / RATE_SAMPLE_BYTES).max(1), first);
-        let rate: u64 = Rates::of(self.cpu, &counts, first.len()).table_rate.max(1);
-        // The cheaper literals are, the longer a string must be to pay for a copy.
-        let paying_bytes = (self.effort.copy_bits * RATE_BYTES / rate) as usize;
-        let hashed_bytes: usize = paying_bytes.clamp(MIN_COPY_BYTES, WORD_BYTES);
+    /// Starts the finder for the open block, which may come to take all of `rest`.
+    fn begin(&mut self, rest: &[u8]) {
+        let (max_bytes, hashed_bytes) = (rest.len(), self.paying_bytes(rest));
         match self.effort.finder {
             Finder::Fast => self.fast.restart(max_bytes, hashed_bytes),
             Finder::Lazy => self.lazy.restart(max_bytes, hashed_bytes),
@@ -100,14 +90,48 @@ impl CopySearch {
         self.has_begun = true;
     }
 
-    /// Grows the open block up to `end` on trial, and returns the bits that this adds to it.
+    /// The length from which a string in `data` pays for a copy. The cheaper literals are, the
+    /// longer it must be.
+    fn paying_bytes(&self, data: &[u8]) -> usize {
+        let copy_bits = u64::from(self.effort.copy_bits + data.len().ilog2());
+        let (bytes, bits) =
+            if data.len() < MIN_SAMPLED_BYTES { TEXT_RATE } else { self.literal_rate(data) };
+        ((copy_bits * bytes / bits) as usize).clamp(MIN_COPY_BYTES, WORD_BYTES)
+    }
+
+    /// Some bytes, and the bits that so many literals of `data` take.
+    fn literal_rate(&self, data: &[u8]) -> (u64, u64) {
+        let mut counts: Histogram = count::of_one_in(self.cpu, data.len() / SAMPLE_BYTES, data);
+        counts[0] = counts[0].min(MAX_COUNTED_ZEROS);
+        let Estimate { total, payload_bits, .. } = Estimate::of(self.cpu, &counts);
+        (total, payload_bits.max(1))
+    }
+
+    /// Grows the open block up to `end`, and returns how many of its bytes are copied.
+    pub fn grow(&mut self, chunk: &[u8], end: usize) -> usize {
+        if end == self.start {
+            return 0;
+        }
+        if !self.has_begun {
+            self.begin(&chunk[self.start..]);
+        }
+        let block: &[u8] = &chunk[self.start..end];
+        match self.effort.finder {
+            Finder::Fast => self.parse.extend(self.cpu, &mut self.fast, block),
+            Finder::Lazy => self.parse.extend(self.cpu, &mut self.lazy, block),
+        }
+        self.parse.copied_bytes()
+    }
+
+    /// Grows it on trial, and returns the price that this adds.
     pub fn try_growing(&mut self, chunk: &[u8], end: usize, parts: &PartWriter) -> u64 {
-        let is_first: bool = !self.has_begun;
+        let has_tables: bool = self.has_begun && self.parse.searched_bytes() > 0;
         self.parse.save();
         self.grow(chunk, end);
         let added: Sections = self.parse.unsaved_sections(self.cpu, &chunk[self.start..]);
         parts.cut(&added.in_order(), &mut self.cuts);
-        if is_first { self.cuts.bits() } else { self.cuts.payload_bits() }
+        let bits: u64 = if has_tables { self.cuts.payload_bits() } else { self.cuts.bits() };
+        bits + time_bits(&added, &self.effort)
     }
 
     /// Takes back the last `try_growing`.
@@ -115,32 +139,44 @@ impl CopySearch {
         self.parse.restore();
     }
 
-    /// The bid for the open block up to `end`, unless it has no copy.
+    /// Grows it up to `end`, and bids for all of it, unless it has no copy.
     pub fn bid(
         &mut self,
         chunk: &[u8],
         end: usize,
         parts: &PartWriter,
     ) -> Option<Bid<CopyPlan<'_>>> {
+        let range: Range<usize> = self.start..end;
         if self.grow(chunk, end) == 0 {
+            trace::dropped(&range, "copies", "nothing repeats");
             return None;
         }
         let sections: Sections = self.parse.sections(self.cpu, &chunk[self.start..]);
-        if sections.total_bytes() > end - self.start {
+        if sections.total_bytes() > range.len() {
+            trace::dropped(&range, "copies", "they take more bytes than they repeat");
             return None;
         }
         parts.cut(&sections.in_order(), &mut self.cuts);
-        let price: u64 = self.cuts.bits() + 8 * copies::COUNTS_BYTES as u64;
-        Some(Bid { range: self.start..end, price, plan: CopyPlan { sections, cuts: &self.cuts } })
+        let time_bits: u64 = time_bits(&sections, &self.effort);
+        let price: u64 = 8 * copies::COUNTS_BYTES as u64 + self.cuts.bits() + time_bits;
+        trace::priced(&range, "copies", price);
+        Some(Bid { range, price, plan: CopyPlan { sections, cuts: &self.cuts, time_bits } })
     }
 }
 
-/// Appends an unsealed block.
-pub fn append(bid: &Bid<CopyPlan>, parts: &mut PartWriter, output: &mut Vec<u8>) {
-    let CopyPlan { sections, cuts } = &bid.plan;
+/// The charge for the time of the copies in `sections`.
+fn time_bits(sections: &Sections, effort: &Effort) -> u64 {
+    sections.distance_codes.len() as u64 * effort.copy_time_bits
+}
+
+/// Appends an unsealed block, and returns its real price.
+pub fn append(bid: &Bid<CopyPlan>, parts: &mut PartWriter, output: &mut Vec<u8>) -> u64 {
+    let CopyPlan { sections, cuts, time_bits } = &bid.plan;
+    let start: usize = output.len();
     block::append(output, bid.range.len(), |output| {
         copies::write_counts(sections, output);
         parts.write_sections(&sections.in_order(), cuts, output);
         Kind::Copies
     });
+    8 * (output.len() - start) as u64 + time_bits
 }

@@ -28,6 +28,10 @@ const MAX_GROWTH: usize = 8;
 const SPARSE_TABLE_BITS: u64 = 8 * 48;
 /// A code takes the time of this many passes over the bytes, and a sparse part that of one.
 const CODE_PASSES: u64 = 3;
+/// Several tables take this many more in a plane. Among copies they are charged more, since there
+/// they are the slowest step by far: at 2, files shrink by a hundredth and decode a fifth slower.
+const PLANE_CONTEXT_PASSES: u64 = 2;
+const SECTION_CONTEXT_PASSES: u64 = 32;
 /// Below this, a second table seldom pays.
 const MIN_CONTEXT_BYTES: usize = 2048;
 /// And below this, clustering takes longer than it is worth.
@@ -55,13 +59,29 @@ pub struct PartWriter {
     rooms: [Buffer; MAX_SPARSE_DEPTH as usize],
     /// Short sections that share a part.
     joined: Vec<u8>,
+    /// The time of several tables, beyond that of one.
+    context_passes: u64,
 }
 
 impl PartWriter {
     pub fn new(cpu: Cpu, options: &Options) -> Self {
         let (codes, clusterer) = (CodeWriter::new(cpu, options), Clusterer::new(cpu));
         let (effort, rooms) = (Effort::of(options), Default::default());
-        Self { cpu, effort, codes, clusterer, clusters: Clusters::EMPTY, rooms, joined: Vec::new() }
+        Self {
+            cpu,
+            effort,
+            codes,
+            clusterer,
+            clusters: Clusters::EMPTY,
+            rooms,
+            joined: Vec::new(),
+            context_passes: PLANE_CONTEXT_PASSES,
+        }
+    }
+
+    /// The same for the sections of copies.
+    pub fn for_sections(cpu: Cpu, options: &Options) -> Self {
+        Self { context_passes: SECTION_CONTEXT_PASSES, ..Self::new(cpu, options) }
     }
 
     pub fn write(&mut self, data: &[u8], output: &mut Vec<u8>) {
@@ -216,7 +236,7 @@ impl PartWriter {
         } else if !bands::cluster(self.cpu, data, clusters) {
             return;
         }
-        if self.effort.charge(clusters.bits, 2) < bits {
+        if self.effort.charge(clusters.bits, self.context_passes) < bits {
             let end = output.len();
             parts::append(output, data.len(), |it| self.codes.write_contexts(clusters, data, it));
             emit::keep_smaller(start, end, output);

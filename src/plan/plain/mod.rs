@@ -11,10 +11,14 @@ use super::codes::MAX_PACKED_BYTES;
 use super::effort::{Effort, Sampling};
 use super::emit;
 use super::price::Prices;
+use super::price::rates::Rates;
 use super::probe::lags;
+use crate::edition::Edition;
 use crate::format::block::{self, Kind};
 use crate::format::frame::Method;
+use crate::huffman::histogram::{self, Histogram};
 use crate::kernel::Cpu;
+use crate::kernel::count::{self, Lanes};
 use crate::options::Options;
 use blocks::Planner;
 use contexts::ContextPlanner;
@@ -25,13 +29,14 @@ use write::Emitter;
 /// A shorter run saves less than the tree of the block after it costs.
 const MIN_RUN_BYTES_BESIDE_TREES: usize = 16 << 10;
 
-/// A bid counts one to two times this many bytes.
-const BID_SAMPLE_BYTES: usize = 1 << 10;
+/// A bid counts this many times the root of its length: 512 bytes of 4 KiB, and 8 KiB of 1 MiB.
+const BID_SAMPLE_FACTOR: usize = 8;
 
 /// Appends unsealed blocks, and keeps its memory from one call to the next.
 pub struct PlainEncoder {
     cpu: Cpu,
     effort: Effort,
+    edition: Edition,
     stride: Option<usize>,
     survey: Survey,
     contexts: ContextPlanner,
@@ -44,6 +49,7 @@ impl PlainEncoder {
         Self {
             cpu,
             effort: Effort::of(options),
+            edition: options.edition,
             stride: options.stride.forced(),
             survey: Survey::new(cpu),
             contexts: ContextPlanner::new(cpu),
@@ -57,17 +63,35 @@ impl PlainEncoder {
         self.emitter.exact(stride, data, output);
     }
 
-    /// The bid for `range`, which is not empty, as one block. It needs no plan, since plain bytes
-    /// are cut for their tables only once they have won.
-    pub fn bid(&mut self, chunk: &[u8], range: Range<usize>) -> Bid<()> {
+    /// The bid for `range`, which is not empty, as one block: with planes only if it `may_have_planes`.
+    /// It needs no plan, since plain bytes are cut for their tables only once they have won.
+    // Inlined, its lanes would take up the stack of whoever writes the winner.
+    #[inline(never)]
+    pub fn bid(&self, chunk: &[u8], range: Range<usize>, may_have_planes: bool) -> Bid<()> {
         let data: &[u8] = &chunk[range.clone()];
-        let widest: usize = self.stride.unwrap_or_else(|| lags::likely_planes(self.cpu, data));
-        let sample_ratio: usize = 1 << (data.len() / BID_SAMPLE_BYTES).max(1).ilog2();
-        let piece_bytes: usize = data.len().next_multiple_of(8);
-        self.survey.count(data, Resolution { piece_bytes, sample_ratio, widest });
-        let (survey, prices) = (&self.survey, Prices::short(sample_ratio));
-        let planner = Planner { cpu: self.cpu, survey, prices, strides: &[widest] };
-        Bid { range, price: planner.plan(0..1).bits(), plan: () }
+        let stride: usize = match may_have_planes {
+            true => self.stride.unwrap_or_else(|| lags::likely_planes(self.cpu, data)),
+            false => 1,
+        };
+        let counted_bytes: usize = BID_SAMPLE_FACTOR * data.len().isqrt();
+        let ratio: usize = (data.len() / counted_bytes).max(1);
+        let bits = |counts: &Histogram, length: usize| match counts.iter().any(|&count| count > 0) {
+            true => Rates::of(self.cpu, counts, length).plain_bits(counts, length),
+            false => 0,
+        };
+        if stride == 1 {
+            let price: u64 = bits(&count::of_one_in(self.cpu, ratio, data), data.len());
+            return Bid { range, price, plan: () };
+        }
+        let mut lanes: Lanes = count::NO_COUNTS;
+        count::count_one_in(ratio, data, &mut lanes);
+        let (planes, others) = lanes.split_at_mut(stride);
+        for (index, lane) in others.iter().enumerate() {
+            histogram::add(&mut planes[index % stride], lane);
+        }
+        let price: u64 =
+            planes.iter().map(|counts| bits(counts, data.len().div_ceil(stride))).sum();
+        Bid { range, price, plan: () }
     }
 
     /// Appends the cheapest blocks for any part of a chunk, of kinds that belong in `method`.
@@ -76,9 +100,9 @@ impl PlainEncoder {
         if chunk.is_empty() {
             return;
         }
-        let min_run_bytes: usize = match Kind::Static.belongs_in(method) {
-            true => MIN_RUN_BYTES_BESIDE_TREES,
-            false => self.effort.min_run_bytes,
+        let min_run_bytes: usize = match self.is_packed(method, chunk) {
+            true => self.effort.min_run_bytes,
+            false => MIN_RUN_BYTES_BESIDE_TREES,
         };
         emit::append_or_store(chunk, output, |output| {
             let mut done: usize = 0;
@@ -91,12 +115,19 @@ impl PlainEncoder {
         });
     }
 
+    /// Whether the tables for `data` will be packed lengths. In a static frame, those of short data
+    /// are too, such as a block that a flush has ended.
+    fn is_packed(&self, method: Method, data: &[u8]) -> bool {
+        let is_short: bool = data.len() <= MAX_PACKED_BYTES && self.edition.allows(Kind::Lengths);
+        is_short || !Kind::Static.belongs_in(method)
+    }
+
     /// Appends the blocks for the data between two runs.
     fn append_stretch(&mut self, method: Method, data: &[u8], output: &mut Vec<u8>) {
         if data.is_empty() {
             return;
         }
-        let is_packed = !Kind::Static.belongs_in(method);
+        let is_packed: bool = self.is_packed(method, data);
         let has_contexts = is_packed && self.effort.is_thorough;
         // A short stretch is surveyed for one likely stride only.
         let is_short = is_packed && !has_contexts && data.len() <= MAX_PACKED_BYTES;
