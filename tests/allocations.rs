@@ -67,6 +67,7 @@ fn small_messages_allocate_nothing() {
     let of_length = |length| {
         [
             support::prose(length),
+            support::log_lines(length),
             support::noise(length),
             support::numbers(4, length),
             vec![7; length],

@@ -107,6 +107,8 @@ fn inputs() -> Vec<Vec<u8>> {
     let mut inputs = Vec::from([100, 20_000, 200_000].map(support::prose));
     inputs.extend([support::fibonacci(22), support::numbers(4, 100_000), sparse_records()]);
     inputs.extend(support::columns(20_000));
+    let log = support::log_lines(100_000);
+    inputs.extend([[&log[..], &support::columns(20_000)[2], &log].concat(), log]);
     inputs
 }
 

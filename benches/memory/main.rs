@@ -1,9 +1,12 @@
 //! hufz beside a peer: one thread, in memory, on whole files or on slices of them.
 //!
-//! hufz's time is its whole job, with analysis, tables and both CRCs. The peers have no checksum.
+//! hufz's time is its whole job, with analysis, tables and both CRCs. Of the peers, only libdeflate
+//! has a checksum.
 
 mod coder;
 mod huff0;
+mod libdeflate;
+mod lz4;
 mod measure;
 mod openzl;
 mod slices;
@@ -18,9 +21,10 @@ use std::path::PathBuf;
 
 const USAGE: &str = "cargo run --release --manifest-path benches/memory/Cargo.toml -- FOLDER [WORD]...
   fast, best, static, adaptive, fgk   how hufz compresses (else by default)
-  first, second                       only what that edition of the format has
-  huff0, zstd, openzl, default        the peer: huff0 (the usual one), zstd -1, OpenZL's PivCo coder
+  first, second, third                only what that edition of the format has
+  huff0, lz4, openzl, default         the peer: huff0 (the usual one), lz4, OpenZL's PivCo coder
                                       (with --features openzl), or hufz by default
+  zstd[=LEVEL], libdeflate[=LEVEL]    or one of these, at level 1 unless another is given
   only=TEXT,...                       only the files whose names have one of these in them
   slices                              a line for each length of slice, from 1 KiB up
   slices=BYTES                        a line for each file, in slices of this length
@@ -44,6 +48,23 @@ fn name_of(path: &std::path::Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().escape_debug().collect()
 }
 
+/// The peer that `word` names, with any level.
+fn peer(word: &str) -> Box<dyn Coder> {
+    let (name, level) = word.split_once('=').unwrap_or((word, "1"));
+    let no_level = || -> ! { fail(&format!("{name} has no level {level}")) };
+    let level: i32 = level.parse().unwrap_or_else(|_| no_level());
+    match name {
+        "huff0" => Box::new(huff0::Huff0::new()),
+        "lz4" => Box::new(lz4::Lz4::default()),
+        "zstd" => Box::new(zstd::Zstd::new(level)),
+        "libdeflate" => Box::new(libdeflate::Libdeflate::new(level).unwrap_or_else(|| no_level())),
+        "default" => Box::new(Hufz::new(&Options::new())),
+        #[cfg(feature = "openzl")]
+        "openzl" => Box::new(openzl::OpenZl::new()),
+        _ => fail("this peer needs --features openzl"),
+    }
+}
+
 fn main() {
     let mut paths: Vec<PathBuf> = support::corpus(USAGE);
     let words: Vec<String> = support::arguments();
@@ -54,10 +75,13 @@ fn main() {
             ("best", "") => options = options.level(Level::Best),
             ("first", "") => options = options.edition(Edition::First),
             ("second", "") => options = options.edition(Edition::Second),
+            ("third", "") => options = options.edition(Edition::Third),
             ("static", "") => options = options.algorithm(Algorithm::Static),
             ("adaptive", "") => options = options.algorithm(Algorithm::Adaptive),
             ("fgk", "") => options = options.algorithm(Algorithm::Fgk),
-            (name @ ("huff0" | "zstd" | "openzl" | "default"), "") => peer_name = name,
+            ("huff0" | "lz4" | "openzl" | "default", "") | ("zstd" | "libdeflate", _) => {
+                peer_name = word
+            }
             ("only", texts) => {
                 paths.retain(|path| texts.split(',').any(|text| name_of(path).contains(text)));
             }
@@ -78,15 +102,7 @@ fn main() {
     }
     let files: Vec<Vec<u8>> =
         paths.iter().map(|path| std::fs::read(path).expect("a readable file")).collect();
-    let peer: Box<dyn Coder> = match peer_name {
-        "huff0" => Box::new(huff0::Huff0::new()),
-        "zstd" => Box::new(zstd::Zstd::new()),
-        "default" => Box::new(Hufz::new(&Options::new())),
-        #[cfg(feature = "openzl")]
-        "openzl" => Box::new(openzl::OpenZl::new()),
-        _ => fail("this peer needs --features openzl"),
-    };
-    let mut coders: [Box<dyn Coder>; 2] = [Box::new(Hufz::new(&options)), peer];
+    let mut coders: [Box<dyn Coder>; 2] = [Box::new(Hufz::new(&options)), peer(peer_name)];
     let columns = format!(
         "Size % | {peer_name} | Compress MB/s | {peer_name} | Ratio | Decompress MB/s | {peer_name} | Ratio"
     );

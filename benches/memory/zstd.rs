@@ -1,4 +1,4 @@
-//! `zstd -1` and `zstd -d`, with reused contexts and no checksum.
+//! zstd at any level, with reused contexts and no checksum.
 
 use crate::coder::Coder;
 use zstd_sys::{
@@ -6,20 +6,19 @@ use zstd_sys::{
     ZSTD_decompressDCtx, ZSTD_freeCCtx, ZSTD_freeDCtx,
 };
 
-const LEVEL: i32 = 1;
-
 pub struct Zstd {
     compressor: *mut ZSTD_CCtx,
     decompressor: *mut ZSTD_DCtx,
+    level: i32,
     packed: Vec<u8>,
 }
 
 impl Zstd {
-    pub fn new() -> Self {
+    pub fn new(level: i32) -> Self {
         // SAFETY: neither function has a precondition.
         let (compressor, decompressor) = unsafe { (ZSTD_createCCtx(), ZSTD_createDCtx()) };
         assert!(!compressor.is_null() && !decompressor.is_null(), "no memory for zstd");
-        Self { compressor, decompressor, packed: Vec::new() }
+        Self { compressor, decompressor, level, packed: Vec::new() }
     }
 }
 
@@ -34,7 +33,7 @@ impl Coder for Zstd {
                 self.packed.len(),
                 data.as_ptr().cast(),
                 data.len(),
-                LEVEL,
+                self.level,
             )
         };
         self.packed.get(..size).expect("zstd failed to compress")

@@ -74,7 +74,9 @@ impl BlockChooser {
         let Self { search, numbers, rivals } = self;
         emit::append_or_store(chunk, output, |output| {
             let (start, mut done): (usize, usize) = (output.len(), 0);
+            let mut searched: usize = 0;
             for region in rivals.start_chunk(chunk) {
+                report_unsearched(std::mem::replace(&mut searched, region.end)..region.start);
                 trace::set_origin(region.start);
                 search.bid(&chunk[region.clone()], &mut |mut bid| {
                     trace::set_origin(0);
@@ -89,11 +91,18 @@ impl BlockChooser {
                 });
                 trace::set_origin(0);
             }
+            report_unsearched(searched..chunk.len());
             rivals.append_stretch(method, chunk, done..chunk.len(), output);
             if done > 0 && rivals.has_copies {
                 rivals.try_whole_chunk(chunk, start, output);
             }
         });
+    }
+}
+
+fn report_unsearched(range: Range<usize>) {
+    if !range.is_empty() {
+        trace::dropped(&range, "numbers", "it is text, or shows no records");
     }
 }
 
@@ -133,26 +142,24 @@ impl Rivals {
 
     /// Returns the regions for which numbers may bid. That is all of `chunk`, unless little of it
     /// looks like numbers, and the rest is noise or suits copies.
-    fn start_chunk(&mut self, chunk: &[u8]) -> Regions {
+    fn start_chunk<'a>(&mut self, chunk: &'a [u8]) -> Regions<'a> {
         self.copies.open(0);
         self.has_won = false;
         let may_narrow: bool = self.has_copies && !self.has_hint;
         self.is_text =
             may_narrow && chunk.len() >= MIN_TEXT_BYTES && text::is_text(self.cpu, chunk);
         if self.is_text {
-            trace::dropped(&(0..chunk.len()), "numbers", "it is text");
-            return Regions::NONE;
+            return Regions::none(self.cpu);
         }
         let Some(regions) = may_narrow.then(|| Regions::of(self.cpu, chunk)).flatten() else {
-            return Regions::whole(chunk);
+            return Regions::whole(self.cpu, chunk);
         };
         let plain_bits: u64 = self.plain.bid(chunk, 0..chunk.len(), false).price;
         let to_beat: u64 = plain_bits - plain_bits / CLEAR_GAIN_DIVISOR;
         if is_nearly_noise(chunk, plain_bits) || self.probe.surely_beats(chunk, to_beat) {
-            trace::dropped(&(0..chunk.len()), "numbers", "too little of it looks like them");
             return regions;
         }
-        Regions::whole(chunk)
+        Regions::whole(self.cpu, chunk)
     }
 
     /// Whether the open block of copies should take the bytes of `bid` too.
@@ -207,7 +214,7 @@ impl Rivals {
         let price: u64 = copies::append(&copies, &mut self.parts, output);
         self.has_won |= price < plain.price && GOOD_PART_DIVISOR * data.len() > chunk.len();
         // The plain bid is for one table, and several may do much better. Then real sizes decide.
-        if price + plain.price / self.effort.plain_gain_divisor > plain.price {
+        if price.max(copies.price) + plain.price / self.effort.plain_gain_divisor > plain.price {
             let middle: usize = output.len();
             self.plain.append(method, data, output);
             let plain_wins: bool = 8 * (output.len() - middle) as u64 <= price;

@@ -4,6 +4,10 @@
 //! processor has them. `--nocapture` shows which builds were tested.
 
 mod coders;
+#[cfg(unix)]
+mod copies;
+#[cfg(unix)]
+mod guarded;
 #[cfg(has_avx512)]
 mod instructions;
 mod nodes;

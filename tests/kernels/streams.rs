@@ -2,7 +2,7 @@
 
 use crate::agreed;
 use crate::support::{
-    columns, fibonacci, files_in, in_repository, numbers, prose, random, real_data,
+    columns, fibonacci, files_in, in_repository, log_lines, numbers, prose, random, real_data,
 };
 use hufz::__private::kernel::Cpu;
 use hufz::__private::stream::one_shot::{compress_on, decompress_on};
@@ -46,7 +46,12 @@ fn all_loops_write_the_same_streams_and_read_them() {
     let ramps: Vec<u8> = (0..20_000_u32).flat_map(|n| (n * n / 50).to_le_bytes()).collect();
     let inputs =
         [prose(1000), prose(100_001), prose(270_000), fibonacci(24), numbers(2, 200_003), ramps];
-    for (case, data) in inputs.iter().chain(&columns(3000)).enumerate() {
+    for (case, data) in inputs
+        .iter()
+        .chain(&columns(3000))
+        .chain(&[log_lines(3000), log_lines(150_000)])
+        .enumerate()
+    {
         for options in options() {
             round_trip(case, data, &options);
         }

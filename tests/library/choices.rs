@@ -1,6 +1,8 @@
 //! What the encoder chooses, and the sizes that it promises.
 
-use crate::support::{MIB, awkward_inputs, every_option, medley, noise, numbers, prose, random};
+use crate::support::{
+    MIB, awkward_inputs, every_option, log_lines, medley, noise, numbers, prose, random,
+};
 use hufz::__private::format::block::Kind;
 use hufz::{Algorithm, Edition, Level, Options, Stride};
 
@@ -168,8 +170,9 @@ fn a_lone_byte_in_a_short_sampled_input_is_coded_wherever_it_stands() {
 
 #[test]
 fn contexts_find_what_one_table_cannot() {
-    let best = Options::new().level(Level::Best);
-    assert!(size(&prose(200_000), &best) < size(&prose(200_000), &Options::new()) * 6 / 10);
+    let default = Options::new().edition(Edition::Third);
+    let (best, words) = (default.clone().level(Level::Best), log_lines(200_000));
+    assert!(size(&words, &best) < size(&words, &default) * 6 / 10);
     let counter: Vec<u8> = (0..255).cycle().take(200_000).collect();
     assert!(size(&counter, &best) < 200_000 * 7 / 10);
 }

@@ -2,6 +2,7 @@
 
 mod api;
 mod choices;
+mod copies;
 mod corpus;
 mod damage;
 mod examples;

@@ -3,6 +3,7 @@
 mod blocks;
 mod contexts;
 mod runs;
+mod sample;
 mod survey;
 mod write;
 
@@ -11,14 +12,11 @@ use super::codes::MAX_PACKED_BYTES;
 use super::effort::{Effort, Sampling};
 use super::emit;
 use super::price::Prices;
-use super::price::rates::Rates;
 use super::probe::lags;
 use crate::edition::Edition;
 use crate::format::block::{self, Kind};
 use crate::format::frame::Method;
-use crate::huffman::histogram::{self, Histogram};
 use crate::kernel::Cpu;
-use crate::kernel::count::{self, Lanes};
 use crate::options::Options;
 use blocks::Planner;
 use contexts::ContextPlanner;
@@ -28,9 +26,6 @@ use write::Emitter;
 
 /// A shorter run saves less than the tree of the block after it costs.
 const MIN_RUN_BYTES_BESIDE_TREES: usize = 16 << 10;
-
-/// A bid counts this many times the root of its length: 512 bytes of 4 KiB, and 8 KiB of 1 MiB.
-const BID_SAMPLE_FACTOR: usize = 8;
 
 /// Appends unsealed blocks, and keeps its memory from one call to the next.
 pub struct PlainEncoder {
@@ -63,34 +58,20 @@ impl PlainEncoder {
         self.emitter.exact(stride, data, output);
     }
 
-    /// The bid for `range`, which is not empty, as one block: with planes only if it `may_have_planes`.
-    /// It needs no plan, since plain bytes are cut for their tables only once they have won.
-    // Inlined, its lanes would take up the stack of whoever writes the winner.
-    #[inline(never)]
+    /// The bid for `range`, with one table between each two runs, or one for each plane if it
+    /// `may_have_planes`. It needs no plan, since plain bytes are cut only once they have won.
     pub fn bid(&self, chunk: &[u8], range: Range<usize>, may_have_planes: bool) -> Bid<()> {
         let data: &[u8] = &chunk[range.clone()];
-        let stride: usize = match may_have_planes {
-            true => self.stride.unwrap_or_else(|| lags::likely_planes(self.cpu, data)),
-            false => 1,
-        };
-        let counted_bytes: usize = BID_SAMPLE_FACTOR * data.len().isqrt();
-        let ratio: usize = (data.len() / counted_bytes).max(1);
-        let bits = |counts: &Histogram, length: usize| match counts.iter().any(|&count| count > 0) {
-            true => Rates::of(self.cpu, counts, length).plain_bits(counts, length),
-            false => 0,
-        };
-        if stride == 1 {
-            let price: u64 = bits(&count::of_one_in(self.cpu, ratio, data), data.len());
-            return Bid { range, price, plan: () };
+        let (mut done, mut price): (usize, u64) = (0, 0);
+        let end: Range<usize> = data.len()..data.len();
+        for run in runs::find(data, MIN_RUN_BYTES_BESIDE_TREES).chain([end]) {
+            let between: &[u8] = &data[std::mem::replace(&mut done, run.end)..run.start];
+            let stride: usize = match may_have_planes {
+                true => self.stride.unwrap_or_else(|| lags::likely_planes(self.cpu, between)),
+                false => 1,
+            };
+            price += sample::bits(self.cpu, between, stride);
         }
-        let mut lanes: Lanes = count::NO_COUNTS;
-        count::count_one_in(ratio, data, &mut lanes);
-        let (planes, others) = lanes.split_at_mut(stride);
-        for (index, lane) in others.iter().enumerate() {
-            histogram::add(&mut planes[index % stride], lane);
-        }
-        let price: u64 =
-            planes.iter().map(|counts| bits(counts, data.len().div_ceil(stride))).sum();
         Bid { range, price, plan: () }
     }
 
