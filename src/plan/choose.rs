@@ -140,8 +140,7 @@ impl Rivals {
         }
     }
 
-    /// Returns the regions for which numbers may bid. That is all of `chunk`, unless little of it
-    /// looks like numbers, and the rest is noise or suits copies.
+    /// Returns the regions for which numbers may bid.
     fn start_chunk<'a>(&mut self, chunk: &'a [u8]) -> Regions<'a> {
         self.copies.open(0);
         self.has_won = false;
@@ -151,15 +150,12 @@ impl Rivals {
         if self.is_text {
             return Regions::none(self.cpu);
         }
-        let Some(regions) = may_narrow.then(|| Regions::of(self.cpu, chunk)).flatten() else {
-            return Regions::whole(self.cpu, chunk);
+        let copies_gain = || {
+            let plain_bits: u64 = self.plain.bid(chunk, 0..chunk.len(), false).price;
+            self.probe.surely_beats(chunk, plain_bits - plain_bits / CLEAR_GAIN_DIVISOR)
         };
-        let plain_bits: u64 = self.plain.bid(chunk, 0..chunk.len(), false).price;
-        let to_beat: u64 = plain_bits - plain_bits / CLEAR_GAIN_DIVISOR;
-        if is_nearly_noise(chunk, plain_bits) || self.probe.surely_beats(chunk, to_beat) {
-            return regions;
-        }
-        Regions::whole(self.cpu, chunk)
+        let regions = may_narrow.then(|| Regions::of(self.cpu, chunk, copies_gain)).flatten();
+        regions.unwrap_or(Regions::whole(self.cpu, chunk))
     }
 
     /// Whether the open block of copies should take the bytes of `bid` too.

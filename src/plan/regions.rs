@@ -2,12 +2,14 @@
 //!
 //! On programs, databases and archives the search for numbers takes longer than copies do, and
 //! nearly always loses to them. It would also give text to the numbers beside it, since it does not
-//! know how cheap copies make that. So where copies gain, it gets only these regions.
+//! know how cheap copies make that. So beside copies, it gets only these regions.
 
+use super::price::rates::{Rates, STORED_RATE};
 use super::probe::lags::{Profile, UNIT};
 use super::probe::text;
 use crate::format::records::MAX_STRIDE;
-use crate::kernel::Cpu;
+use crate::huffman::histogram::Histogram;
+use crate::kernel::{Cpu, count};
 use std::ops::Range;
 
 /// Each cell is judged by itself. Fewer numbers than this seldom pay for cutting the copies.
@@ -28,6 +30,11 @@ const MIN_NOISY_CONTRAST: u32 = UNIT;
 /// Below this mean distance most bytes are alike, as in a mask or a sparse array, and no lag stands out.
 const SPARSE_DISTANCE: u32 = 3 * UNIT;
 
+/// A cell is noise if so many of its bytes
+const NOISE_SAMPLE_BYTES: usize = 1 << 10;
+/// take at least 7.9 bits each.
+const MIN_NOISE_RATE: u64 = STORED_RATE - STORED_RATE / 80;
+
 /// Gives ranges of a chunk, from left to right.
 pub struct Regions<'a> {
     cpu: Cpu,
@@ -47,8 +54,9 @@ impl<'a> Regions<'a> {
         Self { cpu, chunk, cells: u64::MAX, trims_text: false }
     }
 
-    /// Those that may hold numbers, unless that is all of `chunk`.
-    pub fn of(cpu: Cpu, chunk: &'a [u8]) -> Option<Self> {
+    /// Those that may hold numbers, unless that is all of `chunk`. Where `copies_gain`, they must
+    /// look like numbers. Elsewhere it is enough that they are neither text nor noise.
+    pub fn of(cpu: Cpu, chunk: &'a [u8], copies_gain: impl FnOnce() -> bool) -> Option<Self> {
         let count: usize = chunk.len() / CELL_BYTES;
         let content = |index: usize| {
             // The last cell takes what is too short for another.
@@ -65,12 +73,16 @@ impl<'a> Regions<'a> {
             match content(index) {
                 Content::Numbers => numbers |= 1 << index,
                 Content::Other => others |= 1 << index,
-                Content::Text => {}
+                Content::Text | Content::Noise => {}
             }
         }
         // Among many numbers, the cells that show none probably hold some too.
         let is_mostly_numbers: bool = 2 * numbers.count_ones() as usize > count;
-        let marked: u64 = if is_mostly_numbers { numbers | others } else { numbers };
+        let marked: u64 = if is_mostly_numbers || others == 0 || !copies_gain() {
+            numbers | others
+        } else {
+            numbers
+        };
         // Numbers start and end somewhere in the cells beside them.
         let cells: u64 = marked | marked << 1 | marked >> 1;
         ((marked.count_ones() as usize) < count).then_some(Self {
@@ -112,7 +124,9 @@ impl Iterator for Regions<'_> {
 enum Content {
     Text,
     Numbers,
-    /// Such as machine code, or compressed data.
+    /// Such as compressed data.
+    Noise,
+    /// Such as machine code, or ids.
     Other,
 }
 
@@ -128,8 +142,17 @@ impl Content {
             mean @ NOISY_DISTANCE.. => nearest + MIN_NOISY_CONTRAST <= mean,
             mean => nearest + MIN_CONTRAST <= mean,
         };
-        if has_numbers { Self::Numbers } else { Self::Other }
+        match has_numbers {
+            true => Self::Numbers,
+            false if profile.mean >= NOISY_DISTANCE && is_noise(cpu, cell) => Self::Noise,
+            false => Self::Other,
+        }
     }
+}
+
+fn is_noise(cpu: Cpu, cell: &[u8]) -> bool {
+    let counts: Histogram = count::of_one_in(cpu, cell.len() / NOISE_SAMPLE_BYTES, cell);
+    Rates::of(cpu, &counts, cell.len()).table_rate >= MIN_NOISE_RATE
 }
 
 #[cfg(test)]
@@ -143,12 +166,13 @@ mod tests {
         let numbers: Vec<u8> =
             (0..100_000).map(|at| if at % 4 == 3 { 60 } else { noise(at) }).collect();
         let chunk: Vec<u8> = [&text[..200_000], &numbers, &text].concat();
-        let found: Vec<Range<usize>> = Regions::of(Cpu::PORTABLE, &chunk).unwrap().collect();
+        let found: Vec<Range<usize>> =
+            Regions::of(Cpu::PORTABLE, &chunk, || false).unwrap().collect();
         let [Range { start: 198_900..=200_000, end: 300_000..301_100 }] = found[..] else {
             panic!("{found:?}");
         };
-        assert!(Regions::of(Cpu::PORTABLE, &numbers).is_none());
+        assert!(Regions::of(Cpu::PORTABLE, &numbers, || true).is_none());
         let noise: Vec<u8> = (0..100_000).map(noise).collect();
-        assert_eq!(Regions::of(Cpu::PORTABLE, &noise).unwrap().count(), 0);
+        assert_eq!(Regions::of(Cpu::PORTABLE, &noise, || false).unwrap().count(), 0);
     }
 }

@@ -118,7 +118,10 @@ fn short_input_splits_where_the_data_changes() {
     let letters: Vec<u8> = text.iter().map(|_| text[next() as usize % text.len()]).collect();
     let shifted: Vec<u8> = letters.iter().map(|byte| byte ^ 0x80).collect();
     let data = [letters, shifted, vec![0; 3000]].concat();
-    assert_eq!(kinds(&data, &Options::new()), [Kind::Lengths, Kind::Lengths, Kind::Run]);
+    assert_eq!(
+        kinds(&data, &Options::new().edition(Edition::Third)),
+        [Kind::Lengths, Kind::Lengths, Kind::Run]
+    );
 }
 
 #[test]

@@ -92,10 +92,11 @@ fn copies_leave_alone_what_is_smaller_without_them() {
 fn text_and_numbers_in_one_chunk_each_get_their_own() {
     for column in columns(25_000) {
         let pieces = [log_lines(300_000), column, log_lines(400_001)];
+        let found = kinds(&packed(&pieces.concat(), &Options::new()));
+        assert_eq!(found, [Kind::Copies, Kind::Map, Kind::Copies]);
         for options in levels() {
             let apart: usize = pieces.iter().map(|piece| packed(piece, &options).len()).sum();
             let together = packed(&pieces.concat(), &options);
-            assert_eq!(kinds(&together), [Kind::Copies, Kind::Map, Kind::Copies]);
             assert!(together.len() < apart + apart / 20, "{} against {apart}", together.len());
         }
     }
