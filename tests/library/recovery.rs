@@ -28,11 +28,17 @@ pub fn record_starts(frame: &[u8]) -> Vec<usize> {
 
 /// A frame of stored blocks, in which any stream within `data` stands byte for byte.
 pub fn stored_frame(data: &[u8], block_bytes: usize) -> Vec<u8> {
+    frame_of_bodies(data.chunks(block_bytes).map(|piece| (Kind::Stored, piece.len(), piece)), data)
+}
+
+/// A frame for `data`, from the kind, the decoded length and the body of each block.
+pub fn frame_of_bodies<'a>(
+    blocks: impl IntoIterator<Item = (Kind, usize, &'a [u8])>,
+    data: &[u8],
+) -> Vec<u8> {
     let (mut stream, mut chain) = (Method::Static.header().to_vec(), Chain::new(Method::Static));
-    for piece in data.chunks(block_bytes) {
-        block::append(&mut stream, piece.len(), |body| {
-            body.write_all(piece).map(|()| Kind::Stored).unwrap()
-        });
+    for (kind, length, body) in blocks {
+        block::append(&mut stream, length, |room| room.write_all(body).map(|()| kind).unwrap());
     }
     chain.seal(&mut stream[frame::HEADER_BYTES..]);
     frame::write_end(chain.position, crc32fast::hash(data), &mut stream);

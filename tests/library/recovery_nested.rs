@@ -1,6 +1,6 @@
 //! `recover` on a tar of `.hz` files, whose blocks lie among the literals of copies.
 
-use crate::recovery::{edited, record_starts, zeroed};
+use crate::recovery::{edited, frame_of_bodies, record_starts, zeroed};
 use crate::support::{log_lines, noise, prose, random};
 use hufz::__private::format::block::Kind;
 use hufz::{Encoder, Options};
@@ -81,14 +81,27 @@ fn no_inner_data_comes_out_as_that_of_the_tar() {
     }
 }
 
+/// A frame of one records block, whose only plane is one stored part.
+fn as_records_of_one_byte(data: &[u8]) -> Vec<u8> {
+    let length = &(data.len() as u32).to_le_bytes()[..3];
+    let body = [&[0, 0, 0, 0, Kind::Stored as u8], length, length, data, &[0]].concat();
+    let stream = frame_of_bodies([(Kind::Records, data.len(), &body[..])], data);
+    assert!(hufz::decompress(&stream, data.len()).unwrap() == data);
+    stream
+}
+
 #[test]
 fn a_cut_just_after_an_inner_frame_does_not_bring_it_out() {
     let inner = hufz::compress(&noise(3000), &Options::new());
     let data = [log_lines(3000), inner.clone(), noise(20_000).split_off(9000)].concat();
     let stream = hufz::compress(&data, &Options::new());
     assert_eq!(crate::blocks(&stream)[0].0.kind, Kind::Copies);
-    let start = stream.windows(inner.len()).position(|bytes| bytes == inner).unwrap();
-    assert!(gives_only(&data, &stream[..start + inner.len()]));
+    for stream in [stream, as_records_of_one_byte(&data)] {
+        let start = stream.windows(inner.len()).position(|bytes| bytes == inner).unwrap();
+        for end in [start + inner.len(), stream.len() - 99] {
+            assert!(gives_only(&data, &stream[..end]));
+        }
+    }
 }
 
 #[test]

@@ -11,21 +11,33 @@ use std::ops::Range;
 const COPIES_FIELDS_BYTES: u64 = 6;
 /// What a copy takes in the string before the literals, if its lengths need no extras.
 const MAX_COPY_BYTES: u64 = 5;
-/// Bounds the work for each damage. Any later part may hold literals.
+/// What stands before the parts of a records body that holds its bytes in order and unchanged: a
+/// stride of 1, no head, plane 0 and no filter.
+const PLAIN_RECORDS_FIELDS: [u8; 4] = [0; 4];
+/// Bounds the work for each damage. Any later part may hold data as it is.
 const MAX_PARTS: usize = 256;
 
 /// A block whose header is whole, and says that it keeps bytes as they are.
 pub struct Host {
     pub block: Block,
-    /// The parts of its body that hold no literals as they are.
+    /// The parts of its body that hold no data as it is.
     opaque: Vec<Range<u64>>,
 }
 
 impl Host {
     pub fn of(block: Block, window: &mut Window<impl Read>) -> Option<Self> {
+        let body: u64 = block.body_offset();
         let opaque: Vec<Range<u64>> = match block.kind {
             Kind::Stored if block.stored_length == block.decoded_length => Vec::new(),
-            Kind::Copies => opaque_parts(&block, window),
+            Kind::Copies => {
+                let literals_start: u64 = little_endian(window.get(body, 3)) * MAX_COPY_BYTES;
+                opaque_parts(window, body + COPIES_FIELDS_BYTES..body_end(&block), literals_start)
+            }
+            Kind::Records
+                if window.get(body, PLAIN_RECORDS_FIELDS.len()) == PLAIN_RECORDS_FIELDS =>
+            {
+                opaque_parts(window, body + PLAIN_RECORDS_FIELDS.len() as u64..body_end(&block), 0)
+            }
             _ => return None,
         };
         Some(Self { block, opaque })
@@ -43,12 +55,15 @@ fn body_end(block: &Block) -> u64 {
     block.body_offset() + block.stored_length as u64
 }
 
-/// The parts of a copies body that are coded, or that end before the literals. It hops from part to
-/// part for as long as their headers make sense.
-fn opaque_parts(block: &Block, window: &mut Window<impl Read>) -> Vec<Range<u64>> {
-    let copy_count: u64 = little_endian(window.get(block.body_offset(), 3));
+/// The parts in these `bytes` of the stream that are coded, or that end by `data_start` in their
+/// string. It hops from part to part for as long as their headers make sense.
+fn opaque_parts(
+    window: &mut Window<impl Read>,
+    bytes: Range<u64>,
+    data_start: u64,
+) -> Vec<Range<u64>> {
     let mut opaque: Vec<Range<u64>> = Vec::new();
-    let mut offset: u64 = block.body_offset() + COPIES_FIELDS_BYTES;
+    let mut offset: u64 = bytes.start;
     let mut string_bytes: u64 = 0;
     for _ in 0..MAX_PARTS {
         let header: Option<&[u8; parts::HEADER_BYTES]> =
@@ -57,11 +72,11 @@ fn opaque_parts(block: &Block, window: &mut Window<impl Read>) -> Vec<Range<u64>
         let is_any = |kinds: &[Kind]| kinds.iter().any(|&kind| header[0] == kind as u8);
         let is_coded = is_any(&[Kind::Context, Kind::Lengths, Kind::Run]);
         let end: u64 = offset + parts::HEADER_BYTES as u64 + little_endian(&header[4..]);
-        if end > body_end(block) || !(is_coded || is_any(&[Kind::Stored, Kind::Sparse])) {
+        if end > bytes.end || !(is_coded || is_any(&[Kind::Stored, Kind::Sparse])) {
             break;
         }
         string_bytes += little_endian(&header[1..4]);
-        if is_coded || string_bytes <= copy_count * MAX_COPY_BYTES {
+        if is_coded || string_bytes <= data_start {
             opaque.push(offset..end);
         }
         offset = end;

@@ -301,8 +301,8 @@ impl<'a, R: Read> Search<'a, R> {
         (is_tied || is_plausible).then_some(Finding::Anchor(anchor))
     }
 
-    /// A stored block, or the literals of a copies block, can hold another hufz stream, whose blocks
-    /// are sound but are not our data.
+    /// A stored block, or a stored part of another, can hold another hufz stream, whose blocks are
+    /// sound but are not our data.
     /// Returns `anchor` or a better one, or else the offset at which to search on.
     fn vet(&mut self, anchor: Anchor) -> Result<Anchor, u64> {
         if anchor.is_tied || *self.looked_ahead > 4 * self.window.end() + (1 << 16) {
