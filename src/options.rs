@@ -110,7 +110,7 @@ pub enum Algorithm {
     Adaptive,
     /// The adaptive coder of Faller, Gallager and Knuth.
     Fgk,
-    /// Up to 32 tables to a block, chosen by the previous byte.
+    /// Up to 32 tables to a block, chosen by the previous byte, and no copies.
     Context,
 }
 
@@ -118,9 +118,11 @@ pub enum Algorithm {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Level {
-    /// Quicker codes, and no search for numbers beyond their size of 2, 4 or 8 bytes: `hufz -1`.
+    /// Quicker codes, no copies, and no search for numbers beyond their size of 2, 4 or 8 bytes:
+    /// `hufz -1`.
     Fast,
-    /// Finds numbers and their type, and starts a new block where the data changes.
+    /// Copies repeated strings, finds numbers and their type, and starts a new block where the data
+    /// changes.
     #[default]
     Default,
     /// The shortest codes, a longer search, and tables chosen by the previous byte: `hufz --best`.

@@ -34,7 +34,7 @@ const EDITIONS: [(&str, Edition); 4] =
     [("1", Edition::First), ("2", Edition::Second), ("3", Edition::Third), ("4", Edition::Fourth)];
 
 const DESCRIPTION: &str = "\
-Compress numbers with Huffman codes, very fast and with no hint of their type.
+Compress text and numbers with Huffman codes, very fast.
 
 Each FILE is replaced by FILE.hz, or the reverse with -d. With no FILE, or with -, hufz filters \
 standard input to standard output. Called as unhufz it implies -d, and as hzcat, -dc.";
@@ -71,9 +71,9 @@ fn level_flag((id, _): (&'static str, Level)) -> Arg {
     let flag = Arg::new(id).short(id.chars().next()).action(ArgAction::SetTrue);
     match id {
         "1" => {
-            flag.long("fast").help("Compress faster, with no search for numbers; -2 is the same")
+            flag.long("fast").help("Compress faster, with no search for repeats or numbers; -2 is the same")
         }
-        "6" => flag.help("Find numbers and their type; the default, and -3 to -5 are the same"),
+        "6" => flag.help("Copy repeated strings, and find numbers and their type; the default, and -3 to -5 are the same"),
         "9" => flag
             .long("best")
             .help("Compress smaller and several times slower; -7 and -8 are the same"),
@@ -85,7 +85,7 @@ pub fn command() -> Command {
     Command::new("hufz")
         .bin_name("hufz")
         .version(env!("CARGO_PKG_VERSION"))
-        .about("Compress numbers with Huffman codes, very fast and with no hint of their type")
+        .about("Compress text and numbers with Huffman codes, very fast")
         .long_about(DESCRIPTION)
         .after_help(EXIT_STATUS)
         .args_override_self(true)
