@@ -1,6 +1,7 @@
-//! A very fast Huffman compressor for numbers, with a checked and specified format.
+//! A fast Huffman compressor for text, archives and numbers, with a checked and specified format.
 //!
-//! It finds columns, signals, images and model weights in any bytes, with no hint of their type.
+//! It copies repeated strings, and finds columns, signals, images and model weights in any bytes,
+//! with no hint of their type.
 //!
 //! | To compress | To decompress | |
 //! | --- | --- | --- |
@@ -33,7 +34,7 @@
 //! | Module | Job |
 //! | --- | --- |
 //! | `stream` | Whole streams: in memory, over `Read` and `Write`, and on several threads |
-//! | `plan` | The encoder's choices: where to split, which numbers, which codes |
+//! | `plan` | The encoder's choices: where to split, which numbers or copies, which codes |
 //! | `format` | Bytes to and from values, as `spec/FORMAT.md` defines them |
 //! | `kernel` | The hot loops, for each kind of processor |
 //! | `huffman` | Histograms, trees, codes and the adaptive coders |

@@ -10,7 +10,7 @@ const CHARACTER_WIDTH: f64 = 6.0;
 const DOT_RADIUS: f64 = 4.0;
 
 fn x_of(size_percent: f64) -> f64 {
-    ((size_percent - 40.0) / 65.0).clamp(0.0, 1.0) * PLOT_WIDTH
+    ((size_percent - 20.0) / 85.0).clamp(0.0, 1.0) * PLOT_WIDTH
 }
 
 /// From 10 to 20,000 MB/s, by the logarithm.
@@ -70,7 +70,7 @@ fn panel(index: usize, title: &str, rows: &[Row]) -> String {
         svg += &format!("<path d='M0 {y:.0}h{PLOT_WIDTH}' stroke='#ddd'/>\n");
         svg += &text(-6.0, y + 4.0, "text-anchor='end'", &speed.to_string());
     }
-    for size in (40..=100).step_by(10) {
+    for size in (20..=100).step_by(10) {
         let x: f64 = x_of(size.into());
         svg += &format!("<path d='M{x:.0} 0v{PLOT_HEIGHT}' stroke='#ddd'/>\n");
         svg += &text(x, PLOT_HEIGHT + 16.0, "text-anchor='middle'", &format!("{size}%"));

@@ -26,13 +26,14 @@ const fn tool(
     Tool { name, compress, decompress, suffix, package }
 }
 
-const TOOLS: [Tool; 9] = [
+const TOOLS: [Tool; 10] = [
     tool("cat", &["cat"], &["cat"], "copy", "coreutils"),
     tool("hufz -1", &[HUFZ, "-1c"], &[HUFZ, "-dc"], "hz", ""),
     tool("hufz", &[HUFZ, "-c"], &[HUFZ, "-dc"], "hz", ""),
     tool("hufz --best", &[HUFZ, "-9c"], &[HUFZ, "-dc"], "hz", ""),
     tool("lz4 -1", &["lz4", "-1c"], &["lz4", "-dc"], "lz4", "lz4"),
     tool("zstd -1", &["zstd", "-1qc", "-T0"], &["zstd", "-dqc"], "zst", "zstd"),
+    tool("zstd -6", &["zstd", "-6qc", "-T0"], &["zstd", "-dqc"], "zst", "zstd"),
     tool("igzip -1", &["igzip", "-1", "-c", "-T", "2"], &["igzip", "-dc"], "gz", "isal"),
     tool("pigz -H", &["pigz", "-Hc"], &["pigz", "-dc"], "gz", "pigz"),
     tool("gzip -1", &["gzip", "-1c"], &["gzip", "-dc"], "gz", "gzip"),

@@ -42,12 +42,6 @@ pub fn print(inputs: &Inputs) -> io::Result<()> {
     let first_mapped: PathBuf = inputs.prefix(&inputs.tenfold, FIRST_MAPPED_BYTES)?;
     for (way, flag, input) in ways {
         let with = |option: &str| on_file(&[HUFZ, flag, option], input);
-        let cat: Job = on_file(&["cat"], &inputs.tenfold);
-        let floor: f64 = if flag == "-c" { 0.2 } else { 0.35 };
-        compare(&format!("{way} from a file, against `cat`"), floor, with("-T0"), cat, 15)?;
-        let piped = |words: &[&str], input: &Path| Job::new(words, input, Feed::Pipe);
-        let (ours, cat) = (piped(&[HUFZ, flag], input), piped(&["cat"], &inputs.tenfold));
-        compare(&format!("{way} from `cat`, against `cat f \\| cat`"), 0.55, ours, cat, 15)?;
         compare(&format!("{way}, two threads against one"), 1.6, with("-T2"), with("-T1"), 15)?;
         compare(
             &format!("{way}, mapped against `--no-mmap`"),
@@ -71,31 +65,24 @@ pub fn print(inputs: &Inputs) -> io::Result<()> {
 
 fn against_peers(inputs: &Inputs, packed: &Path) -> io::Result<()> {
     let data: &Path = &inputs.tenfold;
-    let lz4: PathBuf = pack(&["lz4", "-1c"], data, "lz4")?;
-    let ours: Job = on_file(&[HUFZ, "-c"], data);
-    compare(
-        "Compress from a file, against `lz4 -1`",
-        3.0,
-        ours,
-        on_file(&["lz4", "-1c"], data),
-        7,
-    )?;
-    let ours: Job = on_file(&[HUFZ, "-dc"], packed);
-    compare(
-        "Decompress from a file, against `lz4 -d`",
-        2.0,
-        ours,
-        on_file(&["lz4", "-dc"], &lz4),
-        7,
-    )?;
+    let zstd: [&str; 3] = ["zstd", "-1qc", "--single-thread"];
+    let zstd_packed: PathBuf = pack(&zstd, data, "zst")?;
+    for (ours, theirs) in [("-T1", "--single-thread"), ("-T2", "-T2")] {
+        let what = format!("Compress with `{ours}`, against `zstd -1 {theirs}`");
+        let zstd: Job = on_file(&["zstd", "-1qc", theirs], data);
+        compare(&what, 1.1, on_file(&[HUFZ, "-c", ours], data), zstd, 7)?;
+        let what = format!("Decompress with `{ours}`, against `zstd -d`");
+        let zstd: Job = on_file(&["zstd", "-dqc"], &zstd_packed);
+        compare(&what, 1.6, on_file(&[HUFZ, "-dc", ours], packed), zstd, 7)?;
+    }
 
     let (best, zstd): (&[&str], &[&str]) =
-        (&[HUFZ, "-9c", "-T1"], &["zstd", "-1qc", "--single-thread"]);
-    let what = "`--best -T1`, against `zstd -1 --single-thread`";
-    compare(what, 1.0, on_file(best, data), on_file(zstd, data), 7)?;
+        (&[HUFZ, "-9c", "-T1"], &["zstd", "-6qc", "--single-thread"]);
+    let what = "`--best -T1`, against `zstd -6 --single-thread`";
+    compare(what, 0.5, on_file(best, data), on_file(zstd, data), 3)?;
     let ours: Job = on_file(&[HUFZ, "-dc", "-T1"], &pack(best, data, "best")?);
     let theirs: Job = on_file(&["zstd", "-dqc"], &pack(zstd, data, "zst")?);
-    compare("Decompress `--best` with `-T1`, against `zstd -d`", 0.8, ours, theirs, 7)?;
+    compare("Decompress `--best` with `-T1`, against `zstd -d`", 1.1, ours, theirs, 7)?;
 
     let Some(prose) = &inputs.prose else { return Ok(()) };
     let (adaptive, gzip): (&[&str], Job) =

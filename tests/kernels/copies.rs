@@ -186,7 +186,7 @@ enum Finder {
 fn parsed(cpu: Cpu, finder: Finder, hashed_bytes: usize, data: &[u8], ends: &[usize]) -> Owned {
     let (mut fast, mut lazy, mut parse) = <(FastFinder, LazyFinder, Parse)>::default();
     fast.restart(data.len(), hashed_bytes);
-    lazy.restart(data.len(), hashed_bytes);
+    lazy.restart(data.len(), hashed_bytes, 32);
     parse.restart(data.len());
     for &end in ends {
         match finder {

@@ -4,7 +4,7 @@
 //! newest first, and fills one cache line. One subtraction over the row gives all its distances, so
 //! unlike a hash chain it bounds the search, and no load waits for another.
 //!
-//! Each candidate and both recent distances are measured, and ranked by the bits that they save. The
+//! Each candidate and both recent distances are measured, and ranked by what they save over literals. The
 //! best is held back while one of the next two positions has a better one.
 
 use super::matching::{self, Block, Comparer, Hasher, MAX_BLOCK_BYTES, Match, WORD_BYTES};
@@ -26,15 +26,17 @@ const GOOD_LENGTH: usize = 64;
 /// Only this many positions at each end of a copy are entered. Its source has the others.
 const ENTERED_BYTES: usize = 16;
 
-/// What a byte of a match saves, in bits. All the costs here were measured on text and programs.
-const BYTE_BITS: i32 = 5;
-/// What a copy costs with a recent distance, and with a new one beside its logarithm.
-const RECENT_BITS: i32 = 1;
-const NEW_BITS: i32 = 4;
-/// A match that saves less than this is left as literals.
-const MIN_GAIN_BITS: i32 = 3;
+/// Costs are in this fraction of a bit. Those below were measured on text, tables and programs.
+pub const COST_UNIT: u32 = 4;
+/// What a copy costs with a recent distance,
+const RECENT_COST: u32 = 3 * COST_UNIT;
+/// and with a new one, beside the logarithm of that.
+const NEW_COST: u32 = 6 * COST_UNIT;
 /// A later match must save this much more for each literal that it leaves before it.
-const DELAY_BITS: i32 = 3;
+const DELAY_COST: u32 = COST_UNIT;
+/// Literals are taken to cost at least this. Where they are cheaper, the cheapest are those that
+/// copies take away.
+const MIN_LITERAL_COST: u32 = 3 * COST_UNIT;
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
@@ -45,11 +47,14 @@ struct Row([u32; ROW_ENTRIES]);
 pub struct LazyFinder {
     hasher: Hasher,
     table: Vec<Row>,
+    literal_cost: u32,
 }
 
 impl LazyFinder {
     /// Starts a block of at most `max_bytes`, in which it will find strings of `hashed_bytes` or more.
-    pub fn restart(&mut self, max_bytes: usize, hashed_bytes: usize) {
+    /// A literal there takes about `literal_cost`.
+    pub fn restart(&mut self, max_bytes: usize, hashed_bytes: usize, literal_cost: u32) {
+        self.literal_cost = literal_cost.clamp(MIN_LITERAL_COST, 8 * COST_UNIT);
         let rows: usize = (2 * max_bytes / ROW_ENTRIES).next_power_of_two().clamp(2, MAX_ROWS);
         self.hasher = Hasher::new(hashed_bytes, rows);
         self.table.clear();
@@ -61,29 +66,34 @@ impl Finder for LazyFinder {
     #[inline(always)]
     fn find<C: Comparer>(&mut self, block: Block<C>, start: usize, recorder: &mut Recorder) {
         assert!(!self.table.is_empty(), "it has been started");
-        Search { block, hasher: self.hasher, table: &mut self.table }.run(start, recorder);
+        let Self { hasher, literal_cost, .. } = *self;
+        Search { block, hasher, table: &mut self.table, literal_cost }.run(start, recorder);
     }
 }
 
-/// The bits that a match saves, above its length and its distance, so that one comparison ranks two.
+/// What a match saves, above its length and its distance, so that one comparison ranks two.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Candidate(i64);
+struct Candidate(u64);
 
 impl Candidate {
     const NONE: Self = Self(0);
     /// Enough for any length or distance, since both are less than the block's.
     const FIELD_BITS: u32 = MAX_BLOCK_BYTES.ilog2();
+    /// The gain counts at most so many bytes, so that it fits the other bits.
+    const MAX_COUNTED_BYTES: usize = 1 << 16;
 
+    /// For a match that would be a copy of `cost`, or literals of `literal_cost` each.
     #[inline(always)]
-    fn new(length: usize, distance: usize, cost_bits: i32) -> Self {
-        let gain_bits: i32 = BYTE_BITS * length as i32 - cost_bits;
-        let fields = (length as i64) << Self::FIELD_BITS | distance as i64;
-        let candidate = Self(i64::from(gain_bits) << (2 * Self::FIELD_BITS) | fields);
+    fn new(length: usize, distance: usize, cost: u32, literal_cost: u32) -> Self {
+        let as_literals: u32 = literal_cost * length.min(Self::MAX_COUNTED_BYTES) as u32;
+        let gain = u64::from(as_literals.saturating_sub(cost));
+        let fields = (length as u64) << Self::FIELD_BITS | distance as u64;
+        let candidate = Self(gain << (2 * Self::FIELD_BITS) | fields);
         std::hint::select_unpredictable(length >= MIN_COPY_BYTES, candidate, Self::NONE)
     }
 
-    fn gain_bits(self) -> i32 {
-        (self.0 >> (2 * Self::FIELD_BITS)) as i32
+    fn gain(self) -> u32 {
+        (self.0 >> (2 * Self::FIELD_BITS)) as u32
     }
 
     fn length(self) -> usize {
@@ -100,6 +110,7 @@ struct Search<'a, C> {
     /// It gives rows of `table`.
     hasher: Hasher,
     table: &'a mut [Row],
+    literal_cost: u32,
 }
 
 impl<C: Comparer> Search<'_, C> {
@@ -114,7 +125,7 @@ impl<C: Comparer> Search<'_, C> {
             while position < limit {
                 let (mut start, mut best) = (position, self.best_at(position, recorder.recent));
                 position += 1;
-                if best.gain_bits() < MIN_GAIN_BITS {
+                if best.gain() == 0 {
                     let literal_length: usize = start - recorder.copies_end;
                     let word: u64 = self.block.word(start);
                     position += matching::skipped_bytes(literal_length, BYTES_PER_SKIP, word);
@@ -122,8 +133,8 @@ impl<C: Comparer> Search<'_, C> {
                 }
                 while position < limit.min(start + 1 + LOOKAHEAD) && best.length() < GOOD_LENGTH {
                     let later: Candidate = self.best_at(position, recorder.recent);
-                    let delay_bits: i32 = DELAY_BITS * (position - start) as i32;
-                    if later.gain_bits() > best.gain_bits() + delay_bits {
+                    let delay_cost: u32 = DELAY_COST * (position - start) as u32;
+                    if later.gain() > best.gain() + delay_cost {
                         (start, best) = (position, later);
                     }
                     position += 1;
@@ -164,13 +175,13 @@ impl<C: Comparer> Search<'_, C> {
             let mut best = Candidate::NONE;
             for distance in recent {
                 let length: usize = self.block.match_length(position, distance);
-                best = best.max(Candidate::new(length, distance, RECENT_BITS));
+                best = best.max(Candidate::new(length, distance, RECENT_COST, self.literal_cost));
             }
             while hits != 0 {
                 let distance: u32 = distances[hits.trailing_zeros() as usize % ROW_ENTRIES];
-                let cost_bits: i32 = NEW_BITS + (distance | 1).ilog2() as i32;
+                let cost: u32 = NEW_COST + COST_UNIT * (distance | 1).ilog2();
                 let length: usize = self.block.match_length(position, distance as usize);
-                best = best.max(Candidate::new(length, distance as usize, cost_bits));
+                best = best.max(Candidate::new(length, distance as usize, cost, self.literal_cost));
                 hits &= hits - 1;
             }
             best

@@ -10,12 +10,13 @@ use super::bid::Bid;
 use super::effort::{Effort, Finder};
 use super::parts::{Cuts, PartWriter};
 use super::price::Estimate;
+use super::price::rates::RATE_BYTES;
 use super::trace;
 use crate::format::block::{self, Kind};
 use crate::format::copies;
 use crate::huffman::histogram::Histogram;
 use crate::kernel::copies::fast::FastFinder;
-use crate::kernel::copies::lazy::LazyFinder;
+use crate::kernel::copies::lazy::{self, LazyFinder};
 use crate::kernel::copies::matching::WORD_BYTES;
 use crate::kernel::copies::parse::Parse;
 use crate::kernel::copies::{MIN_COPY_BYTES, Sections};
@@ -28,8 +29,8 @@ use std::ops::Range;
 const SAMPLE_BYTES: usize = 2 << 10;
 /// in data of at least this length.
 const MIN_SAMPLED_BYTES: usize = 16 << 10;
-/// Less data is taken for text, in which 2 literals take 9 bits.
-const TEXT_RATE: (u64, u64) = (2, 9);
+/// Less data is taken for text, at 4.5 bits a byte.
+const TEXT_RATE: u64 = 9 * RATE_BYTES / 2;
 /// More zeros in that sample are padding, which is copied anyway, and would make literals seem cheap.
 const MAX_COUNTED_ZEROS: u32 = 128;
 
@@ -81,30 +82,29 @@ impl CopySearch {
 
     /// Starts the finder for the open block, which may come to take all of `rest`.
     fn begin(&mut self, rest: &[u8]) {
-        let (max_bytes, hashed_bytes) = (rest.len(), self.paying_bytes(rest));
+        let rate: u64 = self.literal_rate(rest);
+        // The cheaper literals are, the longer a string must be to pay for a copy.
+        let copy_bits = u64::from(self.effort.copy_bits + rest.len().ilog2());
+        let hashed_bytes =
+            ((copy_bits * RATE_BYTES / rate) as usize).clamp(MIN_COPY_BYTES, WORD_BYTES);
+        let literal_cost = (rate * u64::from(lazy::COST_UNIT) / RATE_BYTES) as u32;
         match self.effort.finder {
-            Finder::Fast => self.fast.restart(max_bytes, hashed_bytes),
-            Finder::Lazy => self.lazy.restart(max_bytes, hashed_bytes),
+            Finder::Fast => self.fast.restart(rest.len(), hashed_bytes),
+            Finder::Lazy => self.lazy.restart(rest.len(), hashed_bytes, literal_cost),
         }
-        self.parse.restart(max_bytes);
+        self.parse.restart(rest.len());
         self.has_begun = true;
     }
 
-    /// The length from which a string in `data` pays for a copy. The cheaper literals are, the
-    /// longer it must be.
-    fn paying_bytes(&self, data: &[u8]) -> usize {
-        let copy_bits = u64::from(self.effort.copy_bits + data.len().ilog2());
-        let (bytes, bits) =
-            if data.len() < MIN_SAMPLED_BYTES { TEXT_RATE } else { self.literal_rate(data) };
-        ((copy_bits * bytes / bits) as usize).clamp(MIN_COPY_BYTES, WORD_BYTES)
-    }
-
-    /// Some bytes, and the bits that so many literals of `data` take.
-    fn literal_rate(&self, data: &[u8]) -> (u64, u64) {
+    /// The bits that `RATE_BYTES` literals of `data` would take: at least 1.
+    fn literal_rate(&self, data: &[u8]) -> u64 {
+        if data.len() < MIN_SAMPLED_BYTES {
+            return TEXT_RATE;
+        }
         let mut counts: Histogram = count::of_one_in(self.cpu, data.len() / SAMPLE_BYTES, data);
         counts[0] = counts[0].min(MAX_COUNTED_ZEROS);
         let Estimate { total, payload_bits, .. } = Estimate::of(self.cpu, &counts);
-        (total, payload_bits.max(1))
+        (payload_bits * RATE_BYTES / total).max(1)
     }
 
     /// Grows the open block up to `end`, and returns how many of its bytes are copied.
