@@ -21,8 +21,8 @@ const PREFETCH_LEAD: usize = 8;
 const BYTES_PER_SKIP: usize = 256;
 /// So many positions after a match are searched for a better one,
 const LOOKAHEAD: usize = 2;
-/// unless it is this long.
-const GOOD_LENGTH: usize = 64;
+/// unless it is this long. In logs, a later match often gains a whole line.
+const GOOD_LENGTH: usize = 256;
 /// Only this many positions at each end of a copy are entered. Its source has the others.
 const ENTERED_BYTES: usize = 16;
 
