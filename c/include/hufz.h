@@ -1,4 +1,4 @@
-// hufz: a very fast lossless compressor for arrays and other numeric data. For C99 and C++.
+// hufz: a very fast lossless compressor for text, archives and numbers. For C99 and C++.
 //
 // A frame is what one call to compress makes, and a stream is one or more frames, joined.
 //

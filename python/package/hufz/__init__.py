@@ -1,4 +1,4 @@
-"""A very fast lossless compressor for arrays, model weights and other numeric data.
+"""A very fast lossless compressor for text, arrays and model weights.
 
     >>> import hufz
     >>> hufz.decompress(hufz.compress(b"ABRACADABRA"))
