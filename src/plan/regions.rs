@@ -18,6 +18,8 @@ const CELL_BYTES: usize = 32 << 10;
 const TRIM_BYTES: usize = 1 << 10;
 /// If so many cells from all over a chunk hold numbers, the others are not judged.
 const FIRST_CELLS: usize = 3;
+/// A chunk is taken for an archive of compressed files if over one cell in this many is noise.
+const ARCHIVE_NOISE_DIVISOR: usize = 4;
 
 /// A cell is judged by so many groups of bytes, at each lag that a record can have.
 const GROUPS: usize = 16;
@@ -54,8 +56,8 @@ impl<'a> Regions<'a> {
         Self { cpu, chunk, cells: u64::MAX, trims_text: false }
     }
 
-    /// Those that may hold numbers, unless that is all of `chunk`. Where `copies_gain`, they must
-    /// look like numbers. Elsewhere it is enough that they are neither text nor noise.
+    /// Those that may hold numbers, unless that is all of `chunk`. Where `copies_gain`, and among
+    /// compressed files, they must look like numbers. Elsewhere they need only be neither text nor noise.
     pub fn of(cpu: Cpu, chunk: &'a [u8], copies_gain: impl FnOnce() -> bool) -> Option<Self> {
         let count: usize = chunk.len() / CELL_BYTES;
         let content = |index: usize| {
@@ -68,20 +70,23 @@ impl<'a> Regions<'a> {
         if count == 0 || first.all(|index| content(index) == Content::Numbers) {
             return None;
         }
-        let (mut numbers, mut others): (u64, u64) = (0, 0);
+        let (mut numbers, mut others, mut noise): (u64, u64, u64) = (0, 0, 0);
         for index in 0..count {
             match content(index) {
                 Content::Numbers => numbers |= 1 << index,
                 Content::Other => others |= 1 << index,
-                Content::Text | Content::Noise => {}
+                Content::Noise => noise |= 1 << index,
+                Content::Text => {}
             }
         }
         // Among many numbers, the cells that show none probably hold some too.
         let is_mostly_numbers: bool = 2 * numbers.count_ones() as usize > count;
-        let marked: u64 = if is_mostly_numbers || others == 0 || !copies_gain() {
-            numbers | others
+        let is_archive: bool = ARCHIVE_NOISE_DIVISOR * noise.count_ones() as usize > count;
+        let marked: u64 = if !is_mostly_numbers && (is_archive || others != 0 && copies_gain()) {
+            // There a lone cell is usually padding, or a short table that does not pay for a cut.
+            numbers & (numbers << 1 | numbers >> 1)
         } else {
-            numbers
+            numbers | others
         };
         // Numbers start and end somewhere in the cells beside them.
         let cells: u64 = marked | marked << 1 | marked >> 1;
@@ -174,5 +179,16 @@ mod tests {
         assert!(Regions::of(Cpu::PORTABLE, &numbers, || true).is_none());
         let noise: Vec<u8> = (0..100_000).map(noise).collect();
         assert_eq!(Regions::of(Cpu::PORTABLE, &noise, || false).unwrap().count(), 0);
+    }
+
+    #[test]
+    fn among_compressed_files_only_long_stretches_of_numbers_are_searched() {
+        let byte = |at: usize| match at / CELL_BYTES {
+            3 | 10 | 11 if at % 4 == 3 => 60,
+            _ => noise(at),
+        };
+        let chunk: Vec<u8> = (0..16 * CELL_BYTES).map(byte).collect();
+        let mut found = Regions::of(Cpu::PORTABLE, &chunk, || false).unwrap();
+        assert_eq!((found.next(), found.next()), (Some(9 * CELL_BYTES..13 * CELL_BYTES), None));
     }
 }
