@@ -65,11 +65,7 @@ fn each_file_has_the_size_in_the_table() {
             for (mean, percent) in means.iter_mut().zip(percents) {
                 *mean += percent / paths.len() as f64;
             }
-            if folder != "faults"
-                && LEVEL_PAIRS
-                    .iter()
-                    .any(|&(default, best)| percents[best] > percents[default] + 0.1)
-            {
+            if LEVEL_PAIRS.iter().any(|&(default, best)| percents[best] > percents[default] + 0.1) {
                 larger_at_best.push(name.to_owned());
             }
         }

@@ -46,10 +46,14 @@ pub struct Effort {
 
     /// Samples of numbers are this many times as large as by default.
     pub sample_factor: usize,
+    /// Such a sample has at most this many groups of windows, which the kernels limit to 32.
+    pub max_sample_groups: usize,
     /// Borders between numbers are sought between cells of this length.
     pub cell_bytes: usize,
     /// Rows are sought up to a length at which a piece still has this many.
     pub min_rows: usize,
+    /// The search for numbers may spend this much of its `Budget` on each byte.
+    pub work_per_byte: u64,
 }
 
 /// The match finders of `kernel::copies`.
@@ -95,7 +99,7 @@ impl Effort {
         ..Self::DEFAULT
     };
 
-    const DEFAULT: Self = Self {
+    pub const DEFAULT: Self = Self {
         has_search: true,
         tries_adaptive: true,
         is_thorough: false,
@@ -125,8 +129,10 @@ impl Effort {
             Sampling { below_bytes: usize::MAX, piece_bytes: 64 * KIB, ratio: 32 },
         ],
         sample_factor: 1,
+        max_sample_groups: 4,
         cell_bytes: 4 * KIB,
         min_rows: 8,
+        work_per_byte: 8,
     };
 
     const BEST: Self = Self {
@@ -147,8 +153,10 @@ impl Effort {
             Sampling { below_bytes: usize::MAX, piece_bytes: 64 * KIB, ratio: 16 },
         ],
         sample_factor: 8,
+        max_sample_groups: 32,
         cell_bytes: KIB,
         min_rows: 3,
+        work_per_byte: 3,
         ..Self::DEFAULT
     };
 

@@ -127,8 +127,8 @@ fn short_input_splits_where_the_data_changes() {
 #[test]
 fn the_stride_can_be_forced() {
     let stream = hufz::compress(&numbers(2, 200_000), &Options::new().stride(Stride::One));
-    let [(block, body)] = crate::blocks(&stream)[..] else { panic!("not one block") };
-    assert_eq!((block.kind, body[0]), (Kind::Records, 0), "one plane");
+    let [(block, _)] = crate::blocks(&stream)[..] else { panic!("not one block") };
+    assert_eq!(block.kind, Kind::Tree, "no planes");
     let stream =
         hufz::compress(&prose(200_000), &Options::new().stride(Stride::Four).level(Level::Fast));
     assert_eq!(crate::blocks(&stream)[0].1[0], 4);

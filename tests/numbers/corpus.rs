@@ -1,10 +1,11 @@
 //! Real numbers: the same data in other shapes.
 
 use crate::support::{files_in, prose, real_data};
+use crate::third;
 use crate::{
     assert_start_hardly_matters, assert_start_matters_at_most, interleaved, percent, swapped,
 };
-use hufz::Options;
+
 use std::fs;
 
 /// The size of one number, and where one starts.
@@ -22,18 +23,8 @@ const GRIDS: [Option<NumberGrid>; 10] = {
 const FOLDERS: [&str; 4] = ["corpus/columns", "corpus/files", "corpus/numeric", "corpus/weights"];
 
 /// Files with close calls between two plans, which another sample decides the other way.
-const UNSTEADY: [&str; 10] = [
-    "can.h5",
-    "cps_controls.dta",
-    "eta-forecast.nc",
-    "homimp.sas7bdat",
-    "mug-exodus.nc",
-    "stations.nc",
-    "f32-echam-t.bin",
-    "f64-food-prices.bin",
-    "f64-icon-vertices.bin",
-    "i32-atlas.bin",
-];
+const UNSTEADY: [&str; 5] =
+    ["can.h5", "homimp.sas7bdat", "f32-echam-t.bin", "f32-meg.bin", "f64-icon-vertices.bin"];
 
 fn files(folder: &str) -> Vec<Vec<u8>> {
     files_in(&real_data(folder)).iter().map(|path| fs::read(path).unwrap()).collect()
@@ -43,9 +34,9 @@ fn files(folder: &str) -> Vec<Vec<u8>> {
 #[ignore = "needs HUFZ_DATA"]
 fn other_shapes_of_the_same_numbers_shrink_alike() {
     for (data, width) in files("corpus/numeric").iter().zip(GRIDS) {
-        let original = percent(data, &Options::new());
+        let original = percent(data, &third());
         let assert_alike = |variant: &[u8], name: &str| {
-            let found = percent(variant, &Options::new());
+            let found = percent(variant, &third());
             assert!(found <= original + 1.5, "{name}: {found} for {original}");
         };
         for header in [1, 2, 7, 2880] {
@@ -65,7 +56,7 @@ fn columns_shrink_in_chunks_and_in_the_other_byte_order() {
     for path in &paths {
         // A name starts with its type, such as f64.
         let bits: usize = path.file_name().unwrap().to_str().unwrap()[1..3].parse().unwrap();
-        let (data, options) = (fs::read(path).unwrap(), Options::new());
+        let (data, options) = (fs::read(path).unwrap(), third());
         let share =
             |chunk: &[u8]| percent(chunk, &options) * chunk.len() as f64 / data.len() as f64;
         let turned = swapped(&[&prose(279)[..], &data].concat(), 279, bits / 8);
@@ -87,8 +78,8 @@ fn halves_of_a_recording_shrink_alike_as_channels() {
         let data = fs::read(folder.join(name)).unwrap();
         let numbers = &data[if name.ends_with("wav") { 44 } else { 0 }..];
         let (first, second) = numbers.split_at(numbers.len() / record / 2 * record);
-        let found = percent(&interleaved(&[first, second], record), &Options::new());
-        assert!(found <= percent(&data, &Options::new()) + 1.5, "{name}: {found}");
+        let found = percent(&interleaved(&[first, second], record), &third());
+        assert!(found <= percent(&data, &third()) + 1.5, "{name}: {found}");
     }
 }
 

@@ -2,13 +2,13 @@
 
 use crate::signals::{Random, grid, little_endian, walk, weights};
 use crate::support::{noise, prose};
-use crate::{interleaved, percent, swapped};
-use hufz::{Edition, Level, Options};
+use crate::{interleaved, percent, swapped, third};
+use hufz::{Edition, Level};
 
 #[track_caller]
 fn assert_near(data: &[u8], ideal_percent: f64, case: impl std::fmt::Debug) {
     for level in [Level::Default, Level::Best] {
-        let found = percent(data, &Options::new().level(level));
+        let found = percent(data, &third().level(level));
         assert!(found < ideal_percent + 1.5, "{case:?}, {level:?}: {found} for {ideal_percent}");
     }
 }
@@ -104,7 +104,7 @@ fn alignments_and_types_may_change_within_a_chunk() {
         little_endian(&walk(1, 20_000, 1, 6), 8),
         weights(3, 30_000),
     ];
-    let apart = |part: &Vec<u8>| percent(part, &Options::new()) * part.len() as f64;
+    let apart = |part: &Vec<u8>| percent(part, &third()) * part.len() as f64;
     let data = parts.concat();
     assert_near(&data, parts.iter().map(apart).sum::<f64>() / data.len() as f64, "changes");
 }
@@ -112,9 +112,9 @@ fn alignments_and_types_may_change_within_a_chunk() {
 #[test]
 fn floats_gain_from_the_rotation() {
     let halves: Vec<u8> = weights(1, 200_000).chunks(4).flat_map(|it| [it[2], it[3]]).collect();
-    let planes = percent(&halves, &Options::new().edition(Edition::First));
+    let planes = percent(&halves, &third().edition(Edition::First));
     for data in [halves[1..].to_vec(), swapped(&halves, 0, 2), halves] {
-        assert!(percent(&data, &Options::new()) < planes - 0.4);
+        assert!(percent(&data, &third()) < planes - 0.4);
     }
 }
 
@@ -129,10 +129,10 @@ fn two_common_bytes_among_rare_ones_take_about_a_bit() {
 fn text_and_noise_are_not_taken_for_numbers() {
     let columns: String = (0..30_000).map(|line| format!("{line:08} {:6}\n", line * 3)).collect();
     for data in [prose(300_000), columns.into_bytes(), noise(300_000)] {
-        let first = hufz::compress(&data, &Options::new().edition(Edition::First));
-        assert!(hufz::compress(&data, &Options::new().edition(Edition::Second)) == first);
-        let plain = percent(&data, &Options::new().edition(Edition::First));
-        assert!((percent(&data, &Options::new()) - plain).abs() < 1.0);
+        let first = hufz::compress(&data, &third().edition(Edition::First));
+        assert!(hufz::compress(&data, &third().edition(Edition::Second)) == first);
+        let plain = percent(&data, &third().edition(Edition::First));
+        assert!((percent(&data, &third()) - plain).abs() < 1.0);
     }
 }
 

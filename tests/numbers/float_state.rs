@@ -4,6 +4,7 @@
 
 use crate::signals::walk;
 use crate::support::{MIB, files_in, in_repository};
+use crate::third;
 use hufz::__private::format::block::Kind;
 use hufz::__private::kernel::float_state;
 use hufz::{Compressor, Decoder, Decompressor, Encoder, Level, Options};
@@ -169,7 +170,7 @@ fn the_hosts_do_round_otherwise() {
 #[test]
 fn prices_come_back_in_every_host() {
     let data = column(price, &[]);
-    let stream = decimal_stream(&data, &Options::new());
+    let stream = decimal_stream(&data, &third());
     for host in Host::ALL {
         host.call(|| {
             // A reader that stops early never meets the frame's CRC.
@@ -211,13 +212,13 @@ fn the_hard_decimals_of_the_vectors_come_back_in_every_host() {
 #[test]
 fn whole_numbers_with_a_negative_zero_give_one_stream() {
     let data = column(|whole| whole as f64, &[(-0.0_f64).to_bits()]);
-    assert_every_host_writes(&decimal_stream(&data, &Options::new()), &data, &Options::new());
+    assert_every_host_writes(&decimal_stream(&data, &third()), &data, &third());
 }
 
 #[test]
 fn negative_decimals_that_were_rounded_toward_zero_give_one_stream() {
     let data = Host::TOWARD_ZERO.run(|| column(|cents| -(cents.abs() as f64 + 1.0) / 100.0, &[]));
-    assert_every_host_writes(&hufz::compress(&data, &Options::new()), &data, &Options::new());
+    assert_every_host_writes(&hufz::compress(&data, &third()), &data, &third());
 }
 
 #[test]
@@ -225,9 +226,9 @@ fn values_that_would_trap_give_one_stream() {
     let (signalling_nan, subnormal) = (0x7FF0_0000_0000_0001, 1);
     let data =
         column(price, &[f64::MAX.to_bits(), signalling_nan, f64::INFINITY.to_bits(), subnormal]);
-    assert_every_host_writes(&decimal_stream(&data, &Options::new()), &data, &Options::new());
+    assert_every_host_writes(&decimal_stream(&data, &third()), &data, &third());
 
-    let (start, best) = (&data[..64 << 10], Options::new().level(Level::Best));
+    let (start, best) = (&data[..64 << 10], third().level(Level::Best));
     assert_every_host_writes(&decimal_stream(start, &best), start, &best);
 
     let strays = [f32::MAX.to_bits(), 0x7F80_0001, 1];
@@ -237,7 +238,7 @@ fn values_that_would_trap_give_one_stream() {
     };
     let singles = walk(1, 20_000, 1, 8).into_iter().enumerate().map(single);
     let data: Vec<u8> = singles.flat_map(u32::to_le_bytes).collect();
-    assert_every_host_writes(&decimal_stream(&data, &Options::new()), &data, &Options::new());
+    assert_every_host_writes(&decimal_stream(&data, &third()), &data, &third());
 }
 
 #[test]
@@ -247,7 +248,7 @@ fn flags_that_the_host_had_raised_stay_raised() {
         black_box(black_box(1.0_f64) / black_box(0.0));
         assert_ne!(fetestexcept(ALL_EXCEPTIONS), 0);
         assert_state_is_kept(|| {
-            let stream = hufz::compress(&data, &Options::new());
+            let stream = hufz::compress(&data, &third());
             assert!(hufz::decompress(&stream, data.len()).unwrap() == data);
         });
     });

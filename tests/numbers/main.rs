@@ -3,6 +3,7 @@
 mod corpus;
 mod finding;
 mod float_state;
+mod hard_cases;
 mod loops;
 mod maps;
 mod options;
@@ -11,7 +12,12 @@ mod signals;
 mod support;
 mod whole_files;
 
-use hufz::Options;
+use hufz::{Edition, Options};
+
+/// The last edition without copies, which could hide what the search for numbers misses.
+fn third() -> Options {
+    Options::new().edition(Edition::Third)
+}
 
 /// The size in percent, once the data has come back.
 fn percent(data: &[u8], options: &Options) -> f64 {
@@ -33,9 +39,9 @@ fn assert_start_matters_at_most(
     points: f64,
     name: impl std::fmt::Debug,
 ) {
-    let whole = percent(data, &Options::new());
+    let whole = percent(data, &third());
     for dropped in [1, 2, 3, 5, 12, 77, 250, 333, 512, 701, 960, 1000] {
-        let found = percent(&data[dropped..], &Options::new());
+        let found = percent(&data[dropped..], &third());
         assert!(
             (found - whole).abs() < whole / divisor + points,
             "{name:?}, {dropped}: {found} for {whole}"

@@ -2,7 +2,7 @@
 
 use crate::signals::{Random, little_endian, walk};
 use crate::support::{columns, prose};
-use crate::{percent, swapped};
+use crate::{percent, swapped, third};
 use hufz::__private::format::block::Kind;
 use hufz::__private::kernel::numeric::dictionary::{ValueSet, first_slot};
 use hufz::{Edition, Level, Options};
@@ -42,9 +42,9 @@ fn each_map_is_found_in_either_byte_order_behind_any_header() {
         let most = 100.0 * 5.6 / (8 * size) as f64 + 3.0;
         for (data, header) in [(little.clone(), 0), (swapped(&little, 0, size), 279), (little, 3)] {
             let data = [prose(header), data].concat();
-            assert_eq!(first_map(&data, &Options::new()), Some((map_type, size)), "{header}");
+            assert_eq!(first_map(&data, &third()), Some((map_type, size)), "{header}");
             let [default, best] =
-                [Level::Default, Level::Best].map(|it| percent(&data, &Options::new().level(it)));
+                [Level::Default, Level::Best].map(|it| percent(&data, &third().level(it)));
             assert!(best <= default && default < most, "{map_type}, {size}: {default}");
         }
     }
@@ -53,18 +53,18 @@ fn each_map_is_found_in_either_byte_order_behind_any_header() {
 #[test]
 fn chunks_of_16_kib_are_mapped_and_a_true_hint_costs_nothing() {
     for data in columns(2 << 10) {
-        assert!(first_map(&data, &Options::new()).is_some());
-        let plain = percent(&data, &Options::new());
-        assert!(percent(&data, &Options::new().item_size(8)) <= plain);
-        assert!(percent(&data, &Options::new().record_size(8)) <= plain);
+        assert!(first_map(&data, &third()).is_some());
+        let plain = percent(&data, &third());
+        assert!(percent(&data, &third().item_size(8)) <= plain);
+        assert!(percent(&data, &third().record_size(8)) <= plain);
     }
 }
 
 #[test]
 fn the_fast_level_and_older_editions_have_no_maps() {
     for data in columns(10_000) {
-        assert_eq!(first_map(&data, &Options::new().level(Level::Fast)), None);
-        assert_eq!(first_map(&data, &Options::new().edition(Edition::Second)), None);
+        assert_eq!(first_map(&data, &third().level(Level::Fast)), None);
+        assert_eq!(first_map(&data, &third().edition(Edition::Second)), None);
     }
 }
 
@@ -107,7 +107,7 @@ fn strays_come_back_bit_for_bit_and_leave_the_map_in_place() {
     for (_, size, data) in walks(5).into_iter().chain(wide) {
         let data = with_strays(data, size);
         for data in [swapped(&data, 0, size), data] {
-            assert_eq!(first_map(&data, &Options::new()).map(|(_, size)| size), Some(size));
+            assert_eq!(first_map(&data, &third()).map(|(_, size)| size), Some(size));
         }
     }
 }
@@ -136,8 +136,8 @@ fn flush_to_zero_changes_no_byte() {
         little_endian(&walk(1, 8000, 1, 5).iter().map(|it| it.abs()).collect::<Vec<_>>(), 8);
     let strayed = walks(7).map(|(_, size, data)| with_strays(data, size));
     for data in strayed.iter().chain([&subnormals]) {
-        let stream = hufz::compress(data, &Options::new());
-        assert!(flushing_to_zero(|| hufz::compress(data, &Options::new())) == stream);
+        let stream = hufz::compress(data, &third());
+        assert!(flushing_to_zero(|| hufz::compress(data, &third())) == stream);
         assert!(flushing_to_zero(|| hufz::decompress(&stream, data.len())).unwrap() == *data);
     }
 }
@@ -155,6 +155,6 @@ fn values_that_collide_exhaust_the_hash_tables_steps_and_still_come_back() {
     let usual: Vec<i64> = colliding.iter().map(|it| it ^ 0x5A5A).collect();
     for (data, fits) in [(column(&usual), true), (column(&colliding), false)] {
         assert_eq!(ValueSet::default().number(8, &data, 6000, &mut [[0; 2]; 9000]).is_some(), fits);
-        assert!(percent(&data, &Options::new()) < 50.0);
+        assert!(percent(&data, &third()) < 50.0);
     }
 }

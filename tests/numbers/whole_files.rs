@@ -1,8 +1,8 @@
 //! Whole files: several arrays, long rows, many channels, and any start.
 
-use crate::percent;
 use crate::signals::{Random, grid, little_endian, walk, weights};
 use crate::support::{noise, prose};
+use crate::{percent, third};
 use hufz::{Level, Options};
 
 #[track_caller]
@@ -66,17 +66,17 @@ fn time_steps() -> Vec<u8> {
 
 #[test]
 fn a_smooth_signal_of_printable_bytes_is_no_text() {
-    (1..4).for_each(|seed| assert_at_most(&printable_signal(seed), Options::new(), 21.0));
+    (1..4).for_each(|seed| assert_at_most(&printable_signal(seed), third(), 21.0));
 }
 
 #[test]
 fn channels_with_a_gain_each_get_a_dictionary_field_by_field() {
-    (1..4).for_each(|seed| assert_at_most(&channels_with_gains(seed), Options::new(), 8.0));
+    (1..4).for_each(|seed| assert_at_most(&channels_with_gains(seed), third(), 8.0));
 }
 
 #[test]
 fn widened_floats_with_noise_in_the_last_bit_are_aligned_rightly() {
-    (1..9).for_each(|seed| assert_at_most(&widened_floats(seed), Options::new(), 8.0));
+    (1..9).for_each(|seed| assert_at_most(&widened_floats(seed), third(), 8.0));
 }
 
 #[test]
@@ -87,7 +87,7 @@ fn tiles_are_rows() {
         let bits =
             doubles((0..5000).map(|_| f64::from_bits(random.bits(63) as u64 ^ random.0 << 63)));
         for tile in [fractions, bits] {
-            assert_at_most(&tile.repeat(200), Options::new(), 5.0);
+            assert_at_most(&tile.repeat(200), third(), 5.0);
         }
     }
 }
@@ -99,7 +99,7 @@ fn unordered_codes_are_numbered_where_their_size_is_given() {
         let codes: Vec<i64> = (0..2000).map(|_| random.bits(16)).collect();
         let values: Vec<i64> =
             (0..200_000).map(|_| codes[random.bits(30) as usize % 2000]).collect();
-        assert_at_most(&little_endian(&values, 2), Options::new().item_size(2), 75.0);
+        assert_at_most(&little_endian(&values, 2), third().item_size(2), 75.0);
     }
 }
 
@@ -110,20 +110,19 @@ fn common_ids_get_the_first_entries() {
     let ids: Vec<i64> = (0..4096).map(|_| random.bits(15)).collect();
     let mut rank = || 4096_f64.powf(random.bits(30) as f64 / f64::from(1 << 30)) as usize;
     let values: Vec<i64> = (0..300_000).map(|_| ids[rank()]).collect();
-    assert_at_most(&little_endian(&values, 2), Options::new(), 100.0 * 10.2 / 16.0);
+    assert_at_most(&little_endian(&values, 2), third(), 100.0 * 10.2 / 16.0);
 }
 
 #[test]
 fn columns_of_one_type_are_told_apart() {
     // They have 14, 6, 12 and 9 bits for each 64.
-    (1..4)
-        .for_each(|seed| assert_at_most(&table(seed), Options::new(), 100.0 * 41.0 / 256.0 + 2.5));
+    (1..4).for_each(|seed| assert_at_most(&table(seed), third(), 100.0 * 41.0 / 256.0 + 2.5));
 }
 
 #[test]
 fn a_row_may_be_a_whole_time_step() {
     // A step has 2.5 bits for each value, and the first has 6.
-    assert_at_most(&time_steps(), Options::new(), 100.0 * 2.8 / 32.0 + 1.5);
+    assert_at_most(&time_steps(), third(), 100.0 * 2.8 / 32.0 + 1.5);
 }
 
 #[test]
@@ -131,7 +130,7 @@ fn values_may_be_narrower_than_the_record() {
     let [first, second] = [1, 2].map(|seed| walk(seed, 60_000, 1, 4));
     let pairs = first.iter().zip(&second).flat_map(|(&first, &second)| [first, second]);
     let data: Vec<u8> = pairs.flat_map(|it| ((it as f64 / 1000.0) as f32).to_le_bytes()).collect();
-    assert_at_most(&data, Options::new(), 100.0 * 4.0 / 32.0 + 1.5);
+    assert_at_most(&data, third(), 100.0 * 4.0 / 32.0 + 1.5);
 }
 
 #[test]

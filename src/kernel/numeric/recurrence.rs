@@ -1,6 +1,6 @@
 //! How many distinct values a column has: by a sample of them, or by a scan of all.
 
-use super::dictionary::{HASH_FACTOR, first_slot};
+use super::dictionary::{HASH_FACTOR, MAX_ENTRIES, first_slot};
 use super::values::{widen, with_size};
 use crate::huffman::logarithm::{LOG_FRACTION_BITS, log2};
 use crate::kernel::Cpu;
@@ -8,14 +8,32 @@ use std::hint::select_unpredictable;
 
 /// A sample has runs of this many neighbours, since some values recur only nearby.
 pub const RUN_VALUES: usize = 8;
+/// A census has this many slots for each value, so that few values share one.
+const SLOTS_PER_VALUE: usize = 8;
+/// So many values are tested for neighbours in their range, and more if they have only 16 bits.
+const TESTED_VALUES: usize = 128;
+const TESTED_SHORT_VALUES: usize = 512;
+/// A range has gaps if a value meets itself once more for every this many times that it meets a neighbour.
+const NEIGHBOURS_PER_GAP: usize = 3;
+
+/// A scan marks this many bins.
+const BINS: usize = 4096;
+/// It looks at no fewer distinct values than this, which leaves an error of about a twentieth.
+const MIN_MARKED_VALUES: usize = 256;
+/// It marks this many bins at a time.
+const LANES: usize = 32;
+/// Where at most one value in 2 to this power is looked at,
+const MIN_FOLDING_SHIFT: u32 = 5;
+/// only the least hash of this many marks a bin. That saves two fifths of the time, and loses at most
+/// a twentieth of the values.
+const FOLDED_VALUES: usize = 4;
+/// The natural logarithm of 2, in 1024ths.
+const LN_2: usize = 710;
 
 /// One of the distinct values in a sample.
 #[derive(Clone, Copy, Default)]
-pub struct Seen {
-    /// The value.
-    pub key: u64,
-    /// How often the sample has it.
-    pub count: u16,
+struct Seen {
+    key: u64,
     /// The runs that have it. Neighbours are often equal however many values there are.
     runs: u16,
     last_run: u16,
@@ -26,15 +44,14 @@ pub struct Seen {
 pub struct Census {
     /// The sample: whole runs, and fewer than 2^16 values.
     pub keys: Vec<u64>,
-    /// The values that it stands for.
-    pub count: usize,
+    /// The values that start a run, or differ from the one before them.
+    pub changes: usize,
     /// The sum of the distinct values in each run.
     pub in_runs: usize,
-    /// Whether they recur and leave gaps, so that sorting them may gain.
-    pub has_gaps: bool,
-    /// The values that just one run has, and just two.
-    once: usize,
-    twice: usize,
+    /// The values that just one run has,
+    pub once: usize,
+    /// and just two.
+    pub twice: usize,
     /// By hash: the place in `seen` of the last value that had it. Of two values that share a slot
     /// one may be listed twice, which is rare enough, and spares a branch for each value.
     slots: Vec<u16>,
@@ -43,133 +60,149 @@ pub struct Census {
 }
 
 impl Census {
-    /// Counts `keys`, which stand for `count` values. One that `is_short` has two bytes.
-    pub fn take(&mut self, count: usize, is_short: bool) {
+    /// Counts `keys`.
+    pub fn take(&mut self) {
         let Self { keys, slots, seen, .. } = self;
+        let slot_count = (SLOTS_PER_VALUE * keys.len()).next_power_of_two();
         slots.clear();
-        slots.resize((8 * keys.len()).next_power_of_two(), 0);
+        slots.resize(slot_count, 0);
         seen.clear();
         seen.resize(keys.len() + 1, Seen::default());
-        let (slot_count, mut distinct): (usize, usize) = (slots.len(), 0);
+        let (mut distinct, mut changes): (usize, usize) = (0, 0);
         for (run, keys) in (1..).zip(keys.as_chunks::<RUN_VALUES>().0) {
+            changes += 1 + keys.windows(2).filter(|pair| pair[0] != pair[1]).count();
             for &key in keys {
                 let slot: &mut u16 = &mut slots[first_slot(key, slot_count)];
                 let is_new = (*slot == 0) | (seen[usize::from(*slot)].key != key);
                 distinct += usize::from(is_new);
                 *slot = select_unpredictable(is_new, distinct as u16, *slot);
                 let value: &mut Seen = &mut seen[usize::from(*slot)];
-                value.runs += u16::from(value.last_run != run);
-                (value.key, value.count, value.last_run) = (key, value.count + 1, run);
+                *value = Seen {
+                    key,
+                    runs: value.runs + u16::from(value.last_run != run),
+                    last_run: run,
+                };
             }
         }
         seen.truncate(distinct + 1);
-        let (mut once, mut twice, mut in_runs): (usize, usize, usize) = (0, 0, 0);
-        for value in seen.iter() {
-            once += usize::from(value.runs == 1);
-            twice += usize::from(value.runs == 2);
-            in_runs += usize::from(value.runs);
-        }
-        (self.count, self.once, self.twice, self.in_runs) = (count, once, twice, in_runs);
-        self.has_gaps = self.recurs() && self.leaves_gaps(is_short);
-    }
-
-    /// Unlike a swap, this leaves each its own memory, which soon stops growing.
-    pub fn copy_from(&mut self, other: &Self) {
-        self.keys.clone_from(&other.keys);
-        self.seen.clone_from(&other.seen);
-        (self.count, self.in_runs, self.has_gaps) = (other.count, other.in_runs, other.has_gaps);
-        (self.once, self.twice) = (other.once, other.twice);
+        self.changes = changes;
+        self.once = seen.iter().filter(|value| value.runs == 1).count();
+        self.twice = seen.iter().filter(|value| value.runs == 2).count();
+        self.in_runs = seen.iter().map(|value| usize::from(value.runs)).sum();
     }
 
     /// The distinct values of the sample.
-    pub fn seen(&self) -> &[Seen] {
-        &self.seen[1..]
+    pub fn distinct(&self) -> usize {
+        self.seen.len() - 1
     }
 
-    /// About the least and the most distinct values that there are in all.
-    pub fn entries(&self) -> [usize; 2] {
-        let Self { count, once, twice, in_runs, .. } = *self;
-        let (distinct, sampled) = (self.seen().len(), self.keys.len());
-        // Chao's estimate of the values that a sample has missed, on the low side, unless the runs
-        // alone show fewer.
-        let missed = once * once.saturating_sub(1) / (2 * (twice + twice.isqrt() + 1));
-        let least = (distinct + missed).min(count * in_runs / sampled).max(distinct);
-        // At most, new values keep coming as often as the sample's last ones did (Good and Turing).
-        [least, least.max(distinct + once * count.saturating_sub(sampled) / sampled)]
+    /// The most runs that any value is in.
+    pub fn most_runs(&self) -> usize {
+        self.seen.iter().map(|value| value.runs).fold(0, u16::max).into()
     }
 
-    /// The geometric mean of those.
-    pub fn likely_entries(&self) -> usize {
-        self.entries().into_iter().map(|it| it as u64).product::<u64>().isqrt() as usize
-    }
-
-    /// The fewest that a scan may find. Values that recur only nearby look rarer than they are.
-    pub fn fewest_entries(&self) -> usize {
-        self.entries()[0] * if 8 * self.in_runs < 7 * self.keys.len() { 1 } else { 2 } / 3
-    }
-
-    /// Whether some values come again, and are not all one.
-    pub fn recurs(&self) -> bool {
-        let distinct: usize = self.seen().len();
-        distinct > 1 && (self.once + 1 < distinct || 8 * distinct < 7 * self.keys.len())
-    }
-
-    /// Whether some value is in a fifth of the runs.
-    pub fn is_skewed(&self) -> bool {
-        self.seen().iter().any(|value| 5 * usize::from(value.runs) * RUN_VALUES > self.keys.len())
-    }
-
-    /// In a full range of integers, a value is as likely to meet each of the next two as to meet itself.
-    fn leaves_gaps(&self, is_short: bool) -> bool {
-        let tried: usize = if is_short { 512 } else { 128 };
-        let (mut recurring, mut adjacent): (usize, [usize; 2]) = (0, [0; 2]);
-        for value in self.seen().iter().step_by(self.seen().len().div_ceil(tried)) {
-            recurring += usize::from(value.runs > 1);
-            for (sum, next) in adjacent.iter_mut().zip([1, 2].map(|it| value.key.wrapping_add(it)))
-            {
-                let slot: u16 = self.slots[first_slot(next, self.slots.len())];
-                *sum += usize::from((slot > 0) & (self.seen[usize::from(slot)].key == next));
-            }
+    /// Whether the values leave gaps in their range. In a full range of integers, a value is as
+    /// likely to meet each of the next two as to meet itself. Values that `are_short` have 16 bits.
+    pub fn leaves_gaps(&self, are_short: bool) -> bool {
+        // Floats that arithmetic has left a bit apart have neighbours, and yet lie far from most others.
+        let is_leap =
+            |pair: &&[u64]| (pair[0] as i64).abs_diff(pair[1] as i64) > MAX_ENTRIES as u64;
+        if !are_short && 2 * self.keys.windows(2).filter(is_leap).count() > self.changes {
+            return true;
         }
-        // Short values recur in a full range too, so they must show their gaps beyond chance.
-        let chance: usize = if is_short { 2 * recurring.isqrt() } else { 0 };
-        4 * adjacent[0].min(adjacent[1]) + 3 * chance <= 3 * recurring
+        let has = |key: u64| {
+            let slot: u16 = self.slots[first_slot(key, self.slots.len())];
+            usize::from((slot > 0) & (self.seen[usize::from(slot)].key == key))
+        };
+        let tested: usize = if are_short { TESTED_SHORT_VALUES } else { TESTED_VALUES };
+        let (mut met_itself, mut met_next, mut met_second): (usize, usize, usize) = (0, 0, 0);
+        for value in self.seen[1..].iter().step_by(self.distinct().div_ceil(tested)) {
+            met_itself += usize::from(value.runs > 1);
+            met_next += has(value.key.wrapping_add(1));
+            met_second += has(value.key.wrapping_add(2));
+        }
+        // Short values recur in a full range too, so they must show their gaps by two deviations.
+        let chance: usize = if are_short { 2 * met_itself.isqrt() } else { 0 };
+        let met_neighbour: usize = met_next.min(met_second);
+        met_neighbour + met_neighbour / NEIGHBOURS_PER_GAP + chance <= met_itself
     }
 }
 
-/// About how many distinct values of `size` bytes `column` has, given the `least` that it has.
-///
-/// Only the values with a small hash are looked at, and each marks one of some bins by its hash.
-pub fn count_distinct(cpu: Cpu, size: usize, column: &[u8], least: usize) -> usize {
-    const BINS: usize = 4096;
-    // Counting 256 to 512 of the values leaves an error of about a twentieth.
-    let shift: u32 = (least / 256).max(1).ilog2();
-    // The last is for all the others.
-    let mut is_marked = [false; BINS + 1];
-    cpu.run(
-        #[inline(always)]
-        || {
-            with_size!(size, |SIZE| {
-                let bin_of = |value: &[u8; SIZE]| {
-                    let value: u64 = widen(value);
-                    let high = ((value >> 32) as u32).wrapping_mul((HASH_FACTOR >> 32) as u32);
-                    let folded = value as u32 ^ high;
-                    let hash = (folded ^ folded >> 15).wrapping_mul(HASH_FACTOR as u32);
-                    (hash >> (32 - BINS.ilog2() - shift)).min(BINS as u32)
-                };
-                let values: &[[u8; SIZE]] = column.as_chunks().0;
-                for group in values.as_chunks::<32>().0 {
-                    let mut bins: [u32; 32] = [0; 32];
-                    bins.iter_mut().zip(group).for_each(|(bin, value)| *bin = bin_of(value));
-                    bins.iter().for_each(|&bin| is_marked[bin as usize] = true);
-                }
-            }, 4 8)
-        },
-    );
-    // Some values share a bin: their number is BINS times ln(BINS / empty), and ln 2 is 710 / 1024.
-    let empty = is_marked[..BINS].iter().map(|&it| u16::from(!it)).sum::<u16>().max(1);
-    let logarithm = (log2(BINS as u32) - log2(empty.into())) as usize;
-    (((BINS * logarithm) >> LOG_FRACTION_BITS) * 710 / 1024) << shift
+/// Counts distinct values roughly, in a fraction of the time that numbering them takes. It keeps its
+/// memory.
+#[derive(Default)]
+pub struct DistinctCounter {
+    /// What each field adds to the hash, and then the same again for the longest group.
+    salts: Vec<u32>,
+}
+
+impl DistinctCounter {
+    /// About how many distinct values of `size` bytes `column` has, given the `least` that it has.
+    /// So many `fields` take turns in it, and a value counts once for each field that has it.
+    ///
+    /// Only the values with a small hash are looked at, and each marks one of some bins by its hash.
+    pub fn count(
+        &mut self,
+        cpu: Cpu,
+        size: usize,
+        fields: usize,
+        column: &[u8],
+        least: usize,
+    ) -> usize {
+        self.salts.clear();
+        // With no salt, a 0 would have the least hash, and hide the values that it is folded with.
+        let salt = |index: usize| ((1 + index % fields) as u64).wrapping_mul(HASH_FACTOR) as u32;
+        self.salts.extend((0..fields + FOLDED_VALUES * LANES).map(salt));
+        // One value in 2 to this power is looked at.
+        let shift: u32 = (least / MIN_MARKED_VALUES).max(1).ilog2();
+        // The last is for all the others.
+        let mut is_marked = [false; BINS + 1];
+        let salts: &[u32] = &self.salts;
+        cpu.run(
+            #[inline(always)]
+            || {
+                with_size!(size, |SIZE| match shift >= MIN_FOLDING_SHIFT {
+                    true => mark::<SIZE, FOLDED_VALUES>(column, salts, shift, &mut is_marked),
+                    false => mark::<SIZE, 1>(column, salts, shift, &mut is_marked),
+                }, 2 4 8)
+            },
+        );
+        // Some values share a bin: their number is BINS times ln(BINS / empty).
+        let empty = is_marked[..BINS].iter().map(|&it| u16::from(!it)).sum::<u16>().max(1);
+        let logarithm = (log2(BINS as u32) - log2(empty.into())) as usize;
+        (((BINS * logarithm) >> LOG_FRACTION_BITS) * LN_2 / 1024) << shift
+    }
+}
+
+/// Marks the bin of the least hash among each `FOLD` values of `column`.
+#[inline(always)]
+fn mark<const SIZE: usize, const FOLD: usize>(
+    column: &[u8],
+    salts: &[u32],
+    shift: u32,
+    is_marked: &mut [bool; BINS + 1],
+) {
+    let fields = salts.len() - FOLDED_VALUES * LANES;
+    let (step, mut field) = (FOLD * LANES % fields, 0);
+    let rows: &[[[u8; SIZE]; LANES]] = column.as_chunks().0.as_chunks().0;
+    for group in rows.as_chunks::<FOLD>().0 {
+        let mut hashes: [u32; LANES] = [u32::MAX; LANES];
+        for (row, salts) in group.iter().zip(salts[field..][..FOLD * LANES].as_chunks::<LANES>().0)
+        {
+            for lane in 0..LANES {
+                let value: u64 = widen(&row[lane]);
+                let high = ((value >> 32) as u32).wrapping_mul((HASH_FACTOR >> 32) as u32);
+                let mixed = value as u32 ^ high ^ salts[lane];
+                hashes[lane] =
+                    hashes[lane].min((mixed ^ mixed >> 15).wrapping_mul(HASH_FACTOR as u32));
+            }
+        }
+        for hash in &mut hashes {
+            *hash = (*hash >> (32 - BINS.ilog2() - shift)).min(BINS as u32);
+        }
+        hashes.iter().for_each(|&bin| is_marked[bin as usize] = true);
+        field = if field + step < fields { field + step } else { field + step - fields };
+    }
 }
 
 #[cfg(test)]
@@ -177,17 +210,25 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_sample_and_a_scan_both_come_near_the_number_of_values() {
-        for entries in [40, 3000, 50_000] {
+    fn a_scan_comes_near_the_number_of_values_in_all_fields() {
+        for (entries, fields) in [(40, 1), (3000, 1), (50_000, 1), (3000, 7)] {
             let value =
                 |at: u64| u64::from(crc32fast::hash(&at.to_le_bytes())) % entries * 1_000_003;
-            let mut census = Census { keys: (0..1024).map(value).collect(), ..Census::default() };
-            census.take(400_000, false);
             let column: Vec<u8> = (0..400_000).flat_map(|at| value(at).to_le_bytes()).collect();
-            let (least, entries) = (census.entries()[0], entries as usize);
-            assert!(census.has_gaps && (entries / 2..2 * entries).contains(&least), "{least}");
-            let scanned = count_distinct(Cpu::PORTABLE, 8, &column, least / 2);
-            assert!(scanned.abs_diff(entries) <= entries / 6, "{scanned} for {entries}");
+            let all = entries as usize * fields;
+            let found =
+                DistinctCounter::default().count(Cpu::PORTABLE, 8, fields, &column, all / 3);
+            assert!(found.abs_diff(all) <= all / 6, "{found} for {all}");
+        }
+    }
+
+    #[test]
+    fn only_values_that_lie_apart_leave_gaps() {
+        for (step, has_gaps) in [(1, false), (3, true)] {
+            let value = |at: u64| u64::from(crc32fast::hash(&at.to_le_bytes())) % 500 * step;
+            let mut census = Census { keys: (0..1024).map(value).collect(), ..Census::default() };
+            census.take();
+            assert_eq!(census.leaves_gaps(false), has_gaps);
         }
     }
 }

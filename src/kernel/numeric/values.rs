@@ -56,6 +56,12 @@ impl ValueType {
         let top = if self.is_big_endian { word.swap_bytes() } else { word << self.spare_bits() };
         top >> self.spare_bits()
     }
+
+    /// The value at the start of `bytes`, of which there are at least 8.
+    #[inline(always)]
+    pub fn read(self, bytes: &[u8]) -> u64 {
+        self.reorder(u64::from_le_bytes(*bytes.first_chunk().expect("there are 8 bytes")))
+    }
 }
 
 /// The low bytes of `word`, little-endian.

@@ -1,16 +1,36 @@
 //! Finds numbers in a chunk with no hint of their type, and writes them as records or as a map.
 //!
-//! | Step | Where |
+//! Numbers are coded in three steps. A *map* may turn each value into a small integer, its *latent*.
+//! The values or latents are cut into *records*, and the same byte of all records makes a *plane*.
+//! A *filter* takes differences of each plane, and what is left gets Huffman codes. docs/numbers.md
+//! shows what each step is good for.
+//!
+//! The search decides where blocks start, and which steps each takes. Detectors *propose*
+//! candidates, one estimator *prices* them in bits from a sample, and the cheapest wins. To follow a
+//! chunk, read from the top. Imports point down this table only.
+//!
+//! | Module | Job |
 //! | --- | --- |
-//! | Detectors *propose* borders, record sizes, rows, alignments and maps | `propose/` |
-//! | The estimator *prices* a candidate in bits, from a sample, with a charge for its time | `price/` |
-//! | The cheapest is *chosen*, and so are the borders that pay | `choose`, `search` |
-//! | That gives a bid for each block, whose `plan` is written if it wins | `write/` |
+//! | `search` | Gives a bid for each block of a chunk |
+//! | `divide` | Finds the blocks: the proposed borders that pay |
+//! | `choose/` | Finds the cheapest candidate for one stretch of bytes. `Chooser::draft` asks each detector |
+//! | `pricer` | Has a candidate priced, traced and compared |
+//! | `propose/` | The detectors |
+//! | `price/` | The estimator |
+//! | `write` | Writes the block of a bid that has won |
+//! | `numbering` | Builds a dictionary |
+//! | `draft`, `budget` | What is known of a stretch so far, and how much work is left |
+//! | `candidate`, `describe` | What can be proposed, and that in words |
 
+mod budget;
+mod candidate;
 mod choose;
 mod describe;
-mod plan;
+mod divide;
+mod draft;
+mod numbering;
 mod price;
+mod pricer;
 mod propose;
 mod search;
 mod write;

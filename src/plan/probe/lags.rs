@@ -9,11 +9,29 @@ use crate::kernel::numeric::roughness::{self, ROWS};
 pub const UNIT: u32 = 16;
 /// Two distances differ if they are this many jitters apart.
 const DIFFERING_JITTERS: u32 = 3;
+/// The best of many lags must stand out by one more.
+const OUTSTANDING_JITTERS: u32 = DIFFERING_JITTERS + 1;
+/// The distance of one pair of bytes varies by about this.
+const DEVIATION: u32 = 3 * UNIT;
+/// Below this mean, data is sparse, and its distances vary less in proportion.
+const FULL_JITTER_MEAN: u32 = 6 * UNIT;
+/// A divisor of the nearest lag may fall short of its contrast by one part in this many.
+const TIE_DIVISOR: u32 = 8;
+/// Planes are judged by the lags up to this.
+const PLANE_LAGS: usize = 32;
+/// A dip is at least this deep, beyond chance.
+const MIN_DIP: u32 = UNIT / 4;
+/// Multiples of a period fall short of the deepest dip by one part in this many by chance.
+const DIP_TIE_DIVISOR: u32 = 4;
+/// Short data gets the square root of its lengths of this many bytes as groups,
+const BYTES_PER_SQUARED_GROUP: usize = 256;
+/// up to this many.
+const MAX_SHORT_GROUPS: usize = 16;
 
 /// The likeliest number of planes for short data that gets no search: 1, 2, 4 or 8.
 pub fn likely_planes(cpu: Cpu, data: &[u8]) -> usize {
-    let groups = (data.len() / 256).isqrt().min(16);
-    if groups == 0 { 1 } else { Profile::of(cpu, data, 32, groups).planes() }
+    let groups = (data.len() / BYTES_PER_SQUARED_GROUP).isqrt().min(MAX_SHORT_GROUPS);
+    if groups == 0 { 1 } else { Profile::of(cpu, data, PLANE_LAGS, groups).planes() }
 }
 
 /// For each lag, how far some bytes are from those that lag before them.
@@ -39,9 +57,10 @@ impl Profile {
         let factor = (UNIT << 16) / (groups * ROWS) as u32;
         sums.iter_mut().for_each(|sum| *sum = ((u32::from(*sum) * factor) >> 16) as u16);
         let mean = sums.iter().map(|&sum| u32::from(sum)).sum::<u32>() / lags as u32;
-        Self { distances, lags, mean, jitter: 3 * UNIT / ((groups * ROWS) as u32).isqrt() }
+        Self { distances, lags, mean, jitter: DEVIATION / ((groups * ROWS) as u32).isqrt() }
     }
 
+    /// The distance at `lag`, from 1 up.
     pub fn at(&self, lag: usize) -> u32 {
         self.distances[lag - 1].into()
     }
@@ -51,20 +70,23 @@ impl Profile {
         let least = u32::from(self.distances[..lags].iter().copied().fold(u16::MAX, u16::min));
         let contrast = self.mean.saturating_sub(least);
         let nearest = (1..=lags).find(|&lag| self.at(lag) == least)?;
-        // Sparse data is near at every lag, and chance moves it less.
-        let jitter = self.jitter * (self.mean + UNIT).min(6 * UNIT) / (6 * UNIT);
-        let ties = |lag: usize| self.at(lag) <= least + DIFFERING_JITTERS * jitter + contrast / 8;
-        let stands_out = contrast > (DIFFERING_JITTERS + 1) * jitter;
+
+        let jitter = self.jitter * (self.mean + UNIT).min(FULL_JITTER_MEAN) / FULL_JITTER_MEAN;
+        let ties = |lag: usize| {
+            self.at(lag) <= least + DIFFERING_JITTERS * jitter + contrast / TIE_DIVISOR
+        };
+        let stands_out = contrast > OUTSTANDING_JITTERS * jitter;
         (1..=nearest).find(|&lag| stands_out && ties(lag) && nearest.is_multiple_of(lag))
     }
 
     /// The widest of 8, 4 and 2 whose multiples are nearer than the lags halfway between them, or 1.
     pub fn planes(&self) -> usize {
         let differs = |&size: &usize| {
-            let pairs = (size..=32).step_by(size).map(|lag| [lag - size / 2, lag]);
+            let pairs = (size..=PLANE_LAGS).step_by(size).map(|lag| [lag - size / 2, lag]);
             let sum: i32 =
                 pairs.map(|[half, lag]| self.at(half) as i32 - self.at(lag) as i32).sum();
-            sum * size as i32 > (32 * DIFFERING_JITTERS * self.jitter * 2 / 3) as i32
+            // A mean of several pairs varies less than one, so it needs a jitter less.
+            sum * size as i32 > (PLANE_LAGS as u32 * (DIFFERING_JITTERS - 1) * self.jitter) as i32
         };
         [8, 4, 2].into_iter().find(differs).unwrap_or(1)
     }
@@ -77,9 +99,9 @@ impl Profile {
         };
         let multiples = || (2 * stride..=self.lags.saturating_sub(stride)).step_by(stride);
         let deepest = multiples().map(depth).max()?;
-        let stands_out = deepest > UNIT / 4 + (DIFFERING_JITTERS + 1) * self.jitter;
-        // Multiples of a period come within a quarter of each other by chance.
-        multiples().find(|&lag| stands_out && 4 * depth(lag) >= 3 * deepest)
+        let stands_out = deepest > MIN_DIP + OUTSTANDING_JITTERS * self.jitter;
+
+        multiples().find(|&lag| stands_out && depth(lag) >= deepest - deepest / DIP_TIE_DIVISOR)
     }
 }
 

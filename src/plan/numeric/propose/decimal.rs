@@ -11,6 +11,10 @@ const MIN_SAVED_BITS: i32 = 2;
 const CLEAR_LEAD: i32 = 8;
 /// An exception costs this beyond its bytes: its mark, and the latent that it leaves unused.
 const EXCEPTION_BITS: usize = 16;
+/// The format gives a decimal's integer this many bits, beside its sign.
+const MAX_INTEGER_BITS: i32 = 51;
+/// Just under the decimal digits that so many bits hold.
+const DIGITS_PER_256_BITS: i32 = 77;
 
 /// The exponent under which these floats of `size` bytes take the fewest bits, if most are decimals.
 pub fn propose(cpu: Cpu, floats: &[u64; PROBES], size: usize) -> Option<Formula> {
@@ -45,9 +49,9 @@ pub fn propose(cpu: Cpu, floats: &[u64; PROBES], size: usize) -> Option<Formula>
 fn is_decimal(bits: u64, size: usize) -> bool {
     let (fraction_bits, exponent_bias) = if size == 4 { (23, 127) } else { (52, 1023) };
     let whole_bits = ((bits >> fraction_bits) as i32 & (2 * exponent_bias + 1)) - exponent_bias + 1;
-    let room_bits = (fraction_bits + 1 - MIN_SAVED_BITS).min(51) - whole_bits;
-    // 77 / 256 is just under the digits that a bit holds.
-    let Ok(digits) = usize::try_from((room_bits * 77) >> 8) else { return false };
+    let room_bits = (fraction_bits + 1 - MIN_SAVED_BITS).min(MAX_INTEGER_BITS) - whole_bits;
+
+    let Ok(digits) = usize::try_from((room_bits * DIGITS_PER_256_BITS) >> 8) else { return false };
     let power = POWERS_OF_TEN[digits.min(MAX_EXPONENT.into())];
     let solve = if size == 4 { formula::solve_decimal::<4> } else { formula::solve_decimal::<8> };
     // Far below 1, arithmetic may be slow, and nothing is a decimal.

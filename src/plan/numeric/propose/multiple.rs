@@ -8,6 +8,10 @@ use crate::kernel::numeric::values::{ValueType, extremes};
 const GROUP_VALUES: usize = 6;
 /// A stray value spoils its group, so two must agree among this many.
 const GROUPS: usize = 5;
+/// Planes code fewer low zero bits at no cost, and whole bytes of them too.
+const MIN_LOW_ZEROS: u32 = 4;
+/// A longer step leaves room for only a few values.
+const MAX_STEP: u64 = 1 << 62;
 
 /// The step that most probes keep to, if it saves anything that planes would not.
 pub fn propose(probes: &[u64; PROBES], value_type: ValueType) -> Option<Formula> {
@@ -22,12 +26,12 @@ pub fn propose(probes: &[u64; PROBES], value_type: ValueType) -> Option<Formula>
         let distances =
             inner.by_ref().filter(|&value| value != origin).map(|value| value.abs_diff(origin));
         let step = distances.take(GROUP_VALUES - 1).fold(0, gcd);
-        if step > 0 && steps.contains(&step) && step != 1 {
-            // Planes code a few low zeros, or whole bytes of them, at no cost.
+        if step > 1 && steps.contains(&step) {
+            let zeros: u32 = step.ilog2();
             let suits_planes =
-                step.is_power_of_two() && (step.ilog2() < 4 || step.ilog2() % 8 == 0);
+                step.is_power_of_two() && (zeros < MIN_LOW_ZEROS || zeros.is_multiple_of(8));
             let formula = Formula::Multiple { step, origin: origin as u64 };
-            return (!suits_planes && step < 1 << 62).then_some(formula);
+            return (!suits_planes && step < MAX_STEP).then_some(formula);
         }
         steps[group] = step;
     }

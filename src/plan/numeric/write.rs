@@ -1,14 +1,23 @@
 //! Writes the block that a plan describes.
 
-pub mod dictionary;
-
-use super::plan::BlockPlan;
 use crate::format::block::{self, Kind};
-use crate::format::map::Section;
+use crate::format::map::{Column, Section};
 use crate::format::records::{Recipe, RecordCoder};
 use crate::kernel::Cpu;
 use crate::options::Options;
 use crate::plan::parts::PartWriter;
+
+/// All that the writer needs for one block of numbers.
+pub enum BlockPlan<'a> {
+    Records(&'a Recipe),
+    Map {
+        /// What the map made of the values.
+        column: &'a Column,
+        latents: &'a Recipe,
+        /// For the entries of a dictionary, or the exceptions of a formula.
+        values: &'a Recipe,
+    },
+}
 
 /// Keeps its memory from one block to the next.
 pub struct NumberWriter {
