@@ -123,7 +123,7 @@ impl DictionaryDetector {
         let size: usize = values.size();
         let records = draft.shapes.iter().filter(|shape| shape.period() > 1);
         let narrowest: Option<Shape> = records.copied().min_by_key(|shape| shape.period());
-        self.check_alignment(stretch, size, narrowest, draft)?;
+        self.check_records(size, narrowest)?;
 
         let count = stretch.data.len() / size;
         let period =
@@ -131,14 +131,17 @@ impl DictionaryDetector {
         let spacing = if count >= MIN_SPACED_RUNS * RUN_VALUES * period { period } else { 1 };
         sample(stretch.data, values, spacing, &mut self.census.keys);
         let has_many_exceptions: bool = self.make_keys(values, draft.firm.candidate.coding);
-        let census: &mut Census = &mut self.census;
-        census.take();
+        self.census.take();
+        let census: &Census = &self.census;
 
         // A value that repeats the one before it is cheap with or without a dictionary.
         let changes = (count as u64 * census.changes as u64 / census.keys.len() as u64) as usize;
         let (least_entries, most_entries) = entry_bounds(census, count, changes);
         if least_entries > numbering::capacity(changes) || census.distinct() == 1 {
             return Err("a sample shows that too few recur");
+        }
+        if self.are_words(stretch, size, draft) {
+            return Err("it has words or code, which repeat at any alignment");
         }
         Ok(Recurrence {
             values,
@@ -152,17 +155,21 @@ impl DictionaryDetector {
     }
 
     /// Fails where values of `size` bytes would recur only as parts of something else. `narrowest` is
-    /// the shortest shape of `draft` that is more than single bytes.
-    fn check_alignment(
-        &self,
-        stretch: Stretch,
-        size: usize,
-        narrowest: Option<Shape>,
-        draft: &Draft,
-    ) -> Result<(), &'static str> {
-        if size == 2 && narrowest.is_some_and(|shape| shape.stride > MAX_PAIRS_STRIDE) {
-            return Err("they are only parts of longer records");
+    /// the shortest shape of the stretch that is more than single bytes.
+    fn check_records(&self, size: usize, narrowest: Option<Shape>) -> Result<(), &'static str> {
+        match narrowest {
+            Some(shape) if size == 2 && shape.stride > MAX_PAIRS_STRIDE => {
+                Err("they are only parts of longer records")
+            }
+            None if size > 2 && !self.lists_repeats => {
+                Err("it shows no records, so its repeats are only strings")
+            }
+            _ => Ok(()),
         }
+    }
+
+    /// Whether values of `size` bytes that recur in `stretch` are just pieces of its words or code.
+    fn are_words(&self, stretch: Stretch, size: usize, draft: &Draft) -> bool {
         let gains_little: bool = is_close(draft.clues.plain_price, draft.price());
         let may_be_words: bool = match size {
             // Token ids have phrases too, but unlike words they have two different planes.
@@ -170,14 +177,7 @@ impl DictionaryDetector {
             4 => gains_little,
             _ => gains_little && !self.lists_repeats,
         };
-        if may_be_words && text::has_phrases(stretch.data) {
-            return Err("it has words or code, which repeat at any alignment");
-        }
-
-        if !self.lists_repeats && size > 2 && narrowest.is_none() {
-            return Err("it shows no records, so its repeats are only strings");
-        }
-        Ok(())
+        may_be_words && text::has_phrases(stretch.data)
     }
 
     /// Turns the sample of `values` into the integers that a dictionary has to improve on: those of
