@@ -58,7 +58,7 @@ impl RecordChooser {
             if stride <= MAX_PIXEL_BYTES {
                 self.offer_shape(pricer, stretch, Shape::of_stride(stride), draft);
             } else {
-                self.offer_long_stride(pricer, stretch, stride, hint, draft);
+                self.offer_long_stride(pricer, stretch, stride, draft);
             }
         }
         if let Some(cheapest) = self.priced.iter().min_by_key(|priced| priced.quote.price)
@@ -84,7 +84,6 @@ impl RecordChooser {
         pricer: &mut Pricer,
         stretch: Stretch,
         stride: usize,
-        hint: Option<Shape>,
         draft: &mut Draft,
     ) {
         let number_bytes: usize = draft.clues.number_bytes;
@@ -93,7 +92,7 @@ impl RecordChooser {
         let record = Shape::of_stride(stride);
 
         let is_given = self.options.record_size.is_some();
-        let needs_test = stride > MAX_UNTESTED_STRIDE && !is_given && hint != Some(record);
+        let needs_test = stride > MAX_UNTESTED_STRIDE && !is_given;
         let escapes_row_detector = stretch.data.len() < rows::MIN_RECORDS * pixel_bytes;
         if is_given || needs_test || escapes_row_detector {
             self.offer_shape(pricer, stretch, row, draft);

@@ -1,7 +1,7 @@
 //! Offers the coding that leads a draft again, with each proposed row.
 
 use crate::plan::numeric::candidate::{Candidate, Coding, Shape, Stretch};
-use crate::plan::numeric::draft::{Draft, is_close};
+use crate::plan::numeric::draft::Draft;
 use crate::plan::numeric::price::Quote;
 use crate::plan::numeric::pricer::Pricer;
 use crate::plan::numeric::propose::rows::RowDetector;
@@ -11,7 +11,7 @@ const PAYING_DIVISOR: u64 = 128;
 /// In a picture, the row above seldom saves one bit in this many over the pixel before.
 const PICTURE_GAIN_DIVISOR: u64 = 4;
 
-/// Offers the row of the `hint`, a short row and a long one. Those that come close join the shapes
+/// Offers the row of the `hint`, a short row and a long one. Those that save anything join the shapes
 /// of `draft`.
 pub fn offer(
     pricer: &mut Pricer,
@@ -65,7 +65,8 @@ fn offer_row(pricer: &mut Pricer, stretch: Stretch, row: Shape, draft: &mut Draf
         draft.shapes.insert(0, row);
         let gains_little = price > before - before / PICTURE_GAIN_DIVISOR;
         draft.clues.has_rows_of_channels = !(draft.clues.is_smooth() && gains_little);
-    } else if is_close(price, before) {
+    } else if price < before {
+        // It may yet save more on latents.
         draft.shapes.push(row);
     }
     pays
