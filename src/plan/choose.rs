@@ -65,6 +65,12 @@ impl BlockChooser {
         }
     }
 
+    /// The same on the heap. Inlined, it would take up its caller's stack for the whole search.
+    #[inline(never)]
+    pub fn boxed(cpu: Cpu, options: &Options) -> Box<Self> {
+        Box::new(Self::new(cpu, options))
+    }
+
     /// For the levels and algorithms that have no search.
     pub fn plain(&mut self) -> &mut PlainEncoder {
         &mut self.rivals.plain

@@ -33,7 +33,7 @@ use crate::format::block::{self, Kind};
 use crate::format::frame::Method;
 use crate::huffman::adaptive::{AdaptiveTree, Variant};
 use crate::kernel::{Cpu, float_state};
-use crate::options::{Algorithm, Options};
+use crate::options::{Algorithm, Level, Options};
 use choose::BlockChooser;
 use effort::Effort;
 
@@ -46,8 +46,11 @@ const MAX_ADAPTIVE_TRIAL_BYTES: usize = 256;
 /// Turns chunks into unsealed blocks. It takes the chunks of an adaptive frame in order, and all
 /// others in any.
 pub struct ChunkEncoder {
+    cpu: Cpu,
     options: Options,
     chooser: BlockChooser,
+    /// That of the default level, once `--best` has had a short input.
+    default_chooser: Option<Box<BlockChooser>>,
     adaptive: Option<Box<AdaptiveTree>>,
 }
 
@@ -56,8 +59,10 @@ impl ChunkEncoder {
     #[inline(never)]
     pub fn boxed(cpu: Cpu, options: &Options) -> Box<Self> {
         Box::new(Self {
+            cpu,
             options: options.clone(),
             chooser: BlockChooser::new(cpu, options),
+            default_chooser: None,
             adaptive: None,
         })
     }
@@ -113,12 +118,29 @@ impl ChunkEncoder {
             Algorithm::Auto | Algorithm::Context => self.chooser.append(method, chunk, output),
         }
 
+        let is_best: bool = algorithm == Algorithm::Auto && effort.is_thorough;
+        if is_best && edition.allows(Kind::Records) && is_within(codes::MAX_PACKED_BYTES) {
+            self.try_default_level(chunk, start, output);
+        }
+
         let has_planes = stride.forced().is_some_and(|forced| (2..=chunk.len()).contains(&forced));
         let may_adapt = algorithm == Algorithm::Auto && effort.tries_adaptive && !has_planes;
         if may_adapt && is_within(MAX_ADAPTIVE_TRIAL_BYTES) && try_adaptive(chunk, start, output) {
             return Method::Adaptive;
         }
         method
+    }
+
+    /// Replaces the blocks from `start` on with the default level's, if those are smaller. In a short
+    /// `input`, a few bytes of headers outweigh what a closer look gains.
+    #[inline(never)]
+    fn try_default_level(&mut self, input: &[u8], start: usize, output: &mut Vec<u8>) {
+        let chooser: &mut BlockChooser = self.default_chooser.get_or_insert_with(|| {
+            BlockChooser::boxed(self.cpu, &self.options.clone().level(Level::Default))
+        });
+        let middle: usize = output.len();
+        chooser.append(Method::Context, input, output);
+        emit::keep_smaller(start, middle, output);
     }
 }
 

@@ -125,6 +125,17 @@ fn short_input_splits_where_the_data_changes() {
 }
 
 #[test]
+fn the_best_level_never_loses_to_the_default_on_short_input() {
+    let mut next = random(5);
+    let weight = |_| ((next() % 200_001) as f32 / 3e6 - 0.033).to_le_bytes();
+    let weights: Vec<u8> = (0..2048).flat_map(weight).collect();
+    for length in [1024, 2048, 4096, 8192] {
+        let size = |level| hufz::compress(&weights[..length], &Options::new().level(level)).len();
+        assert!(size(Level::Best) <= size(Level::Default), "{length} bytes");
+    }
+}
+
+#[test]
 fn the_stride_can_be_forced() {
     let stream = hufz::compress(&numbers(2, 200_000), &Options::new().stride(Stride::One));
     let [(block, _)] = crate::blocks(&stream)[..] else { panic!("not one block") };

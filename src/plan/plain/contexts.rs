@@ -7,9 +7,11 @@ use crate::buffer::Buffer;
 use crate::format::frame::Method;
 use crate::kernel::Cpu;
 use crate::kernel::numeric::planes;
+use crate::options::{Algorithm, Options};
 use crate::plan::cluster::{Clusterer, Clusters};
 use crate::plan::price::Prices;
 use crate::plan::probe::dependence::{DEPENDENCE_PAIRS, are_dependent};
+use crate::plan::probe::text;
 use std::ops::Range;
 
 /// What a border between two blocks with contexts must gain, judged by one table on each side.
@@ -35,6 +37,8 @@ const MIN_NUMBERS_BITS: u64 = 4;
 /// Plans blocks with contexts, and keeps its memory from one to the next.
 pub struct ContextPlanner {
     cpu: Cpu,
+    /// Whether the algorithm is that of contexts.
+    are_asked_for: bool,
     clusterer: Clusterer,
     planes: Buffer,
     fine: Survey,
@@ -48,9 +52,10 @@ pub struct ContextPlanner {
 }
 
 impl ContextPlanner {
-    pub fn new(cpu: Cpu) -> Self {
+    pub fn new(cpu: Cpu, options: &Options) -> Self {
         Self {
             cpu,
+            are_asked_for: options.algorithm == Algorithm::Context,
             clusterer: Clusterer::new(cpu),
             planes: Buffer::default(),
             fine: Survey::new(cpu),
@@ -128,7 +133,10 @@ impl ContextPlanner {
     /// Gives contexts to each plane of `plan` that they shrink.
     fn add_contexts(&mut self, plan: &mut BlockPlan, bytes: &[u8]) {
         let mut improve = |(plane, (model, bits)): (&[u8], &mut (Model, u64))| {
-            if plane.len() >= MIN_BYTES && *bits > 0 && may_have_contexts(self.cpu, plane, *bits) {
+            if plane.len() >= MIN_BYTES
+                && *bits > 0
+                && may_have_contexts(self.cpu, plane, *bits, self.are_asked_for)
+            {
                 if self.clusters_used == self.clusters.len() {
                     self.clusters.push(Clusters::EMPTY);
                 }
@@ -151,8 +159,13 @@ impl ContextPlanner {
 
 /// A quick look that spares noise the clustering: is there any pattern in the high halves of two
 /// neighbours, or in their low halves? Data that one table shrinks to `bits` well is no noise.
-fn may_have_contexts(cpu: Cpu, data: &[u8], bits: u64) -> bool {
-    bits < MIN_NOISE_BITS * data.len() as u64
-        || data.len() < 4 * DEPENDENCE_PAIRS
-        || [0, 4].into_iter().any(|shift| are_dependent(cpu, data, |byte| byte >> shift & 15))
+/// Short data has too few pairs for that test, so it needs phrases, unless contexts `are_asked_for`.
+fn may_have_contexts(cpu: Cpu, data: &[u8], bits: u64, are_asked_for: bool) -> bool {
+    if bits < MIN_NOISE_BITS * data.len() as u64 {
+        return true;
+    }
+    if data.len() < 4 * DEPENDENCE_PAIRS {
+        return are_asked_for || text::has_phrases(data);
+    }
+    [0, 4].into_iter().any(|shift| are_dependent(cpu, data, |byte| byte >> shift & 15))
 }

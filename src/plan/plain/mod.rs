@@ -47,7 +47,7 @@ impl PlainEncoder {
             edition: options.edition,
             stride: options.stride.forced(),
             survey: Survey::new(cpu),
-            contexts: ContextPlanner::new(cpu),
+            contexts: ContextPlanner::new(cpu, options),
             emitter: Emitter::new(cpu, options),
         }
     }
@@ -81,18 +81,17 @@ impl PlainEncoder {
         if chunk.is_empty() {
             return;
         }
-        let min_run_bytes: usize = match self.is_packed(method, chunk) {
-            true => self.effort.min_run_bytes,
-            false => MIN_RUN_BYTES_BESIDE_TREES,
-        };
+        let is_packed: bool = self.is_packed(method, chunk);
+        let min_run_bytes: usize =
+            if is_packed { self.effort.min_run_bytes } else { MIN_RUN_BYTES_BESIDE_TREES };
         emit::append_or_store(chunk, output, |output| {
             let mut done: usize = 0;
             for run in runs::find(chunk, min_run_bytes) {
-                self.append_stretch(method, &chunk[done..run.start], output);
+                self.append_stretch(method, is_packed, &chunk[done..run.start], output);
                 done = run.end;
                 block::append(output, run.len(), |output| emit::write_run(&chunk[run], output));
             }
-            self.append_stretch(method, &chunk[done..], output);
+            self.append_stretch(method, is_packed, &chunk[done..], output);
         });
     }
 
@@ -104,11 +103,16 @@ impl PlainEncoder {
     }
 
     /// Appends the blocks for the data between two runs.
-    fn append_stretch(&mut self, method: Method, data: &[u8], output: &mut Vec<u8>) {
+    fn append_stretch(
+        &mut self,
+        method: Method,
+        is_packed: bool,
+        data: &[u8],
+        output: &mut Vec<u8>,
+    ) {
         if data.is_empty() {
             return;
         }
-        let is_packed: bool = self.is_packed(method, data);
         let has_contexts = is_packed && self.effort.is_thorough;
         // A short stretch is surveyed for one likely stride only.
         let is_short = is_packed && !has_contexts && data.len() <= MAX_PACKED_BYTES;

@@ -81,10 +81,9 @@ pub fn propose(cpu: Cpu, stretch: Stretch, draft: &Draft, options: &Options) -> 
     proposals
 }
 
-/// Whether dictionaries are also for repeated strings. Copies do that far better, in the editions
-/// that have them, and `Algorithm::Context` asks for its tables.
+/// Whether dictionaries are also for repeated strings. Copies do that far better, where they are allowed.
 pub fn lists_repeats(options: &Options) -> bool {
-    options.algorithm == Algorithm::Auto && !options.edition.allows(Kind::Copies)
+    options.algorithm != Algorithm::Auto || !options.edition.allows(Kind::Copies)
 }
 
 /// The sizes that the values may have, the largest first. A record may hold several values.
