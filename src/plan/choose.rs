@@ -7,6 +7,7 @@
 //! A search for copies takes longer than all the rest, so a probe first asks whether they may win.
 
 use super::bid::Bid;
+use super::codes::MAX_PACKED_BYTES;
 use super::copies::{self, CopyProbe, CopySearch};
 use super::effort::Effort;
 use super::numeric::{NumberSearch, NumberWriter};
@@ -90,7 +91,14 @@ impl BlockChooser {
                     if !rivals.copies_beat(chunk, &bid) {
                         rivals.append_stretch(method, chunk, done..bid.range.start, output);
                         done = bid.range.end;
-                        numbers.append(&bid.plan, &chunk[bid.range], output);
+                        let (data, block_start) = (&chunk[bid.range], output.len());
+                        numbers.append(&bid.plan, data, output);
+                        // Short plain bytes are cut more finely than a plane, which no price shows.
+                        if bid.plan.has_bare_bytes() && data.len() <= MAX_PACKED_BYTES {
+                            let middle: usize = output.len();
+                            rivals.plain.append(method, data, output);
+                            emit::keep_smaller(block_start, middle, output);
+                        }
                         rivals.copies.open(done);
                     }
                     trace::set_origin(region.start);
@@ -108,7 +116,7 @@ impl BlockChooser {
 
 fn report_unsearched(range: Range<usize>) {
     if !range.is_empty() {
-        trace::dropped(&range, "numbers", "it is text, or shows no records");
+        trace::dropped(&range, "numbers", "it lies in no region that may hold them");
     }
 }
 
@@ -160,7 +168,8 @@ impl Rivals {
             let plain_bits: u64 = self.plain.bid(chunk, 0..chunk.len(), false).price;
             self.probe.surely_beats(chunk, plain_bits - plain_bits / CLEAR_GAIN_DIVISOR)
         };
-        let regions = may_narrow.then(|| Regions::of(self.cpu, chunk, copies_gain)).flatten();
+        let regions =
+            may_narrow.then(|| Regions::of(self.cpu, chunk, &self.effort, copies_gain)).flatten();
         regions.unwrap_or(Regions::whole(self.cpu, chunk))
     }
 

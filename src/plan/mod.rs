@@ -6,6 +6,7 @@
 //! | Module | Job |
 //! | --- | --- |
 //! | `choose` | Compares bids, and has the winners written |
+//! | `regions` | Picks the parts of a chunk for which numbers may bid |
 //! | `plain`, `numeric`, `copies` | The families of blocks. Each makes a `bid`, and none imports another |
 //! | `parts` | Cuts a string into parts |
 //! | `codes`, `cluster`, `emit` | Choose and write the code of one body |

@@ -4,6 +4,7 @@
 //! nearly always loses to them. It would also give text to the numbers beside it, since it does not
 //! know how cheap copies make that. So beside copies, it gets only these regions.
 
+use super::effort::Effort;
 use super::price::rates::{Rates, STORED_RATE};
 use super::probe::lags::{Profile, UNIT};
 use super::probe::text;
@@ -58,7 +59,12 @@ impl<'a> Regions<'a> {
 
     /// Those that may hold numbers, unless that is all of `chunk`. Where `copies_gain`, and among
     /// compressed files, they must look like numbers. Elsewhere they need only be neither text nor noise.
-    pub fn of(cpu: Cpu, chunk: &'a [u8], copies_gain: impl FnOnce() -> bool) -> Option<Self> {
+    pub fn of(
+        cpu: Cpu,
+        chunk: &'a [u8],
+        effort: &Effort,
+        copies_gain: impl FnOnce() -> bool,
+    ) -> Option<Self> {
         let count: usize = chunk.len() / CELL_BYTES;
         let content = |index: usize| {
             // The last cell takes what is too short for another.
@@ -75,6 +81,8 @@ impl<'a> Regions<'a> {
             match content(index) {
                 Content::Numbers => numbers |= 1 << index,
                 Content::Other => others |= 1 << index,
+                // Noise may have rows that are longer than any lag here.
+                Content::Noise if effort.is_thorough => others |= 1 << index,
                 Content::Noise => noise |= 1 << index,
                 Content::Text => {}
             }
@@ -172,13 +180,16 @@ mod tests {
             (0..100_000).map(|at| if at % 4 == 3 { 60 } else { noise(at) }).collect();
         let chunk: Vec<u8> = [&text[..200_000], &numbers, &text].concat();
         let found: Vec<Range<usize>> =
-            Regions::of(Cpu::PORTABLE, &chunk, || false).unwrap().collect();
+            Regions::of(Cpu::PORTABLE, &chunk, &Effort::DEFAULT, || false).unwrap().collect();
         let [Range { start: 198_900..=200_000, end: 300_000..301_100 }] = found[..] else {
             panic!("{found:?}");
         };
-        assert!(Regions::of(Cpu::PORTABLE, &numbers, || true).is_none());
+        assert!(Regions::of(Cpu::PORTABLE, &numbers, &Effort::DEFAULT, || true).is_none());
         let noise: Vec<u8> = (0..100_000).map(noise).collect();
-        assert_eq!(Regions::of(Cpu::PORTABLE, &noise, || false).unwrap().count(), 0);
+        assert_eq!(
+            Regions::of(Cpu::PORTABLE, &noise, &Effort::DEFAULT, || false).unwrap().count(),
+            0
+        );
     }
 
     #[test]
@@ -188,7 +199,7 @@ mod tests {
             _ => noise(at),
         };
         let chunk: Vec<u8> = (0..16 * CELL_BYTES).map(byte).collect();
-        let mut found = Regions::of(Cpu::PORTABLE, &chunk, || false).unwrap();
+        let mut found = Regions::of(Cpu::PORTABLE, &chunk, &Effort::DEFAULT, || false).unwrap();
         assert_eq!((found.next(), found.next()), (Some(9 * CELL_BYTES..13 * CELL_BYTES), None));
     }
 }

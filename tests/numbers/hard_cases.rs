@@ -139,3 +139,14 @@ fn borders_that_grow_stronger_to_the_right_take_no_more_stack() {
     let thread = std::thread::Builder::new().stack_size(72 << 10).spawn(work).unwrap();
     assert!(thread.join().unwrap() < 60.0);
 }
+
+#[test]
+fn the_best_level_finds_long_rows_of_noise_beside_copies_too() {
+    const ROW: usize = 20_011;
+    let mut data = noise(40 * ROW);
+    for at in ROW..data.len() {
+        data[at] = data[at - ROW].wrapping_add(data[at] % 4);
+    }
+    let size = percent(&data, &hufz::Options::new().level(Level::Best));
+    assert!(size < 40.0, "{size}");
+}

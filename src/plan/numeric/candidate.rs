@@ -89,9 +89,9 @@ pub enum Coding {
 /// How data repeats.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shape {
-    /// The bytes in a record.
+    /// The bytes in a record: 1 to 256.
     pub stride: usize,
-    /// The records in a row, if a record may be predicted from the one a row before it.
+    /// The records in a row, if a record may be predicted from the one a row before it: 1 or more.
     pub row: Option<usize>,
 }
 

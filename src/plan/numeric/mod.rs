@@ -9,6 +9,9 @@
 //! candidates, one estimator *prices* them in bits from a sample, and the cheapest wins. To follow a
 //! chunk, read from the top. Imports point down this table only.
 //!
+//! `BlockChooser::append` in `plan::choose` calls the search, and copies may still beat its bids.
+//! Beside copies it passes only the `plan::regions` of a chunk, and each is a whole chunk to the search.
+//!
 //! | Module | Job |
 //! | --- | --- |
 //! | `search` | Gives a bid for each block of a chunk |

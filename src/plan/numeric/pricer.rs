@@ -1,7 +1,7 @@
 //! The one way to the estimator. It charges the budget for each price, and reports it to the trace.
 
 use super::budget::{Budget, Work};
-use super::candidate::{Candidate, Stretch};
+use super::candidate::{Candidate, Shape, Stretch};
 use super::draft::{Draft, Offer};
 use super::price::{BuiltMap, Estimator, Quote};
 use crate::format::records::Recipe;
@@ -27,6 +27,8 @@ impl Pricer {
 
     /// Prices `candidate` from a sample.
     pub fn quote(&mut self, stretch: Stretch, candidate: Candidate) -> Option<Quote> {
+        let Shape { stride, row } = candidate.shape;
+        assert!(stride > 0 && row != Some(0), "a detector has proposed an empty record or row");
         let quote: Option<Quote> = self.estimator.price(stretch, candidate, &mut self.recipe);
         self.account(stretch, candidate, quote, "")
     }

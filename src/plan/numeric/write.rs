@@ -2,7 +2,7 @@
 
 use crate::format::block::{self, Kind};
 use crate::format::map::{Column, Section};
-use crate::format::records::{Recipe, RecordCoder};
+use crate::format::records::{Filter, Recipe, RecordCoder};
 use crate::kernel::Cpu;
 use crate::options::Options;
 use crate::plan::parts::PartWriter;
@@ -17,6 +17,13 @@ pub enum BlockPlan<'a> {
         /// For the entries of a dictionary, or the exceptions of a formula.
         values: &'a Recipe,
     },
+}
+
+impl BlockPlan<'_> {
+    /// Whether its one plane is the data as it is.
+    pub fn has_bare_bytes(&self) -> bool {
+        matches!(self, Self::Records(recipe) if recipe.planes == [(0, Filter::default())])
+    }
 }
 
 /// Keeps its memory from one block to the next.
