@@ -6,7 +6,7 @@
 //! step, which is safe code, ever decides that a body is damaged.
 
 use super::distances::{self, BATCH_COPIES, INITIAL_DISTANCES};
-use super::moves::{Bytewise, Repeater, Shuffled, move_bytes, move_steps, repeat};
+use super::moves::{Bytewise, Repeater, move_bytes, move_steps, repeat};
 use super::{EXTRA_BYTES, LONG_LENGTH, MIN_COPY_BYTES, STEP_BYTES, Sections};
 use crate::error::Damage;
 use crate::kernel::Cpu;
@@ -61,7 +61,7 @@ pub fn execute(cpu: Cpu, sections: &Sections, output: &mut [u8]) -> Result<(), D
 fn run_fast<const WIDTH: usize>(cpu: Cpu, cursor: &mut Cursor, batch: &Batch) -> usize {
     with_shuffles!(
         cpu.with_short_vectors(),
-        |simd| cursor.fast_loop::<WIDTH>(batch, Shuffled(simd)),
+        |simd| cursor.fast_loop::<WIDTH>(batch, super::moves::Shuffled(simd)),
         cursor.fast_loop::<WIDTH>(batch, Bytewise)
     )
 }

@@ -1,7 +1,7 @@
 //! The copies that a match finder has found in a block, nearly in the form of their sections.
 
 use super::distances::{INITIAL_DISTANCES, PackedDistances};
-use super::matching::{Block, ByVectors, ByWords, Comparer, MAX_BLOCK_BYTES, Match};
+use super::matching::{Block, ByWords, Comparer, MAX_BLOCK_BYTES, Match};
 use super::{EXTRA_BYTES, LONG_LENGTH, MIN_COPY_BYTES, STEP_BYTES, Sections};
 use crate::kernel::Cpu;
 use crate::kernel::simd::with_shuffles;
@@ -114,7 +114,7 @@ impl Parse {
     pub fn extend(&mut self, cpu: Cpu, finder: &mut impl Finder, block: &[u8]) {
         with_shuffles!(
             cpu.with_short_vectors(),
-            |simd| self.extend_with(finder, block, ByVectors(simd)),
+            |simd| self.extend_with(finder, block, super::matching::ByVectors(simd)),
             self.extend_with(finder, block, ByWords)
         );
     }
