@@ -1,6 +1,7 @@
 //! What a caller can choose when compressing.
 
 use crate::edition::Edition;
+use crate::format::block::Kind;
 use std::num::NonZeroUsize;
 
 /// How to compress. Decoding needs no options.
@@ -93,6 +94,16 @@ impl Options {
     /// The level that the encoder works at.
     pub(crate) fn effective_level(&self) -> Level {
         if self.algorithm == Algorithm::Context { Level::Best } else { self.level }
+    }
+
+    /// Whether the algorithm and the edition have copies.
+    pub(crate) fn allows_copies(&self) -> bool {
+        self.algorithm == Algorithm::Auto && self.edition.allows(Kind::Copies)
+    }
+
+    /// Whether the caller has said that there are numbers.
+    pub(crate) fn has_size_hint(&self) -> bool {
+        self.item_size.or(self.record_size).is_some()
     }
 }
 

@@ -10,16 +10,15 @@ use super::bid::Bid;
 use super::codes::MAX_PACKED_BYTES;
 use super::copies::{self, CopyProbe, CopySearch};
 use super::effort::Effort;
-use super::numeric::{NumberSearch, NumberWriter};
+use super::numeric::{BlockPlan, NumberSearch, NumberWriter};
 use super::parts::PartWriter;
 use super::plain::PlainEncoder;
 use super::probe::text;
 use super::regions::Regions;
 use super::{emit, trace};
-use crate::format::block::Kind;
 use crate::format::frame::Method;
 use crate::kernel::Cpu;
-use crate::options::{Algorithm, Options};
+use crate::options::Options;
 use std::ops::Range;
 
 /// Two estimates may be in the wrong order if they differ by less than one bit in this many.
@@ -91,14 +90,8 @@ impl BlockChooser {
                     if !rivals.copies_beat(chunk, &bid) {
                         rivals.append_stretch(method, chunk, done..bid.range.start, output);
                         done = bid.range.end;
-                        let (data, block_start) = (&chunk[bid.range], output.len());
-                        numbers.append(&bid.plan, data, output);
-                        // Short plain bytes are cut more finely than a plane, which no price shows.
-                        if bid.plan.has_bare_bytes() && data.len() <= MAX_PACKED_BYTES {
-                            let middle: usize = output.len();
-                            rivals.plain.append(method, data, output);
-                            emit::keep_smaller(block_start, middle, output);
-                        }
+                        let data: &[u8] = &chunk[bid.range];
+                        rivals.append_numbers(numbers, &bid.plan, method, data, output);
                         rivals.copies.open(done);
                     }
                     trace::set_origin(region.start);
@@ -139,12 +132,11 @@ struct Rivals {
 
 impl Rivals {
     fn new(cpu: Cpu, options: &Options) -> Self {
-        let is_auto: bool = options.algorithm == Algorithm::Auto;
         Self {
             cpu,
             effort: Effort::of(options),
-            has_copies: is_auto && options.edition.allows(Kind::Copies),
-            has_hint: options.item_size.or(options.record_size).is_some(),
+            has_copies: options.allows_copies(),
+            has_hint: options.has_size_hint(),
             is_text: false,
             has_won: false,
             plain: PlainEncoder::new(cpu, options),
@@ -196,6 +188,25 @@ impl Rivals {
             self.copies.undo();
         }
         price < to_beat
+    }
+
+    /// Appends the block of `plan` for `data`, or plain blocks if those turn out smaller.
+    fn append_numbers(
+        &mut self,
+        numbers: &mut NumberWriter,
+        plan: &BlockPlan,
+        method: Method,
+        data: &[u8],
+        output: &mut Vec<u8>,
+    ) {
+        let start: usize = output.len();
+        numbers.append(plan, data, output);
+        // Short plain bytes are cut more finely than a plane, which no price shows.
+        if plan.has_bare_bytes() && data.len() <= MAX_PACKED_BYTES {
+            let middle: usize = output.len();
+            self.plain.append(method, data, output);
+            emit::keep_smaller(start, middle, output);
+        }
     }
 
     /// Appends `range` as copies or as plain bytes. The open block of copies starts there.

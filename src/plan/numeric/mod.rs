@@ -39,4 +39,4 @@ mod search;
 mod write;
 
 pub use search::NumberSearch;
-pub use write::NumberWriter;
+pub use write::{BlockPlan, NumberWriter};

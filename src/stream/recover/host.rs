@@ -3,12 +3,10 @@
 use super::window::Window;
 use crate::format::block::{Block, Kind};
 use crate::format::fields::little_endian;
-use crate::format::parts;
+use crate::format::{copies, parts};
 use std::io::Read;
 use std::ops::Range;
 
-/// `copy_count` and `string_length`, which stand before the parts of a copies body.
-const COPIES_FIELDS_BYTES: u64 = 6;
 /// What a copy takes in the string before the literals, if its lengths need no extras.
 const MAX_COPY_BYTES: u64 = 5;
 /// What stands before the parts of a records body that holds its bytes in order and unchanged: a
@@ -31,7 +29,8 @@ impl Host {
             Kind::Stored if block.stored_length == block.decoded_length => Vec::new(),
             Kind::Copies => {
                 let literals_start: u64 = little_endian(window.get(body, 3)) * MAX_COPY_BYTES;
-                opaque_parts(window, body + COPIES_FIELDS_BYTES..body_end(&block), literals_start)
+                let parts_start: u64 = body + copies::COUNTS_BYTES as u64;
+                opaque_parts(window, parts_start..body_end(&block), literals_start)
             }
             Kind::Records
                 if window.get(body, PLAIN_RECORDS_FIELDS.len()) == PLAIN_RECORDS_FIELDS =>

@@ -103,7 +103,7 @@ impl Chooser {
         let is_text = || text::is_text(self.cpu, stretch.data) && !(is_in_table && looks_numeric());
         let reason: &str = if length < MIN_BYTES {
             "it is too short"
-        } else if self.options.item_size.or(self.options.record_size).is_some() {
+        } else if self.options.has_size_hint() {
             return false;
         } else if is_text() {
             "it looks like text"

@@ -6,7 +6,7 @@ use crate::format::block::Kind;
 use crate::kernel::Cpu;
 use crate::kernel::numeric::formula::{Formula, NO_INTEGER};
 use crate::kernel::numeric::values::{ValueType, extremes};
-use crate::options::{Algorithm, Options};
+use crate::options::Options;
 use crate::plan::numeric::candidate::{FormulaMap, RowProbe, Stretch, Values};
 use crate::plan::numeric::draft::Draft;
 use crate::plan::probe::spread;
@@ -83,7 +83,7 @@ pub fn propose(cpu: Cpu, stretch: Stretch, draft: &Draft, options: &Options) -> 
 
 /// Whether dictionaries are also for repeated strings. Copies do that far better, where they are allowed.
 pub fn lists_repeats(options: &Options) -> bool {
-    options.algorithm != Algorithm::Auto || !options.edition.allows(Kind::Copies)
+    !options.allows_copies()
 }
 
 /// The sizes that the values may have, the largest first. A record may hold several values.
